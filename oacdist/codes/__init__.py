@@ -1,0 +1,1 @@
+"""Rates, codes and exact arithmetic on their weights."""

@@ -1,0 +1,111 @@
+"""An overlapped arithmetic code, and what it does to one word."""
+
+import math
+import operator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import SupportsIndex
+
+from oacdist.codes.field import Number
+from oacdist.codes.rate import Rate, scaled_powers
+from oacdist.errors import InputError, TooLargeError
+from oacdist.limits import MAX_COSET_MEMBERS, MAX_N
+
+Word = str | Sequence[int]
+
+
+def whole_number(value: object, name: str, least: int, most: int, example: int) -> int:
+    """`value` as an int, if it is an integer in least..most."""
+    if isinstance(value, SupportsIndex) and not isinstance(value, bool) and not getattr(value, "ndim", 0):
+        try:
+            if least <= (number := operator.index(value)) <= most:
+                return number
+        except TypeError:
+            pass
+    shown = "a huge number" if isinstance(value, int) and abs(value) > 10**40 else f"{value!r:.40}"
+    raise InputError(f"{name} must be a whole number from {least} to {most}, not {shown}; try {example}")
+
+
+@dataclass(frozen=True, init=False)
+class Code:
+    """The code of rate r and length n. Words are written with the heaviest symbol first.
+
+    Symbol i = 1..n, counted from the lightest, weighs a_i = (x - 1) x^(i-1). A word w lies in the
+    coset m = ceil(sum of w_i a_i).
+
+    >>> code = Code("1/2", 4)
+    >>> code.coset("0011"), code.members(1)
+    (1, ['0001', '0010', '0011', '0100'])
+    >>> code.spectrum("0011")
+    [1, 2, 0, 1, 0]
+    """
+
+    rate: Rate
+    n: int
+
+    def __init__(self, rate: object, n: int) -> None:
+        object.__setattr__(self, "rate", Rate(rate))
+        object.__setattr__(self, "n", whole_number(n, "the length n", 1, MAX_N, 20))
+
+    @property
+    def cosets(self) -> int:
+        """How many coset indices there are: m runs from 0 to ceil(x^n) - 1."""
+        return math.ceil(Number.x(self.rate) ** self.n)
+
+    def coset(self, word: Word) -> int:
+        """The index m of the word's coset."""
+        return math.ceil(self._weight(self._bits(word)))
+
+    def members(self, m: int) -> list[str]:
+        """The words of coset m, in ascending order."""
+        return [f"{word:0{self.n}b}" for word in self._members(m)]
+
+    def spectrum(self, word: Word) -> list[int]:
+        """k(x, d) for d = 0..n: how many words of this word's coset lie at distance d from it."""
+        bits = self._bits(word)
+        counts = [0] * (self.n + 1)
+        for member in self._members(self.coset(word)):
+            counts[(member ^ bits).bit_count()] += 1
+        return counts
+
+    def projections(self, word: Word) -> list[float]:
+        """U_0, .., U_n: where the coset's point lies in the interval that is left after i symbols."""
+        bits, x = self._bits(word), Number.x(self.rate)
+        remainder = self.coset(word) - self._weight(bits)
+        # U_i = (m - the weight of the first i symbols) / x^(n-i), and both may pass the largest float.
+        projections = []
+        for left in range(self.n, -1, -1):
+            scale = x**left
+            shrink = 1 / next(scale.enclosures())[0]
+            projections.append(float((remainder + self._weight(bits & (1 << left) - 1)) * shrink))
+        return projections
+
+    def _weight(self, bits: int) -> Number:
+        return Number(self.rate, [-1, 1]) * Number(self.rate, [bits >> i & 1 for i in range(self.n)])
+
+    def _bits(self, word: Word) -> int:
+        text = word if isinstance(word, str) else "".join(str(int(s) if s in (0, 1) else "?") for s in word)
+        if len(text) != self.n or text.strip("01"):
+            raise InputError(f"a word of this code has {self.n} symbols, each 0 or 1; try {'0' * self.n!r}")
+        return int(text, 2)
+
+    def _members(self, m: int) -> Iterator[int]:
+        """Search from the heaviest symbol down in fixed point; decide exactly near the coset's ends."""
+        m = whole_number(m, "the coset index m", 0, self.cosets - 1, 1)
+        if self.n * (1 - self.rate.r) > math.log2(MAX_COSET_MEMBERS):
+            raise TooLargeError(
+                f"a coset of this code has about 2^{self.n * (1 - self.rate.r):.0f} words, and at most "
+                f"{MAX_COSET_MEMBERS:,} can be listed; try a smaller n, or coset_sizes for the sizes alone"
+            )
+        powers = scaled_powers(self.rate, self.n + 1, 96)
+        low, high, slack = (m - 1) << 96, m << 96, 2 * self.n + 2
+        stack = [(self.n, 0, 0)]
+        while stack:
+            left, bits, weight = stack.pop()
+            if weight > high + slack or weight + powers[left] - powers[0] < low - slack:
+                continue
+            if left:
+                stack.append((left - 1, bits << 1 | 1, weight + powers[left] - powers[left - 1]))
+                stack.append((left - 1, bits << 1, weight))
+            elif low + slack < weight < high - slack or math.ceil(self._weight(bits)) == m:
+                yield bits

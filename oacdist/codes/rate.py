@@ -1,0 +1,123 @@
+"""A code rate as an exact number."""
+
+from fractions import Fraction
+from functools import cached_property, lru_cache, total_ordering
+
+from oacdist.codes import roots
+from oacdist.codes.notation import NAMED, Coefficients, read_rate, write_polynomial
+from oacdist.errors import InputError
+
+_NAMES = {coefficients: name for name, coefficients in NAMED.items()}
+
+
+@total_ordering
+class Rate:
+    """An exact rate r in (0, 1], given as a number, a name, or a polynomial with the root x = 2^r.
+
+    Equal rates have one label, however they were written.
+
+    >>> Rate("x^2-2"), Rate("0.45"), Rate("x^5-x^4-1")
+    (Rate('1/2'), Rate('9/20'), Rate('plastic'))
+    >>> round(Rate("golden").r, 6), round(Rate("golden").x, 6)
+    (0.694242, 1.618034)
+    """
+
+    _definition: Fraction | Coefficients
+
+    def __init__(self, value: object) -> None:
+        self._definition = value._definition if isinstance(value, Rate) else _canonical(read_rate(value))
+
+    @cached_property
+    def label(self) -> str:
+        """The one exact spelling of this rate."""
+        if isinstance(self._definition, Fraction):
+            return str(self._definition)
+        return _NAMES.get(self._definition) or write_polynomial(self._definition)
+
+    @cached_property
+    def r(self) -> float:
+        """The float nearest to r."""
+        return float(self._approximation(256))
+
+    @cached_property
+    def x(self) -> float:
+        """The float nearest to x = 2^r."""
+        return roots.scaled_root(self._definition, 128) / 2**128
+
+    @property
+    def fraction(self) -> Fraction | None:
+        """r, if it is rational."""
+        return self._definition if isinstance(self._definition, Fraction) else None
+
+    @property
+    def degree(self) -> int:
+        """The degree of x over the rationals."""
+        if isinstance(self._definition, Fraction):
+            return self._definition.denominator
+        return len(self._definition) - 1
+
+    @property
+    def is_pisot(self) -> bool:
+        """Whether x is a Pisot number, as it is at golden, plastic and r = 1."""
+        if isinstance(self._definition, Fraction):
+            return self._definition == 1
+        return roots.is_pisot(self._definition)
+
+    def _approximation(self, bits: int) -> Fraction:
+        if isinstance(self._definition, Fraction):
+            return self._definition
+        return Fraction(roots.scaled_logarithm(self._definition, bits), 1 << bits)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Rate) and self._definition == other._definition
+
+    def __lt__(self, other: "Rate") -> bool:
+        if self.r != other.r or self == other:
+            return self.r < other.r
+        bits = 256
+        while abs(gap := other._approximation(bits) - self._approximation(bits)) <= Fraction(2, 1 << bits):
+            bits *= 2
+        return gap > 0
+
+    def __hash__(self) -> int:
+        return hash(self._definition)
+
+    def __float__(self) -> float:
+        return self.r
+
+    def __str__(self) -> str:
+        return self.label
+
+    def __repr__(self) -> str:
+        return f"Rate({self.label!r})"
+
+
+def minimal_polynomial(rate: Rate) -> Coefficients:
+    """The minimal polynomial of x. Look at `rate.degree` first: a long decimal's is astronomical."""
+    if isinstance(r := rate._definition, Fraction):
+        return (-(2**r.numerator), *[0] * (r.denominator - 1), 1)
+    return r
+
+
+@lru_cache(maxsize=256)
+def scaled_powers(rate: Rate, count: int, bits: int) -> tuple[int, ...]:
+    """Integers within 1 of x^i 2^bits, for i = 0..count - 1."""
+    # Each product at most doubles the error so far and adds x^i + 1 units: under 2^(2 count) in all.
+    guard = 2 * count + 8
+    x = roots.scaled_root(rate._definition, bits + guard)
+    powers = [1 << (bits + guard)]
+    for _ in range(count - 1):
+        powers.append(powers[-1] * x >> (bits + guard))
+    return tuple((power + (1 << guard - 1)) >> guard for power in powers)
+
+
+def _canonical(given: Fraction | Coefficients) -> Fraction | Coefficients:
+    if isinstance(given, Fraction):
+        if not 0 < given <= 1:
+            raise InputError(f"the rate {given} is outside 0 < r <= 1; try 1/2")
+        return given
+    polynomial = roots.minimal_polynomial(given)
+    constant, *middle, leading = polynomial
+    if leading == 1 and not any(middle) and constant.bit_count() == 1:  # x^q - 2^p
+        return Fraction(constant.bit_length() - 1, len(polynomial) - 1)
+    return polynomial

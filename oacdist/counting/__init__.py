@@ -1,0 +1,1 @@
+"""Exact counts, cut into chunks whose results add. NumPy and Numba only."""

@@ -1,0 +1,45 @@
+"""What every way of counting offers: chunks that can run anywhere, and results that add."""
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
+
+OVERLAP_BITS = 128  # a tally holds overlap[d] as a whole number of 2^-128, so that it too adds exactly
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Named arrays of integers, int64 or Python's own. `Tally()` is zero."""
+
+    counts: dict[str, NDArray[Any]] = field(default_factory=dict)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        both = {name: self.counts[name] + other.counts[name] for name in self.counts if name in other.counts}
+        return Tally(self.counts | other.counts | both)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self.counts[name]
+
+
+class Algorithm(Protocol):
+    """A small frozen dataclass whose repr fixes what each chunk holds, on any machine."""
+
+    @property
+    def name(self) -> str:
+        """A few words for a plan."""
+
+    @property
+    def chunks(self) -> int:
+        """How many there are, whatever the number of workers."""
+
+    @property
+    def seconds(self) -> float:
+        """The estimated core-time of all the chunks together."""
+
+    @property
+    def memory(self) -> int:
+        """The estimated bytes that one worker thread needs, apart from the tally."""
+
+    def count(self, chunk: int) -> Tally:
+        """Chunk number 0..chunks - 1. The sum of them all is the answer."""

@@ -1,0 +1,1 @@
+"""The shared store: immutable Zarr results, and the cubes derived from them."""

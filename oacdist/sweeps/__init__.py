@@ -1,0 +1,1 @@
+"""Sweep files, plans, clusters and the Dask runner."""

@@ -1,0 +1,1 @@
+"""The paper's formulas: coset spectra, approximations and closed forms."""

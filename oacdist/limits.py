@@ -3,3 +3,10 @@
 MAX_N = 1024
 MAX_DEGREE = 64
 MAX_COSET_MEMBERS = 2**22
+MAX_DIGITS = 100  # of a number as typed, and of the numerator and denominator of its value
+MAX_COEFFICIENT_DIGITS = 20  # of a polynomial, once its fractions are cleared
+MAX_RATE_CHARACTERS = 4000
+MAX_NESTING = 32  # of brackets in a polynomial, and of lists and tables in a sweep
+MAX_CELLS = 1_000_000
+MAX_FILE_BYTES = 2**20
+MAX_GRIDS = 100  # [[also]] tables in a sweep file

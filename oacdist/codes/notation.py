@@ -1,23 +1,82 @@
 """Reading a rate as people write it. Text is parsed, never evaluated."""
 
+import difflib
+import inspect
+import re
+import warnings
 from fractions import Fraction
 
-from oacdist.errors import InputError
+from oacdist.codes.numerals import plain, read_number
+from oacdist.codes.polynomials import Coefficients, read_polynomial
+from oacdist.errors import InputError, OacdistWarning, TooLargeError, shown
+from oacdist.limits import MAX_RATE_CHARACTERS
 
-Coefficients = tuple[int, ...]  # of a polynomial in x, the constant term first
+__all__ = ["NAMED", "Coefficients", "read_rate", "refuse_decimal_comma", "write_polynomial"]
 
 NAMED: dict[str, Coefficients] = {"golden": (-1, -1, 1), "plastic": (-1, -1, 0, 1)}
 
+_ROUGHLY = {"golden": 0.694242, "plastic": 0.405685}
+_CLOSE = 0.001
+# Neither 0 nor 1,0 can be part of a list of rates, so these commas separate nothing.
+_DECIMAL_COMMA = re.compile(r"(?<![\w./^])(?:0, ?[0-9]++|1,0++(?![./]))")
+
 
 def read_rate(value: object) -> Fraction | Coefficients:
-    """The rate r itself, or a polynomial that has x = 2^r as a root."""
-    text = str(value)
-    if text in NAMED:
-        return NAMED[text]
-    try:
-        return Fraction(text)
-    except ValueError:
-        raise InputError(f"cannot read the rate {text!r}; try 1/2") from None
+    """The rate r itself, or a polynomial that has x = 2^r as a root.
+
+    >>> read_rate("4.5E-1"), read_rate(" Golden "), read_rate("x**2 = x + 1")
+    (Fraction(9, 20), (-1, -1, 1), (-1, -1, 1))
+    """
+    if isinstance(value, str):
+        if len(value) > MAX_RATE_CHARACTERS:
+            raise TooLargeError(f"a rate passes the limit of {MAX_RATE_CHARACTERS:,} characters; try 1/2")
+        value = re.sub("^r ?= ?", "", plain(value))
+        refuse_decimal_comma(value)
+        if value in NAMED:
+            return NAMED[value]
+        if "x" in value and not re.search("[a-z]{3}", value):
+            return read_polynomial(value)
+    if (number := read_number(value)) is None:
+        raise _unreadable(value)
+    # A fraction is meant exactly, and is how a stored rate is read back.
+    if "/" not in str(value):
+        _note_if_nearly_named(value, number)
+    return number
+
+
+def refuse_decimal_comma(text: str) -> None:
+    """`0,5` is one half in much of the world, and two values in the rest."""
+    if match := _DECIMAL_COMMA.search(text):
+        raise InputError(
+            f"{shown(match[0])} is ambiguous: a comma separates rates, and is not a decimal point; "
+            f"try {re.sub(', ?', '.', match[0]):.20}"
+        )
+
+
+def _unreadable(value: object) -> InputError:
+    advice = "try a fraction (1/2), a decimal (0.45), golden, plastic or a polynomial (x^3-x^2-1)"
+    if isinstance(value, str) and (nearest := difflib.get_close_matches(value, NAMED, 1)):
+        advice = f"did you mean {nearest[0]!r}?"
+    return InputError(f"cannot read {shown(value)} as one rate; {advice}")
+
+
+def _note_if_nearly_named(given: object, number: Fraction) -> None:
+    for name, r in _ROUGHLY.items():
+        if abs(number - r) < _CLOSE:
+            warnings.warn(
+                f"the rate {given} is taken as typed. It is close to the {name} rate, whose spectrum "
+                f"differs; for that one, write {name}",
+                OacdistWarning,
+                stacklevel=_callers_level(),
+            )
+
+
+def _callers_level() -> int:
+    """The `stacklevel` at which a warning names the user's line and not ours."""
+    level, frame = 0, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("oacdist."):
+        level, frame = level + 1, frame.f_back
+    return level
 
 
 def write_polynomial(coefficients: Coefficients | list[int] | list[Fraction]) -> str:

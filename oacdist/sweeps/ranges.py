@@ -1,0 +1,128 @@
+"""Lists and ranges of rates and of whole numbers, as flags, sweep files and Python give them."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice
+
+import numpy as np
+
+from oacdist.codes.code import whole_number
+from oacdist.codes.notation import refuse_decimal_comma
+from oacdist.codes.numerals import plain, read_number
+from oacdist.codes.rate import Rate
+from oacdist.errors import InputError, TooLargeError, shown
+from oacdist.limits import MAX_CELLS, MAX_N, MAX_NESTING
+
+
+def read_rates(value: object, most: int = MAX_CELLS) -> tuple[Rate, ...]:
+    """The distinct rates, in the order given.
+
+    >>> [rate.label for rate in read_rates(["golden, 0.5", "1/4:3/4:1/4"])]
+    ['golden', '1/2', '1/4', '3/4']
+    """
+    if isinstance(value, str):
+        refuse_decimal_comma(plain(value))
+    elif isinstance(value, list):  # a sweep file's [0,5]
+        refuse_decimal_comma(",".join(shown(v) if isinstance(v, int) else "x" for v in value[:most]))
+        for text in value[:most]:
+            refuse_decimal_comma(plain(text) if isinstance(text, str) else "")
+    rates = tuple(dict.fromkeys(map(Rate, _expanded(value, most, None, "0.1:0.9:0.1"))))
+    if not rates:
+        raise InputError("no rate is given; try 1/2")
+    return rates
+
+
+def read_lengths(value: object) -> tuple[int, ...]:
+    """The distinct code lengths, in ascending order.
+
+    >>> read_lengths("20, 8:16:4")
+    (8, 12, 16, 20)
+    """
+    return read_whole_numbers(value, "the length n", MAX_N, 20)
+
+
+def read_whole_numbers(value: object, name: str, most: int, example: int) -> tuple[int, ...]:
+    """The distinct numbers, each in 1..most, in ascending order."""
+    numbers = {read_whole(item, name, 1, most, example) for item in _expanded(value, MAX_CELLS, 1, "8:24:4")}
+    if not numbers:
+        raise InputError(f"{name} is missing; try {example}")
+    return tuple(sorted(numbers))
+
+
+def read_whole(value: object, name: str, least: int, most: int, example: int) -> int:
+    """One number in least..most, which may be written as "20" or 20.0."""
+    number = read_number(value)
+    whole = number is not None and number.denominator == 1
+    return whole_number(int(number or 0) if whole else value, name, least, most, example)
+
+
+def items(value: object, depth: int = 0) -> Iterator[object]:
+    """The single values in a value, in a list or array, or in text with commas or semicolons."""
+    if depth > MAX_NESTING:
+        raise TooLargeError(f"lists are nested past the limit of {MAX_NESTING}; try one flat list")
+    if isinstance(value, str):
+        yield from filter(None, map(str.strip, re.split("[,;]", plain(value))))
+    elif hasattr(value, "__array__"):
+        array = np.asarray(value)
+        for element in array.flat:
+            yield from items(element, depth + 1) if array.dtype.kind in "OUT" else [element]
+    elif isinstance(value, Iterable) and not isinstance(value, bytes | Mapping):
+        for element in value:
+            yield from items(str(element) if isinstance(element, str) else element, depth + 1)
+    elif value is not None or depth:
+        yield value
+
+
+def too_many_cells() -> TooLargeError:
+    return TooLargeError(
+        f"the sweep passes the limit of {MAX_CELLS:,} cells (rates times lengths); "
+        "try a larger step, or several sweeps into one store"
+    )
+
+
+@dataclass(frozen=True)
+class _Range:
+    start: Fraction
+    step: Fraction
+    count: int
+
+
+def _expanded(value: object, most: int, default_step: int | None, example: str) -> Iterator[object]:
+    """Every single value. They are counted first, so that too many are refused before any is built."""
+    given = [
+        _read_range(item, default_step, example) if isinstance(item, str) and ":" in item else item
+        for item in islice(items(value), most + 1)
+    ]
+    if sum(item.count if isinstance(item, _Range) else 1 for item in given) > most:
+        raise too_many_cells()
+    for item in given:
+        if isinstance(item, _Range):
+            numbers = (item.start + i * item.step for i in range(item.count))
+            yield from (int(number) if number.denominator == 1 else number for number in numbers)
+        else:
+            yield item
+
+
+def _read_range(text: str, default_step: int | None, example: str) -> _Range:
+    def error(cause: str) -> InputError:
+        return InputError(f"the range {shown(text)} {cause}; write start:stop:step, as in {example}")
+
+    parts: list[object] = [*text.split(":", 3)]
+    if len(parts) == 2:
+        if default_step is None:
+            raise error("has no step")
+        parts.append(default_step)
+    numbers = [number for part in parts if (number := read_number(part)) is not None]
+    if len(parts) != 3 or len(numbers) != 3:
+        raise error("is not made of three numbers")
+    start, stop, step = numbers
+    if not step:
+        raise error("has a step of 0")
+    if (stop - start) * step < 0:
+        raise error("never reaches its stop")
+    # MATLAB's start:step:stop would otherwise pass for a range of one value.
+    if 0 < start <= stop < step:
+        raise error("has a step larger than its stop")
+    return _Range(start, step, (stop - start) // step + 1)

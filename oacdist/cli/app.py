@@ -1,0 +1,47 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` is quick."""
+
+import inspect
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from oacdist.cli.examples import examples
+from oacdist.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
+)
+
+
+def _help(function: Callable[..., None]) -> str:
+    """The docstring, with the mark that keeps the lines of its examples from being reflowed."""
+    paragraphs = (inspect.getdoc(function) or "").split("\n\n")
+    return "\n\n".join(f"\b\n{text}" if "  oacdist " in text else text for text in paragraphs)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"oacdist {__version__}")
+        raise typer.Exit
+
+
+def oacdist(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Exact distance spectra of overlapped arithmetic codes.
+
+    Examples:
+      oacdist run -r 1/2,golden -n 8:24:4 --methods exact,soft --store results
+      oacdist show results -r 1/2 -n 20
+      oacdist run --help
+    """
+
+
+app.callback(help=_help(oacdist))(oacdist)
+for _command in (examples,):
+    app.command(help=_help(_command))(_command)

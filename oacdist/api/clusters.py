@@ -1,0 +1,28 @@
+"""The choice of cluster, as one call."""
+
+from contextlib import ExitStack
+from typing import Any
+
+from distributed import Client
+
+from oacdist.sweeps.clusters import read_cluster
+from oacdist.sweeps.clusters.connection import open_client
+from oacdist.sweeps.clusters.reading import Choice
+from oacdist.sweeps.clusters.signals import interruptible
+
+
+def cluster(where: Choice = None, /, **settings: Any) -> Client:
+    """Start or reach a cluster, and return a Dask client that later calls use by default.
+
+    `where` is what `--cluster` takes: "local", "slurm", "kubernetes", a scheduler's address or file, or a
+    profile. `settings` are the keys of a [cluster] table, and override the profile's. A cluster that this
+    call starts stops when the client is closed or Python exits; a standing one is left running.
+
+    >>> with cluster("local", threads=2) as client:
+    ...     sum(client.nthreads().values())
+    2
+    """
+    chosen = read_cluster(where, None, **settings)
+    stack = ExitStack()
+    stack.enter_context(interruptible(lambda number: SystemExit(128 + number)))
+    return open_client(chosen, stack, default=True)

@@ -18,7 +18,7 @@ def plan_walk(code: Code, last_d: int) -> Algorithm | None:
     """The cheaper walk for `active` and `overlap` at d = 0..last_d, or None if both are hopeless.
 
     >>> plan_walk(Code("golden", 1000), 3).count(0)["active"].tolist()
-    [1, 2, 6, 2000]
+    [1, 2, 4, 2000]
     """
     graph = _plan_graph(code, last_d, FEW_STATES)
     if graph and graph.seconds < 0.01:

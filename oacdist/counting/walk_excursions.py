@@ -30,7 +30,7 @@ class Excursions:
 
 
 def may_vanish(rate: Rate) -> bool:
-    """False if no pattern but 0..0 has tau = 0. A root of a polynomial that ends in +-1 at both ends is a unit.
+    """Whether x is an algebraic unit, as it must be if any pattern but 0..0 has tau = 0.
 
     >>> [may_vanish(Rate(r)) for r in ("golden", "1/2", "2x-3", "x^2-3")]
     [True, False, False, False]

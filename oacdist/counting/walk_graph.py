@@ -81,20 +81,19 @@ def _residues(
     """[k, d]: the sum over the states of weights[k] times the count of patterns, modulo the prime."""
     modulus = np.uint32(prime)
     # Column d + 1 holds distance d. Column 0 and the last row stay zero.
-    old = np.zeros((len(sources) + 1, last_d + 2), np.uint32)
-    new = np.zeros_like(old)
-    old[0, 1] = 1
+    counts = np.zeros((2, len(sources) + 1, last_d + 2), np.uint32)
+    counts[0, 0, 1] = 1
     for m in range(1, n + 1):
+        old, new = counts[1 - m % 2], counts[m % 2]  # swapping two arrays here would stop the SIMD
         for v in range(len(sources)):
-            row, minus, zero, plus = new[v], old[sources[v, 0]], old[sources[v, 1]], old[sources[v, 2]]
+            minus, zero, plus = sources[v, 0], sources[v, 1], sources[v, 2]
             for d in range(min(m, last_d) + 1):
-                total = np.uint32(minus[d] + zero[d + 1] + plus[d])
+                total = np.uint32(old[minus, d] + old[zero, d + 1] + old[plus, d])
                 total = min(total, np.uint32(total - modulus))  # wraps round if total is the smaller
-                row[d + 1] = min(total, np.uint32(total - modulus))
-        old, new = new, old
+                new[v, d + 1] = min(total, np.uint32(total - modulus))
     residues = np.zeros((len(weights), last_d + 1), np.int64)
     for k in range(len(weights)):
         for v in range(len(sources)):
             for d in range(last_d + 1):
-                residues[k, d] = (residues[k, d] + weights[k, v] * np.int64(old[v, d + 1])) % prime
+                residues[k, d] = (residues[k, d] + weights[k, v] * np.int64(counts[n % 2, v, d + 1])) % prime
     return residues

@@ -1,5 +1,6 @@
 """A code rate as an exact number."""
 
+import math
 from fractions import Fraction
 from functools import cached_property, lru_cache, total_ordering
 
@@ -102,8 +103,8 @@ def minimal_polynomial(rate: Rate) -> Coefficients:
 @lru_cache(maxsize=256)
 def scaled_powers(rate: Rate, count: int, bits: int) -> tuple[int, ...]:
     """Integers within 1 of x^i 2^bits, for i = 0..count - 1."""
-    # Each product at most doubles the error so far and adds x^i + 1 units: under 2^(2 count) in all.
-    guard = 2 * count + 8
+    # Each product multiplies the error so far by x and adds x^i + 1 units: under 3 count x^count in all.
+    guard = math.ceil(count * rate.r) + count.bit_length() + 8
     x = roots.scaled_root(rate._definition, bits + guard)
     powers = [1 << (bits + guard)]
     for _ in range(count - 1):

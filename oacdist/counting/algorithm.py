@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+import numpy as np
 from numpy.typing import NDArray
 
 OVERLAP_BITS = 128  # a tally holds overlap[d] as a whole number of 2^-128, so that it too adds exactly
@@ -43,3 +44,11 @@ class Algorithm(Protocol):
 
     def count(self, chunk: int) -> Tally:
         """Chunk number 0..chunks - 1. The sum of them all is the answer."""
+
+
+def by_distance(counts: NDArray[Any], n: int) -> NDArray[Any]:
+    """Counts by d = 0..n, as Python integers, from counts by [heavy distance, light distance]."""
+    total = np.zeros(sum(counts.shape) + n, dtype=object)
+    for d, row in enumerate(counts.astype(object)):
+        total[d : d + len(row)] += row
+    return total[: n + 1]

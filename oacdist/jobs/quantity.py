@@ -38,3 +38,7 @@ class Quantity(Protocol):
 
     def size(self, request: Request) -> int:
         """About how many bytes the result takes in memory."""
+
+
+def broken(invariants: dict[str, bool]) -> list[str]:
+    return [f"it is false that {claim}" for claim, holds in invariants.items() if not holds]

@@ -1,0 +1,118 @@
+"""A code's weights as rows of machine integers that add, with nothing lost.
+
+A row holds a number twice. Its whole part and fraction are fixed point, fast to compare and off
+by a known bound. Its identity is exact: the number's coordinates in Q(x), packed into a few lanes.
+Rows with one identity are one number, and `Weights.ranks` orders any rows exactly.
+"""
+
+import math
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oacdist.codes.code import Code
+from oacdist.codes.field import Number
+from oacdist.codes.rate import scaled_powers
+
+Integers = NDArray[np.int64]
+
+FRACTION_BITS = 62  # two fractions add without overflow
+MAX_WHOLE_BITS = 56  # x^n must stay under 2^56
+_LANE = 1 << 62
+
+
+class Weights:
+    """The weights a_1..a_n, as `whole`, `fraction` and `identity`; and `one`, the identity of 1."""
+
+    def __init__(self, code: Code) -> None:
+        self.code = code
+        powers = scaled_powers(code.rate, code.n + 1, FRACTION_BITS + 8)
+        fixed = [(upper - lower + 128) >> 8 for lower, upper in pairwise(powers)]
+        self.whole = np.array([weight >> FRACTION_BITS for weight in fixed])
+        self.fraction = np.array([weight % (1 << FRACTION_BITS) for weight in fixed])
+        # Each weight is off by less than one unit of 2^-62, so any signed sum is off by less than n.
+        self.error = 0 if code.rate.fraction == 1 else code.n
+
+        most = (powers[-1] >> FRACTION_BITS + 8) + 4  # no sum is shifted by a larger whole number
+        self._lanes, packed = _pack(_coordinates(code), most)
+        self.identity: Integers = packed[:-1]
+        self.one: Integers = packed[-1]
+
+    def ranks(self, identities: Integers) -> Integers:
+        """The exact order of some numbers: equal ones share a rank, and a larger one ranks higher."""
+        rows = list(map(tuple, identities.tolist()))
+        coordinates = {row: self._unpack(row) for row in set(rows)}
+        rank = {number: i for i, number in enumerate(self._ascending(set(coordinates.values())))}
+        return np.array([rank[coordinates[row]] for row in rows], dtype=np.int64)
+
+    def _unpack(self, identity: tuple[int, ...]) -> tuple[int, ...]:
+        coordinates = [0] * min(self.code.rate.degree, self.code.n + 1)
+        for packed, fields in zip(identity, self._lanes, strict=True):
+            for power, shift, bound in fields:
+                packed, digit = divmod(packed + bound, 2 * bound + 1)
+                coordinates[power] += (digit - bound) << shift
+        return tuple(coordinates)
+
+    def _ascending(self, numbers: set[tuple[int, ...]]) -> list[tuple[int, ...]]:
+        """Raise the precision until no two intervals meet, as it must: the numbers are distinct."""
+        error = max((sum(map(abs, number)) for number in numbers), default=0)
+        bits = 128
+        while True:
+            powers = scaled_powers(self.code.rate, self.code.n + 1, bits)
+            values = sorted((sum(map(int.__mul__, number, powers)), number) for number in numbers)
+            if all(high - low > 2 * error for (low, _), (high, _) in pairwise(values)):
+                return [number for _, number in values]
+            bits *= 2
+
+
+@lru_cache(maxsize=64)
+def weights_of(code: Code) -> Weights:
+    return Weights(code)
+
+
+def _coordinates(code: Code) -> list[list[int]]:
+    """For each power of x, its coefficient in a_1, .., a_n and 1, over one common denominator."""
+    x = Number.x(code.rate)
+    numbers = [x - 1]
+    for _ in range(code.n - 1):
+        numbers.append(numbers[-1] * x)
+    rows = [number.coordinates for number in [*numbers, x**0]]
+    denominator = math.lcm(*(c.denominator for row in rows for c in row))
+    return [
+        [int(row[power] * denominator) if power < len(row) else 0 for row in rows]
+        for power in range(max(map(len, rows)))
+    ]
+
+
+def _pack(columns: list[list[int]], most: int) -> tuple[list[list[tuple[int, int, int]]], Integers]:
+    """Pack columns in mixed radix, with room for any signed sum plus `most` times the last row.
+
+    Returns each lane's fields, as (power of x, shift, bound), and the packed rows.
+    """
+
+    def bound_of(column: list[int]) -> int:
+        return sum(map(abs, column[:-1])) + most * abs(column[-1])
+
+    digit_bits = 60 - (len(columns[0]) + most).bit_length()
+    fields: list[list[tuple[int, int, int]]] = []
+    lanes: list[list[int]] = []
+    place = _LANE
+    for power, column in enumerate(columns):
+        pieces = {0: column}
+        if 2 * bound_of(column) >= _LANE:  # too wide for a lane: cut it into digits
+            shifts = range(0, max(map(abs, column)).bit_length(), digit_bits)
+            pieces = {
+                s: [(abs(c) >> s) % 2**digit_bits * (1 if c > 0 else -1) for c in column] for s in shifts
+            }
+        for shift, piece in pieces.items():
+            bound = bound_of(piece)
+            if not lanes or place * (2 * bound + 1) > _LANE:
+                fields.append([])
+                lanes.append([0] * len(piece))
+                place = 1
+            fields[-1].append((power, shift, bound))
+            lanes[-1] = [packed + place * c for packed, c in zip(lanes[-1], piece, strict=True)]
+            place *= 2 * bound + 1
+    return fields, np.array(lanes, dtype=np.int64).T.copy()

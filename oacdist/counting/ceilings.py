@@ -1,0 +1,171 @@
+"""How many sums have each ceiling t >= 1: the shift histograms, and the coset sizes.
+
+A point y sweeps over one unit, and a table counts the light sums l by ceil(l - y). A light sum
+moves down one cell as y passes its fraction. A heavy sum M - y adds the table, M cells along, to
+the histogram. A chunk is a range of y.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from oacdist.codes.code import Code
+from oacdist.codes.weights import Integers, Weights, weights_of
+from oacdist.counting import merge, sums
+from oacdist.counting.algorithm import Tally
+from oacdist.counting.compiling import kernel
+from oacdist.counting.merge import CELL, COUNT, KEY, KIND, QUERY, Merge, kind_of
+from oacdist.counting.sharing import shared
+from oacdist.counting.sizing import chunks_for
+from oacdist.counting.sums import TERNARY
+
+_BITS = 58
+_MOVE = 0
+_DISTANCE_BITS = 8  # a cell holds a whole part above a distance
+_DISTANCE_MASK = (1 << _DISTANCE_BITS) - 1
+_SECONDS_PER_ADDITION = 0.16e-9
+_SECONDS_PER_OUTPUT = 4e-9  # to clear, send and add one entry of a chunk's tally
+
+
+@dataclass(frozen=True)
+class Alphabet:
+    """The sums to count: one of `digits` times the weight of each of `symbols` (0 is the lightest)."""
+
+    code: Code
+    symbols: tuple[int, ...]
+    digits: tuple[int, ...]
+
+    def rows(self, symbols: int) -> int:
+        """Only shift patterns are told apart by distance."""
+        return symbols + 1 if self.digits == TERNARY else 1
+
+    def reach(self, symbols: int) -> int:
+        """The ceiling of the largest sum of the lightest so many symbols."""
+        return self.code.coset(
+            "".join("01"[i in self.symbols[:symbols]] for i in reversed(range(self.code.n)))
+        )
+
+
+@dataclass(frozen=True)
+class CeilingSplit:
+    """Its tally, "ceilings", is indexed by [d, t - 1]."""
+
+    alphabet: Alphabet
+    k: int  # light symbols
+    big_light: int  # how many symbols each list's big table has
+    big_heavy: int
+    chunks: int
+    seconds: float = field(default=0.0, repr=False)
+    memory: int = field(default=0, repr=False)
+
+    name = "split: moving table"
+
+    def count(self, chunk: int) -> Tally:
+        lists = shared(_Lists, self.alphabet, self.k, self.big_light, self.big_heavy)
+        start, stop = (lists.merge.cut((edge << _BITS) // self.chunks) for edge in (chunk, chunk + 1))
+        size = len(self.alphabet.symbols)
+        histogram = np.zeros((self.alphabet.rows(size), self.alphabet.reach(size)), dtype=np.int64)
+        table = lists.table_at(start)
+        for block in lists.merge.blocks(start, stop):
+            _sweep(block.events, block.order, table, lists.lowest, histogram, 1)
+        return Tally({"ceilings": histogram})
+
+
+def plan_ceilings(alphabet: Alphabet) -> CeilingSplit:
+    """The cheapest split. The caller sees to it that the counts fit an int64."""
+    weights, size = weights_of(alphabet.code), len(alphabet.symbols)
+    rows = min(max(len(alphabet.digits) ** (size / 2), 256), merge.MAX_ROWS / 3)
+    light = sums.table_sizes(sums.tables(weights, alphabet.symbols, alphabet.digits), size, rows / 16)
+    heavy = sums.table_sizes(sums.tables(weights, alphabet.symbols[::-1], alphabet.digits), size, rows / 16)
+    x = alphabet.code.rate.x
+    reach = np.cumsum([0, *((x - 1) * x**i for i in alphabet.symbols)]).tolist()
+    signed = min(alphabet.digits) < 0  # then the table is twice as wide, and half the heavy sums miss t >= 1
+    output = alphabet.rows(size) * reach[size] * _SECONDS_PER_OUTPUT
+
+    def split(k: int) -> CeilingSplit:
+        big_light, big_heavy = merge.split_sizes(light, k, rows), merge.split_sizes(heavy, size - k, rows)
+        small_light, small_heavy = light[k - big_light], heavy[size - k - big_heavy]
+        moves, queries = light[big_light] * small_light, heavy[big_heavy] * small_heavy
+        cells = alphabet.rows(k) * (reach[k] + 24)
+        seconds = (moves + queries) * merge.SECONDS_PER_EVENT + queries * cells * _SECONDS_PER_ADDITION
+        big, small = 3 * (light[big_light] + heavy[big_heavy]), small_light + small_heavy
+        overhead = (
+            output + 2 * small_light * cells * _SECONDS_PER_ADDITION + big * merge.SECONDS_PER_EVENT / 3
+        )
+        chunks = chunks_for(seconds, overhead)
+        seconds += chunks * overhead + (big + small) * merge.SECONDS_PER_ROW
+        memory = merge.memory(weights, big, small) + int(8 * cells * (1 + signed))
+        return CeilingSplit(alphabet, k, big_light, big_heavy, chunks, seconds, memory)
+
+    return min(map(split, range(size + 1)), key=lambda plan: plan.seconds)
+
+
+class _Lists:
+    def __init__(self, alphabet: Alphabet, k: int, big_light: int, big_heavy: int) -> None:
+        weights, symbols, digits = weights_of(alphabet.code), alphabet.symbols, alphabet.digits
+        opposite = TERNARY if digits == TERNARY else tuple(-digit for digit in digits)
+        top = len(symbols) - big_heavy
+        big = _folded(weights, sums.table(weights, symbols[:big_light], digits))
+        small = _folded(weights, sums.table(weights, symbols[big_light:k], digits))
+        heavy = _folded(weights, sums.table(weights, symbols[top:], opposite))
+        middle = _folded(weights, sums.table(weights, symbols[k:top], opposite))
+        laps = [np.concatenate([_lap(weights, table, lap) for lap in (-1, 0, 1)]) for table in (big, heavy)]
+        self.merge = Merge(weights, _BITS, [(laps[0], {_MOVE: small}), (laps[1], {QUERY: middle})])
+
+        self.light = merge.keyed(big, _BITS), merge.keyed(small, _BITS)
+        reach = alphabet.reach(k) + 4  # room for the carries of two tables and of y
+        self.lowest = -reach if min(digits) < 0 else -4
+        self.shape = (alphabet.rows(k), reach - self.lowest + 1)
+        self.big_rows = alphabet.rows(big_light)
+
+    def table_at(self, start: int) -> Integers:
+        """The light sums by [d, ceil(l - y) - lowest] when y is at a cut: this algorithm again, in small."""
+        big, small = self.light
+        wholes = big[:, CELL] >> _DISTANCE_BITS
+        lowest = int(wholes.min())
+        table = np.zeros((self.big_rows, int(wholes.max()) - lowest + 2), dtype=np.int64)
+        np.add.at(table, (big[:, CELL] & _DISTANCE_MASK, wholes + 1 - lowest), big[:, COUNT])
+
+        # As a query, a small sum s stands at y - s. At a cut, no key ties with another.
+        queries = np.column_stack([small, np.full(len(small), QUERY)])
+        carry, queries[:, KEY] = np.divmod(start - small[:, KEY], 1 << _BITS)
+        queries[:, CELL] += carry - 2 * (small[:, CELL] >> _DISTANCE_BITS) << _DISTANCE_BITS
+        events = np.concatenate([np.column_stack([big, np.full(len(big), _MOVE)]), queries])
+        result = np.zeros(self.shape, dtype=np.int64)
+        _sweep(events, np.argsort(events[:, KEY], kind="stable"), table, lowest, result, self.lowest)
+        return result
+
+
+def _folded(weights: Weights, table: Integers) -> Integers:
+    """The table of fractions, in order, with each whole part moved into the cell."""
+    return _lap(weights, table, -table[:, sums.WHOLE])[np.argsort(table[:, sums.FRACTION], kind="stable")]
+
+
+def _lap(weights: Weights, table: Integers, by: int | Integers) -> Integers:
+    moved = sums.shifted(weights, table, by)
+    moved[:, sums.CELL] -= by << _DISTANCE_BITS
+    return moved
+
+
+@kernel
+def _sweep(
+    events: Integers, order: Integers, table: Integers, lowest: int, histogram: Integers, first: int
+) -> None:
+    """Column 0 is the ceiling `lowest` in the table, and the ceiling `first` in the histogram."""
+    for e in order:
+        whole, d, count = (
+            events[e, CELL] >> _DISTANCE_BITS,
+            events[e, CELL] & _DISTANCE_MASK,
+            events[e, COUNT],
+        )
+        if kind_of(events[e, KIND]) == _MOVE:
+            table[d, whole + 1 - lowest] -= count
+            table[d, whole - lowest] += count
+            continue
+        offset = lowest - whole - first
+        low, high = max(0, -offset), min(table.shape[1], histogram.shape[1] - offset)
+        if low < high:
+            for row in range(len(table)):
+                source, target = table[row, low:high], histogram[d + row, low + offset : high + offset]
+                for column in range(high - low):
+                    target[column] += count * source[column]

@@ -1,0 +1,262 @@
+"""Visiting huge lists of sums in exact order, one cache-sized block at a time.
+
+A list is never held whole: it is every row of a big sorted table plus every row of a small one.
+Its members are events, either queries or the updates that queries see. They are sorted by a
+fixed-point key. Where a query and an update are too close for the keys to tell, identities do.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.extending import register_jitable
+
+from oacdist.codes.weights import FRACTION_BITS, Integers, Weights
+from oacdist.counting import sums
+from oacdist.counting.compiling import kernel
+from oacdist.errors import TooLargeError
+
+# The columns of an event. The tables have the first three, and a small table has KIND as well.
+KEY, CELL, COUNT, KIND = range(4)
+# Events at one and the same number come in order of kind: two kinds of update, queries, late updates.
+QUERY = 2
+_KIND_BITS = 2
+_ROW_BITS = 30  # above the kind, an event notes the two rows that it came from
+_BLOCK = 1 << 15
+
+SECONDS_PER_EVENT = 16e-9
+SECONDS_PER_ROW = 90e-9  # to build a big table
+MAX_ROWS = 1 << 21
+
+
+class Block(NamedTuple):
+    events: Integers
+    order: Integers
+    start: int
+    stop: int
+
+
+class Merge:
+    """Lists of sums, each given as (big table, {kind: small table}). A key counts units of 2^-bits."""
+
+    def __init__(
+        self, weights: Weights, bits: int, lists: Sequence[tuple[Integers, dict[int, Integers]]]
+    ) -> None:
+        self.weights = weights
+        self.bits = bits
+        # A query's key and an update's err by the weights' rounding, and by two truncations each.
+        self.slack = (weights.error >> FRACTION_BITS - bits) + 4
+        self.big = np.concatenate([keyed(big, bits) for big, _ in lists])
+        self.big_identity = np.concatenate([big[:, sums.IDENTITY :] for big, _ in lists])
+        smalls, spans, first = [], [], 0
+        for big, kinds in lists:
+            for kind, small in kinds.items():
+                if int(big[:, sums.COUNT].max()) * int(small[:, sums.COUNT].max()) >= 2**63:
+                    raise TooLargeError("too many patterns share one sum to count them; try a smaller n")
+                smalls.append(np.column_stack([keyed(small, bits), np.full(len(small), kind)]))
+                spans.append(np.tile([first, first + len(big)], (len(small), 1)))
+            first += len(big)
+        self.small = np.concatenate(smalls)
+        self.small_identity = np.concatenate(
+            [s[:, sums.IDENTITY :] for _, kinds in lists for s in kinds.values()]
+        )
+        self.first, self.last = np.concatenate(spans).T.copy()  # the big rows that go with each small row
+
+    def cut(self, key: int) -> int:
+        """The first of key, key + step, .. with no event near it, so that no tie spans a cut there."""
+        return self._cut(key, self._cursors(key))[0]
+
+    def blocks(self, start: int, stop: int) -> Iterator[Block]:
+        """The events between two cuts."""
+        cursors = self._cursors(start)
+        size = max(_BLOCK, 8 * len(self.small))
+        width = stop - start
+        while start < stop:
+            ends = cursors.copy()
+            end = min(start + width, stop)
+            if not _advance(self.big, self.small, self.last, ends, end, 2 * size) and width > 8 * self.slack:
+                width //= 4
+                continue
+            end, ends = self._cut(end, ends)
+            if end > stop:
+                end, ends = stop, self._cursors(stop)
+            events = int((ends - cursors).sum())
+            if events:
+                yield self._block(cursors, ends, events, start, end)
+            width = max(1, min(4 * width, width * size // max(events, 1)))
+            start, cursors = end, ends
+
+    def _cursors(self, key: int) -> Integers:
+        return _bisect(self.big, self.small, self.first, self.last, key)
+
+    def _cut(self, key: int, cursors: Integers) -> tuple[int, Integers]:
+        while True:
+            _advance(self.big, self.small, self.last, cursors, key, 2**62)
+            if _clearance(self.big, self.small, self.first, self.last, cursors, key) > 4 * self.slack:
+                return key, cursors
+            key += 8 * self.slack
+
+    def _block(self, cursors: Integers, ends: Integers, size: int, start: int, stop: int) -> Block:
+        # One machine word holds as much of the key as fits, and the event's index: NumPy sorts those fastest.
+        index_bits = size.bit_length()
+        dropped = max(0, (stop - start).bit_length() + index_bits - 63)
+        events, order = _generate(self.big, self.small, cursors, ends, size, start, dropped, index_bits)
+        order.sort()
+        near = (self.slack >> dropped) + 1
+        for low, high in _order_ties(events, order, index_bits, near, self.big_identity, self.small_identity):
+            run = order[low:high]
+            origin = events[run, KIND]
+            identities = self.big_identity[_big_row(origin)] + self.small_identity[_small_row(origin)]
+            order[low:high] = run[np.lexsort((kind_of(origin), self.weights.ranks(identities)))]
+        return Block(events, order, start, stop)
+
+
+def keyed(table: Integers, bits: int) -> Integers:
+    """The KEY, CELL and COUNT of each row."""
+    keys = (table[:, sums.WHOLE] << bits) + (table[:, sums.FRACTION] >> FRACTION_BITS - bits)
+    return np.column_stack([keys, table[:, sums.CELL], table[:, sums.COUNT]])
+
+
+def memory(weights: Weights, big: float, small: float) -> int:
+    """About the most bytes in use while tables with so many rows are built and merged."""
+    row = 8 * (sums.IDENTITY + len(weights.one))
+    return int(2.5 * row * (big + small) + 2 * 40 * max(_BLOCK, 8 * small))
+
+
+def split_sizes(sizes: Sequence[float], symbols: int, rows: float) -> int:
+    """How many of a list's symbols go into its big table, if that may have `rows` rows."""
+    most = min(symbols, sums.MAX_TERNARY_SYMBOLS)
+    return max(big for big in range(most + 1) if big == 0 or sizes[big] <= rows)
+
+
+@register_jitable
+def kind_of(origin: Any) -> Any:
+    return origin & (1 << _KIND_BITS) - 1
+
+
+@register_jitable
+def _small_row(origin: Any) -> Any:
+    return origin >> _KIND_BITS & (1 << _ROW_BITS) - 1
+
+
+@register_jitable
+def _big_row(origin: Any) -> Any:
+    return origin >> _KIND_BITS + _ROW_BITS
+
+
+@kernel
+def _bisect(big: Integers, small: Integers, first: Integers, last: Integers, key: int) -> Integers:
+    """For each small row, the first big row with which it reaches `key`."""
+    cursors = first.copy()
+    for j in range(len(small)):
+        high = last[j]
+        while cursors[j] < high:
+            middle = (cursors[j] + high) // 2
+            if big[middle, KEY] + small[j, KEY] < key:
+                cursors[j] = middle + 1
+            else:
+                high = middle
+    return cursors
+
+
+@kernel
+def _advance(big: Integers, small: Integers, last: Integers, cursors: Integers, key: int, most: int) -> bool:
+    """Move the cursors on to `key`, unless that passes more than `most` events."""
+    for j in range(len(small)):
+        i, bound = cursors[j], key - small[j, KEY]
+        while i < last[j] and big[i, KEY] < bound:
+            i += 1
+        most -= i - cursors[j]
+        cursors[j] = i
+        if most < 0:
+            return False
+    return True
+
+
+@kernel
+def _clearance(
+    big: Integers, small: Integers, first: Integers, last: Integers, cursors: Integers, key: int
+) -> int:
+    """The distance from `key` to the nearest event."""
+    nearest = 2**62
+    for j in range(len(small)):
+        for i in range(max(first[j], cursors[j] - 1), min(last[j], cursors[j] + 1)):
+            nearest = min(nearest, abs(big[i, KEY] + small[j, KEY] - key))
+    return nearest
+
+
+@kernel
+def _generate(
+    big: Integers,
+    small: Integers,
+    cursors: Integers,
+    ends: Integers,
+    size: int,
+    start: int,
+    dropped: int,
+    index_bits: int,
+) -> tuple[Integers, Integers]:
+    events = np.empty((size, 4), dtype=np.int64)
+    order = np.empty(size, dtype=np.int64)
+    e = 0
+    for j in range(len(small)):
+        key, cell, count = small[j, KEY], small[j, CELL], small[j, COUNT]
+        origin = j << _KIND_BITS | small[j, KIND]
+        for i in range(cursors[j], ends[j]):
+            events[e, KEY] = big[i, KEY] + key
+            events[e, CELL] = big[i, CELL] + cell
+            events[e, COUNT] = big[i, COUNT] * count
+            events[e, KIND] = i << _KIND_BITS + _ROW_BITS | origin
+            order[e] = (big[i, KEY] + key - start) >> dropped << index_bits | e
+            e += 1
+    return events, order
+
+
+@kernel
+def _order_ties(
+    events: Integers,
+    order: Integers,
+    index_bits: int,
+    near: int,
+    big_identity: Integers,
+    small_identity: Integers,
+) -> list[tuple[int, int]]:
+    """Reduce `order` to indices, and put ties in order of kind. Returns the runs that are near but not tied."""
+    doubtful = []
+    low = 0
+    for high in range(1, len(order) + 1):
+        apart = high == len(order) or (order[high] >> index_bits) - (order[high - 1] >> index_bits) > near
+        order[high - 1] &= (1 << index_bits) - 1
+        if not apart:
+            continue
+        if high - low > 1:
+            queries = 0
+            for i in range(low, high):
+                queries += kind_of(events[order[i], KIND]) == QUERY
+            if 0 < queries < high - low and not _order_tie(
+                events, order[low:high], big_identity, small_identity
+            ):
+                doubtful.append((low, high))
+        low = high
+    return doubtful
+
+
+@kernel
+def _order_tie(events: Integers, run: Integers, big_identity: Integers, small_identity: Integers) -> bool:
+    """Sort a run by kind, if all its events are one number."""
+    for lane in range(big_identity.shape[1]):
+        number = 0
+        for i in range(len(run)):
+            origin = events[run[i], KIND]
+            identity = big_identity[_big_row(origin), lane] + small_identity[_small_row(origin), lane]
+            if i and identity != number:
+                return False
+            number = identity
+    unsorted = run.copy()
+    i = 0
+    for kind in range(1 << _KIND_BITS):
+        for e in unsorted:
+            if kind_of(events[e, KIND]) == kind:
+                run[i] = e
+                i += 1
+    return True

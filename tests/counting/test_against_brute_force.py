@@ -1,0 +1,124 @@
+"""Every count equals brute force, for every kind of rate, at every split and in any chunks."""
+
+import math
+from random import Random
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from oacdist import Code
+from oacdist.counting import merge, pairs
+from oacdist.counting.active import ActiveSplit
+from oacdist.counting.algorithm import OVERLAP_BITS, Tally
+from oacdist.counting.ceilings import CeilingSplit
+from oacdist.counting.pairs import PairSplit
+from oacdist.jobs.job import Job
+from tests import oracle
+
+# Ties at 1/2, golden and 1 become near misses here, by less than the kernels' fixed point can see.
+NEAR_TIES = [
+    "0.5000000000000000000000001",
+    "0.4999999999999999999999999",
+    "0.69424191363061730173879026689859",
+    "0.69424191363061730173879026689860",
+    "0.99999999999999999999999",
+    "0.000000000000000000000001",
+]
+TIES = ["1", "1/2", "1/3", "1/4", "2/3", "3/4", "1/10", "9/10", "1/1000", "0.6942", *oracle.POLYNOMIALS]
+
+rates = st.one_of(
+    st.sampled_from(TIES + NEAR_TIES),
+    st.fractions(0, 1, max_denominator=12).filter(bool).map(str),
+    st.integers(1, 9999).map(lambda digits: f"0.{digits:04}"),
+)
+seeded = settings(max_examples=40, derandomize=True, deadline=None, database=None)
+pytestmark = pytest.mark.filterwarnings("ignore::oacdist.errors.OacdistWarning")
+
+
+def total(algorithm):
+    return sum(map(algorithm.count, range(algorithm.chunks)), Tally())
+
+
+def splits(random, n):
+    """Every split point, each with a random choice of big tables and chunks."""
+    return [(k, random.randint(0, k), random.randint(0, n - k), random.randint(1, 7)) for k in range(n + 1)]
+
+
+def edges(random, last):
+    return (0, *sorted(random.sample(range(1, last), min(last - 1, random.randint(0, 2)))), last)
+
+
+def check_pairs(rate, n, random):
+    code = Code(rate, n)
+    for k in range(n + 1):
+        wholes, gaps = edges(random, code.cosets + 2), edges(random, math.ceil(code.rate.x**k) + 2)
+        slices = (random.randint(1, 2), random.randint(1, 2))
+        split = PairSplit(code, k, random.randint(0, k), wholes, gaps, slices)
+        assert total(split)["pairs"].tolist() == oracle.pairs(rate, n), split
+
+
+def check_active(rate, n, random):
+    active, overlap = oracle.active_and_overlap(rate, n)
+    for arguments in splits(random, n):
+        tally = total(split := ActiveSplit(Code(rate, n), *arguments))
+        assert tally["active"].tolist() == active, split
+        assert (tally["overlap"] / 2**OVERLAP_BITS).tolist() == pytest.approx(overlap, rel=1e-12), split
+
+
+def check_histogram(rate, n, random, positions=None):
+    job = Job.for_method("histogram", Code(rate, n), positions=positions)
+    expected, planned = oracle.histogram(rate, n, positions), job.algorithm()
+    for arguments in splits(random, len(planned.alphabet.symbols)):
+        result = job.result(total(split := CeilingSplit(planned.alphabet, *arguments)))
+        rows = np.atleast_2d(result.shift_histogram.values)
+        first = len(positions or ())
+        found = {(first + d, result.t.item(i)): count for (d, i), count in np.ndenumerate(rows) if count}
+        assert found == expected, split
+        assert not job.faults(result)
+
+
+def check_cosets(rate, n, random):
+    job = Job.for_method("cosets", Code(rate, n))
+    for arguments in splits(random, n):
+        result = job.result(total(split := CeilingSplit(job.algorithm().alphabet, *arguments)))
+        assert result.coset_sizes.values.tolist() == list(map(len, oracle.cosets(rate, n))), split
+
+
+CHECKS = [check_pairs, check_active, check_histogram, check_cosets]
+
+
+@pytest.mark.parametrize("check", CHECKS)
+@seeded
+@given(rate=rates, n=st.integers(1, 8), random=st.randoms(use_true_random=True))
+def test_random_codes(check, rate, n, random):
+    check(rate, n, random)
+
+
+@pytest.mark.parametrize("check", CHECKS)
+@pytest.mark.parametrize("rate", TIES + NEAR_TIES)
+def test_ties_and_near_ties(check, rate, monkeypatch):
+    # Tiny blocks put a cut beside nearly every tie.
+    monkeypatch.setattr(merge, "_BLOCK", 16)
+    monkeypatch.setattr(pairs, "_MAX_RUNS", 64)
+    for n in (1, 8):
+        check(rate, n, Random(rate))
+
+
+@seeded
+@given(rate=rates, positions=st.sets(st.integers(1, 12), min_size=1), random=st.randoms(use_true_random=True))
+def test_histogram_of_one_set_of_positions(rate, positions, random):
+    check_histogram(rate, 12, random, tuple(sorted(positions)))
+
+
+@pytest.mark.parametrize("rate", ["1", "1/2", "1/10", "9/10", "golden", "2x-3", "0.6942", NEAR_TIES[0]])
+def test_planned_jobs(rate):
+    code = Code(rate, 10)
+    results = {method: Job.for_method(method, code).compute() for method in ("exact", "soft")}
+    active, overlap = oracle.active_and_overlap(rate, 10)
+    factors = [2.0 ** ((d == 10) - d) for d in range(11)]
+    assert results["exact"].pairs.values.tolist() == oracle.pairs(rate, 10)
+    assert results["soft"].active.values.tolist() == active
+    assert results["soft"].psi_soft.values == pytest.approx(np.multiply(overlap, factors), rel=1e-12)
+    assert results["soft"].psi_hard.values.tolist() == (np.multiply(active, factors) / 2).tolist()

@@ -1,0 +1,135 @@
+"""A store of results, from Python."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+import xarray as xr
+
+from oacdist.errors import InputError
+from oacdist.jobs.catalogue import SPECTRUM_METHODS
+from oacdist.jobs.job import Job
+from oacdist.jobs.spectrum import select
+from oacdist.store.archive import Archive, warn_of
+from oacdist.store.export.target import export
+from oacdist.store.garbage import KEEP_HOURS, Garbage, collect
+from oacdist.store.inventory import is_spectrum
+from oacdist.store.location import Location
+from oacdist.store.merge import Merged, merge
+from oacdist.store.selection import Selection
+from oacdist.store.status import Status, status_of
+from oacdist.store.verify import Verdict, verify
+from oacdist.sweeps.ranges import read_lengths, read_rates
+from oacdist.sweeps.spec import read_code, read_max_d, read_methods, read_positions
+from oacdist.sweeps.sweep_file import read_sweep_file
+
+
+class Store:
+    """The results in a folder or at s3://bucket/prefix. Every call sees what is there at that moment.
+
+    Opening writes nothing, and a place that has no store yet reads as empty.
+
+    >>> import tempfile, oacdist
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = oacdist.sweep(r="1/2", n=4, methods="exact", store=folder)
+    ...     Store(folder).hds("1/2", 4).pairs.values.tolist()
+    [16, 20, 28, 12, 6]
+    """
+
+    def __init__(self, location: Location) -> None:
+        self._archive = Archive(location)
+
+    @property
+    def location(self) -> str:
+        return self._archive.location
+
+    def dataset(
+        self, r: object = None, n: object = None, methods: object = None, max_d: int | None = None
+    ) -> xr.Dataset:
+        """The spectra over (r, n, d), with NaN for what is not computed: all of them, or a selection.
+
+        Exact counts would not fit its floats: `hds` and `export` give those.
+        """
+        chosen = _selection(r, n, methods, max_d)
+        _check_spectra(chosen.methods or ())
+        return self._archive.dataset(chosen.rates, chosen.lengths, chosen.methods, chosen.max_d)
+
+    def hds(self, r: object, n: int, methods: object = None, max_d: int | None = None) -> xr.Dataset:
+        """One cell as `oacdist.hds` returns it, exact integers included. By default, every method held."""
+        code, last_d, inventory = read_code(r, n), read_max_d(max_d), self._archive.inventory()
+        if methods is not None:
+            _check_spectra(names := read_methods(methods))
+            jobs = dict.fromkeys(Job.for_method(name, code, last_d) for name in names)
+            return select([self._archive.read(job, inventory) for job in jobs], code, names, last_d)
+        held = dict.fromkeys(
+            inventory.source(job) or job for job in inventory.jobs_of(code) if is_spectrum(job)
+        )
+        everything = [Job.for_method(name, code, last_d) for name in SPECTRUM_METHODS]
+        problems = list(dict.fromkeys(filter(None, map(inventory.problem_of, everything))))
+        if not held and problems:
+            raise problems[0].error()
+        if not held:
+            raise InputError(
+                f"{self._archive.require().location} holds no spectrum at r = {code.rate}, n = {code.n}; "
+                "try `oacdist status` to see what it holds"
+            )
+        warn_of(problems)
+        return select([self._archive.read(job, inventory) for job in held], code, None, last_d)
+
+    def shift_histogram(self, r: object, n: int, positions: object = None) -> xr.DataArray:
+        """As `oacdist.shift_histogram` returns it."""
+        code = read_code(r, n)
+        job = Job.for_method("histogram", code, positions=read_positions(positions, code.n))
+        return self._archive.read(job)["shift_histogram"]
+
+    def coset_sizes(self, r: object, n: int) -> xr.DataArray:
+        """As `oacdist.coset_sizes` returns them."""
+        return self._archive.read(Job.for_method("cosets", read_code(r, n)))["coset_sizes"]
+
+    def status(self, sweep_file: str | os.PathLike[str] | None = None) -> Status:
+        """The state and the provenance of each job in the store, or of each job in a sweep file."""
+        return status_of(self._archive, None if sweep_file is None else read_sweep_file(sweep_file).jobs())
+
+    def verify(self, set_aside: bool = False) -> Verdict:
+        """Check every checksum and invariant. With `set_aside`, move what fails, for a rerun to replace."""
+        return verify(self._archive, set_aside)
+
+    def merge(self, source: "Store | Location") -> Merged:
+        """Copy another store's results into this one. If the two disagree, nothing is copied."""
+        return merge(source._archive if isinstance(source, Store) else Archive(source), self._archive)
+
+    def gc(self, dry_run: bool = False, keep_hours: float = KEEP_HOURS) -> list[Garbage]:
+        """Remove orphans, spent checkpoints, and cubes that were superseded more than `keep_hours` ago."""
+        return collect(self._archive, dry_run, keep_hours)
+
+    def export(
+        self,
+        path: Location,
+        r: object = None,
+        n: object = None,
+        methods: object = None,
+        max_d: int | None = None,
+        *,
+        format: str | None = None,
+        overwrite: bool = False,
+    ) -> Path:
+        """Write a selection as zarr, netcdf, csv, json, latex or mat: by default, as the suffix says."""
+        return export(self._archive, _selection(r, n, methods, max_d), path, format, overwrite)
+
+    def __repr__(self) -> str:
+        return f"Store({self.location!r})"
+
+
+def _selection(r: object, n: object, methods: object, max_d: object) -> Selection:
+    return Selection(
+        None if r is None else frozenset(read_rates(r)),
+        None if n is None else frozenset(read_lengths(n)),
+        None if methods is None else read_methods(methods),
+        read_max_d(max_d),
+    )
+
+
+def _check_spectra(methods: Iterable[str]) -> None:
+    for name in methods:
+        if name not in SPECTRUM_METHODS:
+            raise InputError(f"{name} is not a spectrum over d; try shift_histogram or coset_sizes for it")

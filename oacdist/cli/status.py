@@ -1,0 +1,160 @@
+"""`oacdist status`."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from oacdist.cli.options import Json, StoreOption
+from oacdist.cli.output import print_json, print_table, printable
+from oacdist.errors import InputError
+
+if TYPE_CHECKING:
+    from oacdist.store.status import JobStatus, Status
+
+_LISTED = 40  # jobs, unless --all is given
+_SILENT_AFTER = 120  # seconds; a live run refreshes its record every few
+
+
+def status(
+    where: Annotated[
+        str | None, Argument(metavar="STORE|FILE", help="A store or a sweep file (default: results).")
+    ] = None,
+    store: StoreOption = None,
+    every_job: Annotated[bool, Option("--all", help="List every job, however many there are.")] = False,
+    json: Json = False,
+) -> None:
+    """Say what a store holds, or how far a sweep has come.
+
+    It only reads, so it can run on another machine while a sweep is at work.
+
+    Examples:
+      oacdist status results
+      oacdist status sweeps/paper.toml --all
+      oacdist status s3://bucket/results --json
+    """
+    from oacdist.store.archive import Archive
+    from oacdist.store.status import status_of
+    from oacdist.sweeps.spec import DEFAULT_STORE
+    from oacdist.sweeps.sweep_file import read_sweep_file
+
+    if where and _is_sweep_file(where):
+        sweep = read_sweep_file(where, store=store)
+        found = status_of(Archive(sweep.store), sweep.jobs())
+    elif where and store:
+        raise InputError(
+            "--store goes with a sweep file; try oacdist status sweeps/paper.toml --store results"
+        )
+    else:
+        found = status_of(Archive(where or store or DEFAULT_STORE).require())
+    if json:
+        print_json(asdict(found))
+    else:
+        _print_status(found, every_job)
+
+
+def _is_sweep_file(where: str) -> bool:
+    try:
+        path = Path(where).expanduser()
+        return not path.is_dir() and (path.exists() or path.suffix.lower() == ".toml")
+    except (OSError, RuntimeError):
+        return False  # opening it as a store will name the cause
+
+
+def _print_status(found: "Status", every_job: bool) -> None:
+    from oacdist.sweeps.amounts import counted
+
+    states = Counter({"done": 0, "partly done": 0, "missing": 0})
+    states.update(job.state for job in found.jobs)
+    totals = ", ".join(f"{number:,} {state}" for state, number in states.items())
+    print(printable(f"{found.location}: {counted(len(found.jobs), 'job')} ({totals})"))
+    if every_job or len(found.jobs) <= _LISTED:
+        _print_jobs(found.jobs)
+    else:
+        _print_groups("methods", found.jobs, lambda job: "/".join(job.methods))
+        unfinished = [job for job in found.jobs if job.state != "done"]
+        _print_jobs(sorted(unfinished, key=lambda job: job.state == "missing")[:_LISTED])
+        print("\n--all lists every job.")
+    _print_groups("user", [job for job in found.jobs if job.user], lambda job: job.user or "")
+    _print_table(
+        ["run", "user", "state", "done", "failed", "updated", "message"], map(_run_row, found.runs.items())
+    )
+    if found.unknown:
+        print(f"\n{counted(found.unknown, 'more result')} can be read only by a later release of oacdist.")
+    if found.problems:
+        print("", *map(printable, found.problems), sep="\n")
+
+
+def _print_jobs(jobs: list["JobStatus"]) -> None:
+    header = ["rate", "n", "methods", "state", "user", "core-hours", "time"]
+    _print_table(header, map(_job_row, jobs))
+
+
+def _job_row(job: "JobStatus") -> list[object]:
+    methods = "/".join(job.methods)
+    if job.max_d is not None:
+        methods += f" (d <= {job.max_d})"
+    if job.positions is not None:
+        methods += f" (j = {','.join(map(str, job.positions))})"
+    state = f"{job.state} ({int(job.fraction * 100)}%)" if job.state == "partly done" else job.state
+    return [
+        job.rate,
+        job.n,
+        methods,
+        state,
+        job.user or "",
+        _hours([job]) if job.user else "",
+        job.time or "",
+    ]
+
+
+def _print_groups(title: str, jobs: list["JobStatus"], name_of: Callable[["JobStatus"], str]) -> None:
+    groups: dict[str, list[JobStatus]] = defaultdict(list)
+    for job in jobs:
+        groups[name_of(job)].append(job)
+    rows = []
+    for name, group in groups.items():
+        done, lengths = sum(job.state == "done" for job in group), sorted({job.n for job in group})
+        span = f"{lengths[0]}..{lengths[-1]}" if len(lengths) > 1 else lengths[0]
+        rows.append(
+            [name, f"{done:,} of {len(group):,}", len({job.rate for job in group}), span, _hours(group)]
+        )
+    _print_table([title, "done", "rates", "n", "core-hours"], rows)
+
+
+def _run_row(item: tuple[str, dict[str, Any]]) -> list[object]:
+    from oacdist.sweeps.amounts import duration
+
+    run, record = item
+    state = record.get("state", "unknown")
+    try:
+        quiet = (datetime.now(UTC) - datetime.fromisoformat(record["updated"])).total_seconds()
+        if state in ("submitted", "running") and quiet > _SILENT_AFTER:
+            state = f"{state}, but silent for {duration(quiet)}"
+        elif state == "running" and record.get("seconds_left") is not None:
+            state = f"running ({int(record['fraction'] * 100)}%, {duration(record['seconds_left'])} left)"
+    except (KeyError, TypeError, ValueError, OverflowError):
+        pass  # the record is someone else's writing: show what there is of it
+    done = f"{record.get('done', '?')} of {record.get('jobs', '?')}"
+    return [
+        run,
+        record.get("user", ""),
+        state,
+        done,
+        *(record.get(k, "") for k in ("failed", "updated", "message")),
+    ]
+
+
+def _hours(jobs: list["JobStatus"]) -> str:
+    hours = sum(job.core_hours for job in jobs)
+    return f"{hours:,.0f}" if hours >= 100 else f"{hours:.3g}"
+
+
+def _print_table(header: list[str], rows: Iterable[list[object]]) -> None:
+    if rows := list(rows):
+        print()
+        print_table(header, rows, left=set(header) - {"n", "done", "failed", "rates", "core-hours"})

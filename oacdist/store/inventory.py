@@ -1,0 +1,162 @@
+"""What a store holds at one moment: one listing, and a look only at the files that are new or changed."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Literal, TypeVar
+
+import numpy as np
+import xarray as xr
+
+from oacdist.codes.code import Code
+from oacdist.jobs.catalogue import QUANTITIES, SPECTRUM_METHODS
+from oacdist.jobs.job import Job
+from oacdist.store.cubes import Entry
+from oacdist.store.errors import ConflictError, DamageError, ForbiddenError, StoreError
+from oacdist.store.files import Files, Stamp
+from oacdist.store.grid import Spectrum
+from oacdist.store.records import Record, job_of_damaged
+from oacdist.store.results import CONFLICTS, RESULTS, SET_ASIDE, key_in, result_name, shared_disagreement
+from oacdist.store.sealed import checksum, unseal
+
+T = TypeVar("T")
+Kind = Literal["damaged", "unreadable", "conflict", "invalid"]
+_SHARED_ATTRS = ("long_name", "units", "comment", "flag_values", "flag_meanings")  # alike in every cell
+
+
+@dataclass(frozen=True)
+class Problem:
+    kind: Kind
+    name: str
+    job: Job | None  # None if nothing tells which job the file was for
+    cause: str
+
+    def __str__(self) -> str:
+        subject = f"{self.job} ({self.name})" if self.job else self.name
+        state = "in conflict" if self.kind == "conflict" else self.kind
+        advice = {"damaged": "run its sweep again to repair it", "unreadable": "its owner can use chmod g+r"}
+        return f"{subject} is {state}: {self.cause}; {advice.get(self.kind, SET_ASIDE)}"
+
+    def error(self) -> StoreError:
+        kinds = {"conflict": ConflictError, "unreadable": ForbiddenError}
+        return kinds.get(self.kind, DamageError)(str(self))
+
+
+class Inventory:
+    def __init__(self, files: Files, known: Mapping[str, Entry], recheck: bool = False) -> None:
+        """`known` is what an earlier look found. With `recheck`, no stamp is trusted."""
+        self.files, self._known = files, known
+        self.entries: dict[str, Entry] = {}  # the results that are served
+        self.problems: dict[str, Problem] = {}
+        self.rivals = [name for name in files.listing(CONFLICTS) if key_in(name)]
+        stamps = {key: stamp for name, stamp in files.listing(RESULTS).items() if (key := key_in(name))}
+        for key, stamp in stamps.items():
+            if not recheck and key in known and known[key].stamp == stamp:
+                self.entries[key] = known[key]
+        changed = sorted(stamps.keys() - self.entries.keys())
+        self.entries |= self.read(changed, lambda key, content: self._entry(key, content, stamps[key]))
+        self._by_code: dict[Code, list[Job]] = defaultdict(list)
+        for job, _ in self:
+            self._by_code[job.code].append(job)
+        self._find_conflicts([key for key in changed if key in self.entries])
+
+    def __iter__(self) -> Iterator[tuple[Job, Entry]]:
+        """The sound results that this release understands."""
+        return iter([(entry.record.job, entry) for entry in self.entries.values() if entry.record.job])
+
+    def source(self, job: Job) -> Job | None:
+        """The fullest sound result that holds all of `job`."""
+        found = [held for held in self.jobs_of(job.code) if held.covers(job)]
+        return max(found, key=lambda held: held.request.last_d, default=None)
+
+    def jobs_of(self, code: Code) -> list[Job]:
+        return [job for job in self._by_code.get(code, ()) if job.key in self.entries]
+
+    def overlapping(self, job: Job) -> list[Job]:
+        """The results of the same spectrum that stop at another d."""
+        others = (held for held in self.jobs_of(job.code) if held.key != job.key)
+        return [held for held in others if held.covers(job) or job.covers(held)]
+
+    def lacks(self, job: Job) -> bool:
+        """Whether a sweep should compute it. A third result would not settle a conflict."""
+        if job.key in self.entries or self.source(job):
+            return False
+        problem = self.problem_of(job)
+        return not (problem and problem.kind == "conflict")
+
+    def problem_of(self, job: Job) -> Problem | None:
+        """What is wrong with the result of this job, or with one that would cover it."""
+        if problem := self.problems.get(job.key):
+            return problem if problem.job else replace(problem, job=job)
+        covering = (held for held in self._by_code.get(job.code, ()) if held.covers(job))
+        return next((self.problems[held.key] for held in covering if held.key in self.problems), None)
+
+    def read(self, keys: Iterable[str], parse: Callable[[str, bytes], T]) -> Iterator[tuple[str, T]]:
+        """Parse each result. One that cannot be is recorded as a problem, and no longer served."""
+
+        def attempt(key: str) -> T | None:
+            try:
+                if (content := self.files.read(result_name(key))) is not None:
+                    return parse(key, content)
+                self.entries.pop(key, None)
+            except DamageError as error:
+                self.reject(key, "damaged", str(error), content)
+            except ForbiddenError:
+                self.reject(key, "unreadable", "this user may not read it")
+            return None
+
+        keys, step = list(keys), self.files.readers
+        with ThreadPoolExecutor(step) as pool:
+            for start in range(0, len(keys), step):
+                batch = keys[start : start + step]
+                parsed = pool.map(attempt, batch) if step > 1 else map(attempt, batch)
+                yield from ((key, one) for key, one in zip(batch, parsed, strict=True) if one is not None)
+
+    def results(self, keys: Iterable[str]) -> Iterator[tuple[str, xr.Dataset]]:
+        return self.read(keys, lambda _, content: unseal(content))
+
+    def read_spectra(self, jobs: Iterable[Job]) -> None:
+        """Fill in the entries that no cube has seen."""
+        unread = [job.key for job in jobs if is_spectrum(job) and self.entries[job.key].spectra is None]
+        for key, result in self.results(unread):
+            self.entries[key].spectra = float_spectra(result)
+
+    def reject(self, key: str, kind: Kind, cause: str, content: bytes | None = None) -> None:
+        entry = self.entries.pop(key, None) or self._known.get(key)
+        job = entry.record.job if entry else job_of_damaged(content or b"", key)
+        self.problems[key] = Problem(kind, result_name(key), job, cause)
+
+    def _entry(self, key: str, content: bytes, stamp: Stamp) -> Entry:
+        digest, old = checksum(content), self._known.get(key)
+        if old and old.checksum == digest:
+            return replace(old, stamp=stamp)
+        return Entry(Record.of(content, key), digest, stamp)
+
+    def _find_conflicts(self, changed: list[str]) -> None:
+        """Rivals kept by `put_result`, and partial spectra that differ from a fuller one."""
+        conflicts = {key: f"it differs from {name}" for name in self.rivals if (key := key_in(name))}
+        for job in filter(None, [self.entries[key].record.job for key in changed]):
+            for other in self.overlapping(job):
+                both = [result for _, result in self.results([job.key, other.key])]
+                if len(both) == 2 and (variable := shared_disagreement(*both)):
+                    conflicts[job.key] = f"its {variable} differs from that of {other}"
+                    conflicts[other.key] = f"its {variable} differs from that of {job}"
+        for key, cause in conflicts.items():
+            self.reject(key, "conflict", cause)
+
+
+def is_spectrum(job: Job) -> bool:
+    return any(method in SPECTRUM_METHODS for method in QUANTITIES[job.quantity].methods)
+
+
+def float_spectra(result: xr.Dataset) -> dict[str, Spectrum]:
+    """The variables that a float holds without loss. Counts are left out, so that none is shown rounded."""
+    return {
+        str(name): Spectrum(
+            array.values.astype(np.float64),
+            {key: array.attrs[key] for key in _SHARED_ATTRS if key in array.attrs},
+        )
+        for name, array in result.data_vars.items()
+        if array.dims == ("d",) and array.dtype != object
+    }

@@ -1,0 +1,86 @@
+"""What a stored file says of itself: which job it is for, and who computed it."""
+
+import getpass
+import json
+import os
+import re
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import cached_property, lru_cache
+from typing import Any, Self
+
+from pydantic import BaseModel, Field, ValidationError
+
+from oacdist.codes.rate import Rate
+from oacdist.jobs.catalogue import QUANTITIES
+from oacdist.jobs.job import Job
+from oacdist.store.errors import DamageError
+from oacdist.store.sealed import header_of
+from oacdist.version import __version__
+
+KEY = "[0-9a-f]{32}"
+_HEADER_BYTES = 2**15
+
+
+class Record(BaseModel, frozen=True):
+    key: str = Field(pattern=f"^{KEY}$")
+    definition: dict[str, Any]
+    version: str
+    time: str
+    user: str
+    core_seconds: float = Field(ge=0, allow_inf_nan=False)
+
+    @classmethod
+    def new(cls, job: Job, core_seconds: float, user: str | None, **more: Any) -> Self:
+        return cls(
+            key=job.key,
+            definition=job.definition,
+            version=__version__,
+            time=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
+            user=user or current_user(),
+            core_seconds=core_seconds,
+            **more,
+        )
+
+    @classmethod
+    def of(cls, content: bytes, key: str) -> Self:
+        """The record of a sealed file that is filed under `key`."""
+        try:
+            record = cls.model_validate(header_of(content))
+        except ValidationError:
+            raise DamageError("its record of the job is malformed") from None
+        if record.key != key:
+            raise DamageError("it holds another job than its name says")
+        return record
+
+    @cached_property
+    def job(self) -> Job | None:
+        """None if a later release wrote it, with a quantity or an option that this one does not know."""
+        return _known_job(self.definition, self.key)
+
+
+def job_of_damaged(content: bytes, key: str) -> Job | None:
+    """The job of a file that is cut short, if its header has survived. The key confirms it."""
+    if found := re.search(rb'"definition": *(\{[^{}]*\})', content[:_HEADER_BYTES]):
+        with suppress(ValueError):
+            return _known_job(json.loads(found[1]), key)
+    return None
+
+
+def _known_job(definition: dict[str, Any], key: str) -> Job | None:
+    try:
+        job = Job.from_definition(definition | {"rate": _rate(definition["rate"])})
+        known = {"quantity", "rate", "n", *QUANTITIES[job.quantity].options}
+    except (ValueError, KeyError, TypeError):
+        return None
+    return job if definition.keys() <= known and job.key == key else None
+
+
+_rate = lru_cache(maxsize=4096)(Rate)
+
+
+def current_user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return f"uid {os.getuid()}"

@@ -1,0 +1,96 @@
+"""Publishing one result, with no lock: the first writer wins, and every later one is compared with it."""
+
+import hashlib
+import re
+
+import numpy as np
+import xarray as xr
+
+from oacdist.store.errors import ConflictError, DamageError, StoreError
+from oacdist.store.files import SCRATCH, Files
+from oacdist.store.records import KEY, Record
+from oacdist.store.sealed import SUFFIX, checksum, unseal
+
+RESULTS, CONFLICTS, ASIDE = "results", "conflicts", "aside"
+SET_ASIDE = "run `oacdist verify --set-aside` on the store, and then the sweep again"
+_NAME = re.compile(rf"(?:{RESULTS}/({KEY})|{CONFLICTS}/({KEY})-[0-9a-f]{{16}}){re.escape(SUFFIX)}")
+_FLOAT_TOLERANCE = 1e-9  # machines round a formula differently; counts must be equal
+_ATTEMPTS = 20
+
+
+def result_name(key: str) -> str:
+    return f"{RESULTS}/{key}{SUFFIX}"
+
+
+def key_in(name: str) -> str | None:
+    """The key of a result or of its rival. A file with any other name is none of ours."""
+    match = _NAME.fullmatch(name)
+    return match and (match[1] or match[2])
+
+
+def put_result(files: Files, key: str, content: bytes, subject: str) -> bool:
+    """Say whether this copy became the result. A rival is kept, and raises ConflictError."""
+    name = result_name(key)
+    for _ in range(_ATTEMPTS):
+        if files.create(name, content):
+            return True
+        if (stored := files.read(name)) is None:
+            continue
+        try:
+            Record.of(stored, key)
+            difference = disagreement(unseal(stored), unseal(content))
+        except DamageError:
+            _repair(files, key, stored, content)
+            continue
+        if difference is None:
+            return stored == content
+        rival = f"{CONFLICTS}/{key}-{checksum(content)[:16]}{SUFFIX}"
+        files.create(rival, content)
+        raise ConflictError(
+            f"two results for {subject} differ in {difference}. Both are kept in {files.location}, as "
+            f"{name} and {rival}, and neither is served; {SET_ASIDE}"
+        )
+    raise StoreError(f"cannot write {files.location}/{name}: something else is in its place; remove that")
+
+
+def _repair(files: Files, key: str, damaged: bytes, content: bytes) -> None:
+    """Writers that repair at once first settle on one copy, so that none overwrites another's unseen."""
+    name = result_name(key)
+    stamp = files.listing(RESULTS).get(name)
+    if files.read(name) != damaged:
+        return
+    chosen = f"{SCRATCH}/{key}-{_digest(repr(stamp).encode() + damaged)}"
+    keep_aside(files, name, damaged)
+    files.create(chosen, content)
+    if winner := files.read(chosen):
+        files.replace(name, winner)
+
+
+def keep_aside(files: Files, name: str, content: bytes) -> None:
+    files.create(f"{ASIDE}/{key_in(name)}-{_digest(content)}{SUFFIX}", content)
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def disagreement(first: xr.Dataset, second: xr.Dataset) -> str | None:
+    """The first variable in which two results differ, if any does."""
+    if not (shared := [name for name in first.variables if name in second.variables]):
+        return "their variables"
+    for name in sorted(shared, key=str):
+        a, b = first[name].values, second[name].values
+        if a.shape != b.shape:
+            return str(name)
+        if a.dtype.kind == b.dtype.kind == "f":
+            if not np.allclose(a, b, rtol=_FLOAT_TOLERANCE, atol=0, equal_nan=True):
+                return str(name)
+        elif not np.array_equal(a, b):
+            return str(name)
+    return None
+
+
+def shared_disagreement(first: xr.Dataset, second: xr.Dataset) -> str | None:
+    """The same for two spectra that stop at different d, over the part that both hold."""
+    both = slice(min(first.sizes["d"], second.sizes["d"]))
+    return disagreement(first.isel(d=both), second.isel(d=both))

@@ -6,7 +6,17 @@ from typing import Annotated
 
 import typer
 
+from oacdist.cli.cancel import cancel
 from oacdist.cli.examples import examples
+from oacdist.cli.export import export
+from oacdist.cli.gc import gc
+from oacdist.cli.merge import merge
+from oacdist.cli.plan import plan
+from oacdist.cli.plot import plot
+from oacdist.cli.run import run
+from oacdist.cli.show import show
+from oacdist.cli.status import status
+from oacdist.cli.verify import verify
 from oacdist.version import __version__
 
 app = typer.Typer(
@@ -43,5 +53,5 @@ def oacdist(
 
 
 app.callback(help=_help(oacdist))(oacdist)
-for _command in (examples,):
+for _command in (run, plan, show, status, cancel, plot, export, verify, merge, gc, examples):
     app.command(help=_help(_command))(_command)

@@ -1,6 +1,6 @@
 """The arguments and options that commands share. They stay text until a command reads them."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -51,7 +51,7 @@ Json = Annotated[bool, Option("--json", help="Print JSON, for a script.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 
 
-def read_sweep(file: str | None, **flags: object) -> "Sweep":
+def read_sweep(file: str | None, **flags: Any) -> "Sweep":
     """The sweep that a file, flags, or both describe. The flags are named as the file's keys are."""
     from oacdist.sweeps.spec import Sweep
     from oacdist.sweeps.sweep_file import read_sweep_file
@@ -60,4 +60,4 @@ def read_sweep(file: str | None, **flags: object) -> "Sweep":
         return read_sweep_file(file, **flags)
     if flags.get("r") is None or flags.get("n") is None:
         raise InputError("give a sweep file, or both rates and lengths; try -r 1/2 -n 20")
-    return Sweep.from_values(**flags)  # type: ignore[arg-type]
+    return Sweep.from_values(**flags)

@@ -18,7 +18,7 @@ NAMED: dict[str, Coefficients] = {"golden": (-1, -1, 1), "plastic": (-1, -1, 0, 
 _ROUGHLY = {"golden": 0.694242, "plastic": 0.405685}
 _CLOSE = 0.001
 # Neither 0 nor 1,0 can be part of a list of rates, so these commas separate nothing.
-_DECIMAL_COMMA = re.compile(r"(?<![\w./^])(?:0, ?[0-9]++|1,0++(?![./]))")
+_DECIMAL_COMMA = re.compile(r"(?<![\w./^=])(?<!= )(?:0, ?[0-9]++|1,0++)(?![./])")
 
 
 def read_rate(value: object) -> Fraction | Coefficients:
@@ -64,7 +64,7 @@ def _note_if_nearly_named(given: object, number: Fraction) -> None:
     for name, r in _ROUGHLY.items():
         if abs(number - r) < _CLOSE:
             warnings.warn(
-                f"the rate {given} is taken as typed. It is close to the {name} rate, whose spectrum "
+                f"the rate {given!s} is taken as typed. It is close to the {name} rate, whose spectrum "
                 f"differs; for that one, write {name}",
                 OacdistWarning,
                 stacklevel=_callers_level(),

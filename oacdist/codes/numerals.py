@@ -86,12 +86,10 @@ def _from_float(value: float | np.floating[Any]) -> Fraction:
     decimal = np.format_float_scientific(value)
     unit = Fraction(*np.spacing(abs(value)).as_integer_ratio())
     rounded, drifted = (_simplest(exact - error, exact + error) for error in (unit / 2, _DRIFT * unit))
-    # Some fraction lies in the wider interval by chance, so it must be simpler by a clear margin.
-    choices = [
-        (_digits(str(rounded)), rounded),
-        (_digits(decimal.partition("e")[0]), Fraction(decimal)),
-        (_digits(str(drifted)) + 3, drifted),
-    ]
+    choices = [(_digits(str(rounded)), rounded), (_digits(decimal.partition("e")[0]), Fraction(decimal))]
+    # Any number has fractions p/q within 1/q^2 of it. One within 1/q^3 is no coincidence.
+    if abs(drifted - exact) * drifted.denominator**3 < 1:
+        choices.append((_digits(str(drifted)), drifted))
     return min(choices, key=lambda choice: choice[0])[1]
 
 

@@ -22,13 +22,9 @@ def read_rates(value: object, most: int = MAX_CELLS) -> tuple[Rate, ...]:
     >>> [rate.label for rate in read_rates(["golden, 0.5", "1/4:3/4:1/4"])]
     ['golden', '1/2', '1/4', '3/4']
     """
-    if isinstance(value, str):
-        refuse_decimal_comma(plain(value))
-    elif isinstance(value, list):  # a sweep file's [0,5]
-        refuse_decimal_comma(",".join(shown(v) if isinstance(v, int) else "x" for v in value[:most]))
-        for text in value[:most]:
-            refuse_decimal_comma(plain(text) if isinstance(text, str) else "")
-    rates = tuple(dict.fromkeys(map(Rate, _expanded(value, most, None, "0.1:0.9:0.1"))))
+    given = list(islice(items(value), most + 1))
+    refuse_decimal_comma(_joined(given))
+    rates = tuple(dict.fromkeys(map(Rate, _expanded(given, most, None, "0.1:0.9:0.1"))))
     if not rates:
         raise InputError("no rate is given; try 1/2")
     return rates
@@ -45,7 +41,12 @@ def read_lengths(value: object) -> tuple[int, ...]:
 
 def read_whole_numbers(value: object, name: str, most: int, example: int) -> tuple[int, ...]:
     """The distinct numbers, each in 1..most, in ascending order."""
-    numbers = {read_whole(item, name, 1, most, example) for item in _expanded(value, MAX_CELLS, 1, "8:24:4")}
+    given = list(islice(items(value), MAX_CELLS + 1))
+    if match := re.search(r"\b[0-9],0[0-9][0-9]\b", _joined(given)):
+        raise InputError(
+            f"{match[0]!r} is ambiguous: a comma separates values; try {match[0].replace(',', '')}"
+        )
+    numbers = {read_whole(item, name, 1, most, example) for item in _expanded(given, MAX_CELLS, 1, "8:24:4")}
     if not numbers:
         raise InputError(f"{name} is missing; try {example}")
     return tuple(sorted(numbers))
@@ -75,13 +76,6 @@ def items(value: object, depth: int = 0) -> Iterator[object]:
         yield value
 
 
-def too_many_cells() -> TooLargeError:
-    return TooLargeError(
-        f"the sweep passes the limit of {MAX_CELLS:,} cells (rates times lengths); "
-        "try a larger step, or several sweeps into one store"
-    )
-
-
 @dataclass(frozen=True)
 class _Range:
     start: Fraction
@@ -89,14 +83,22 @@ class _Range:
     count: int
 
 
-def _expanded(value: object, most: int, default_step: int | None, example: str) -> Iterator[object]:
+def _joined(given: list[object]) -> str:
+    """The values as they stood between their commas, in a flag or in a file's list such as [0,5]."""
+    return ",".join(item if isinstance(item, str) else shown(item) for item in given)
+
+
+def _expanded(values: list[object], most: int, default_step: int | None, example: str) -> Iterator[object]:
     """Every single value. They are counted first, so that too many are refused before any is built."""
     given = [
         _read_range(item, default_step, example) if isinstance(item, str) and ":" in item else item
-        for item in islice(items(value), most + 1)
+        for item in values
     ]
     if sum(item.count if isinstance(item, _Range) else 1 for item in given) > most:
-        raise too_many_cells()
+        raise TooLargeError(
+            f"the sweep passes the limit of {MAX_CELLS:,} cells (rates times lengths); "
+            "try a larger step, or several sweeps into one store"
+        )
     for item in given:
         if isinstance(item, _Range):
             numbers = (item.start + i * item.step for i in range(item.count))

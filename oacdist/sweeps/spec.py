@@ -11,9 +11,10 @@ from oacdist.codes.code import Code
 from oacdist.codes.numerals import read_number
 from oacdist.codes.rate import Rate
 from oacdist.errors import InputError, shown, unknown_name
-from oacdist.jobs.catalogue import METHODS
+from oacdist.jobs.catalogue import METHODS, SPECTRUM_METHODS
 from oacdist.jobs.job import Job
 from oacdist.limits import MAX_CELLS, MAX_N
+from oacdist.store.selection import Selection
 from oacdist.sweeps.ranges import items, read_lengths, read_rates, read_whole, read_whole_numbers
 
 DEFAULT_METHODS = ("exact", "soft", "hard")
@@ -93,6 +94,11 @@ class Sweep:
         return frozenset(self.rates)
 
 
+def read_code(r: object, n: object) -> Code:
+    """One rate and one length."""
+    return Code(r, read_whole(n, "the length n", 1, MAX_N, 20))
+
+
 def read_methods(value: object) -> tuple[str, ...]:
     """The distinct methods, in the order given.
 
@@ -109,6 +115,27 @@ def read_methods(value: object) -> tuple[str, ...]:
         if name not in METHODS:
             raise unknown_name("method", name, METHODS)
     return tuple(dict.fromkeys(names))
+
+
+def read_spectrum_methods(value: object) -> tuple[str, ...]:
+    """As `read_methods`, where only spectra over d will do."""
+    names = read_methods(value)
+    for name in names:
+        if name not in SPECTRUM_METHODS:
+            raise InputError(
+                f"{name} is not a spectrum over d; try shift_histogram or coset_sizes for it, or `oacdist export`"
+            )
+    return names
+
+
+def read_selection(r: object, n: object, methods: object, max_d: object) -> Selection:
+    """A choice among a store's results. None stands for all that there are."""
+    return Selection(
+        None if r is None else frozenset(read_rates(r)),
+        None if n is None else frozenset(read_lengths(n)),
+        None if methods is None else read_methods(methods),
+        read_max_d(max_d),
+    )
 
 
 def read_max_d(value: object) -> int | None:

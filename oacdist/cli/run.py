@@ -1,0 +1,113 @@
+"""`oacdist run`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from oacdist.cli import options
+from oacdist.cli.output import print_json, print_note
+from oacdist.errors import InputError
+
+if TYPE_CHECKING:
+    from oacdist.sweeps.clusters import ClusterSettings
+    from oacdist.sweeps.spec import Sweep
+
+Cluster = Annotated[
+    str | None,
+    Option(
+        "--cluster",
+        metavar="WHERE",
+        help="local, slurm, kubernetes, a scheduler's address or file (.json), or a profile (.toml).",
+    ),
+]
+Workers = Annotated[
+    str | None,
+    Option("--workers", metavar="COUNT", help="Cores of this machine, SLURM jobs or Kubernetes pods to use."),
+]
+Detach = Annotated[
+    bool, Option("--detach", help="Hand the sweep to a standing cluster, and print its run id.")
+]
+
+
+def run(
+    file: options.SweepFile = None,
+    r: options.Rates = None,
+    n: options.Lengths = None,
+    methods: options.Methods = None,
+    max_d: options.MaxD = None,
+    positions: options.Positions = None,
+    store: options.StoreOption = None,
+    budget: options.Budget = None,
+    cluster: Cluster = None,
+    workers: Workers = None,
+    detach: Detach = False,
+    quiet: options.Quiet = False,
+    json: options.Json = False,
+) -> None:
+    """Compute and store what a sweep's store lacks.
+
+    The default methods are exact, soft and hard. The output is the path of a cube of all the store's
+    spectra, which xarray.open_zarr opens. An interrupted run resumes when it is started again.
+
+    Examples:
+      oacdist run sweeps/paper.toml
+      oacdist run -r 1/2,golden -n 8:24:4 --methods exact,soft --store results
+      oacdist run -r 1/2 -n 1024 --methods soft --max-d 6
+      oacdist run sweep.toml --cluster slurm --workers 10
+    """
+    sweep = options.read_sweep(
+        file, r=r, n=n, methods=methods, max_d=max_d, positions=positions, store=store, budget=budget
+    )
+    settings = _settings(sweep, Path(file).expanduser().parent if file else None, cluster, workers)
+    (_hand_over if detach else _compute)(sweep, settings, quiet, json)
+
+
+def _compute(sweep: "Sweep", settings: "ClusterSettings", quiet: bool, json: bool) -> None:
+    from oacdist.sweeps.runner import run_sweep
+
+    report = run_sweep(sweep, settings=settings, quiet=quiet)
+    if json:
+        failed = [job.definition | {"error": reason} for job, reason in report.failures.items()]
+        print_json(
+            {"computed": report.computed, "skipped": report.skipped, "failed": failed, "cube": report.cube}
+        )
+    else:
+        print(report.cube)
+    report.raise_failures()
+
+
+def _hand_over(sweep: "Sweep", settings: "ClusterSettings", quiet: bool, json: bool) -> None:
+    from oacdist.sweeps.detached import detach
+
+    run_id = detach(sweep, settings=settings, quiet=quiet)
+    if not quiet:
+        following = "The cluster has the sweep: `oacdist status` follows it, and `oacdist cancel` ends it."
+        print_note(following if run_id else "The store holds all of this sweep already.")
+    if json:
+        print_json({"run": run_id})
+    elif run_id:
+        print(run_id)
+
+
+def _settings(
+    sweep: "Sweep", folder: Path | None, flag: str | None, workers: str | None
+) -> "ClusterSettings":
+    """The flag replaces the file's cluster, unless it only names the kind that the file describes."""
+    from oacdist.sweeps.clusters import read_cluster
+
+    choice = sweep.cluster
+    kinds = (
+        [str(v).lower() for k, v in choice.items() if k.lower() == "kind"] if isinstance(choice, dict) else []
+    )
+    if flag is not None and flag.strip().lower() not in kinds:
+        choice, folder = flag, None
+    settings = read_cluster(choice, folder)
+    if workers is None:
+        return settings
+    if settings.standing:
+        raise InputError("a standing cluster has its own size; try without --workers")
+    size: dict[str, object] = {"jobs" if settings.kind == "slurm" else "workers": workers}
+    if settings.kind == "local":
+        size["threads"] = settings.threads or 1
+    return read_cluster(choice, folder, **size)

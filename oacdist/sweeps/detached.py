@@ -1,0 +1,92 @@
+"""Handing a sweep over to a standing cluster, where one of the workers drives it."""
+
+import pickle
+import time
+from contextlib import closing
+from dataclasses import replace
+
+from distributed import Client
+
+from oacdist.errors import InputError
+from oacdist.store.archive import Archive
+from oacdist.sweeps.budget import admit_all
+from oacdist.sweeps.clusters import ClusterError, ClusterSettings, check_workers, connect, read_cluster
+from oacdist.sweeps.clusters.signals import interruptible
+from oacdist.sweeps.crew import ask_workers, find_unfit
+from oacdist.sweeps.displays import choose_display
+from oacdist.sweeps.progress import Display
+from oacdist.sweeps.resident import sees_run, submit_driver
+from oacdist.sweeps.runs import cancel, open_run, state_of, update_run
+from oacdist.sweeps.spec import Sweep
+from oacdist.sweeps.work import explain
+
+__all__ = ["cancel", "detach"]
+
+PATIENT_SECONDS = 10.0
+
+
+def detach(
+    sweep: Sweep,
+    *,
+    settings: ClusterSettings | None = None,
+    client: Client | None = None,
+    quiet: bool = False,
+) -> str | None:
+    """The id of the run, once the cluster has taken it up; None if the store lacks nothing."""
+    settings = settings or read_cluster(sweep.cluster)
+    if client is None and not settings.standing:
+        raise InputError(
+            "only a standing cluster can go on after this command ends; try --cluster tcp://scheduler:8786"
+        )
+    archive = Archive(sweep.store)
+    if not (jobs := archive.missing(sweep.jobs())):
+        return None
+    admit_all(jobs, sweep.budget)
+    with closing(choose_display(quiet)) as display, interruptible(), connect(settings, client) as connected:
+        workers = _fit_workers(connected, display)
+        archive = Archive(sweep.store, create=True)
+        run = open_run(archive, len(jobs))
+        try:
+            _check_store(connected, workers, archive.location, run)
+            orders = pickle.dumps((replace(sweep, store=archive.location), run))
+            _await_start(connected, workers, orders, archive, run, display)
+        except BaseException as error:
+            archive.request_cancel(run)
+            update_run(archive, run, state="failed", message=f"it was not handed over: {explain(error)}")
+            raise
+    return run
+
+
+def _fit_workers(client: Client, display: Display) -> list[str]:
+    complaints = find_unfit(client, client.nthreads())
+    if not (fit := [address for address, complaint in complaints.items() if not complaint]):
+        raise ClusterError(f"no worker can run this sweep: {next(iter(complaints.values()), 'none answers')}")
+    for complaint in filter(None, complaints.values()):
+        display.warn(f"Warning: {complaint}. It gets no work.")
+    return fit
+
+
+def _check_store(client: Client, workers: list[str], location: str, run: str) -> None:
+    """Every worker must find the record just written, since any of them may come to drive the run."""
+    for address, answer in ask_workers(client, workers, sees_run, location, run).items():
+        if answer is not None:
+            raise InputError(
+                f"the worker {address} cannot use the store {location}: {answer}; "
+                "try a store on a shared disk or in S3, or run without --detach"
+            )
+
+
+def _await_start(
+    client: Client, workers: list[str], orders: bytes, archive: Archive, run: str, display: Display
+) -> None:
+    driver = submit_driver(client, run, orders, workers)
+    notice = time.monotonic() + PATIENT_SECONDS
+    while state_of(archive, run) == "submitted":
+        if driver.done() and state_of(archive, run) == "submitted":
+            cause = driver.exception() if driver.status == "error" else "its task was dropped"
+            raise ClusterError(f"the cluster could not start the sweep: {cause}")
+        if time.monotonic() > notice:
+            display.note("Waiting for a free thread on the cluster.")
+            notice = float("inf")
+        check_workers(client)
+        time.sleep(0.1)

@@ -1,0 +1,157 @@
+"""The driver of a detached run: a task on one of the cluster's own workers."""
+
+import pickle
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+from distributed import Client, Future, Reschedule, Worker, fire_and_forget, get_worker, secede
+from distributed.core import Status
+
+from oacdist.errors import OacdistError
+from oacdist.store.archive import Archive
+from oacdist.store.errors import StoreError
+from oacdist.sweeps.crew import find_unfit
+from oacdist.sweeps.driver import Driver
+from oacdist.sweeps.flights import submit_by_name
+from oacdist.sweeps.ledger import Ledger
+from oacdist.sweeps.progress import Display, Progress
+from oacdist.sweeps.runner import describe_failures
+from oacdist.sweeps.runs import ACTIVE, update_run
+from oacdist.sweeps.spec import Sweep
+from oacdist.sweeps.work import explain, require_version
+from oacdist.version import __version__
+
+HEARTBEAT_SECONDS = 3.0
+# A driver that loses this many workers in a row, none of them after it had settled, may be their killer.
+MOST_MOVES, SETTLED_SECONDS = 20, 90.0
+START_RETRIES = 1000  # a worker that is unfit, or blind to the store, turns the driver's task away
+
+
+class RunCancelledError(Exception):
+    pass
+
+
+class Heartbeat(Display):
+    """In place of a progress bar: keeps the run's record fresh, and ends the run when it must end."""
+
+    def __init__(self, worker: Worker, archive: Archive, run: str, jobs: int) -> None:
+        self._worker, self._archive, self._run, self._jobs = worker, archive, run, jobs
+        self._started = self._beaten = time.monotonic()
+        self._warning = ""
+
+    def update(self, progress: Progress) -> None:
+        if _is_closing(self._worker):
+            raise Reschedule
+        if time.monotonic() - self._beaten >= HEARTBEAT_SECONDS:
+            with suppress(StoreError):
+                if self._archive.cancel_requested(self._run):
+                    raise RunCancelledError
+                self.record(progress, message=self._warning)
+            self._beaten = time.monotonic()
+
+    def warn(self, text: str) -> None:
+        self._warning = text
+
+    def record(self, progress: Progress, **more: Any) -> None:
+        """`progress` knows only of the jobs that were left when this driver began."""
+        jobs = max(self._jobs, progress.jobs)
+        earlier = jobs - progress.jobs
+        if time.monotonic() - self._started > SETTLED_SECONDS:
+            more["moves"] = 0
+        update_run(
+            self._archive,
+            self._run,
+            jobs=jobs,
+            done=earlier + progress.done,
+            failed=progress.failed,
+            fraction=(earlier + progress.fraction * progress.jobs) / jobs,
+            seconds_left=progress.seconds_left,
+            **more,
+        )
+
+
+def sees_run(location: str, run: str) -> str | None:
+    """Why this worker cannot drive the run, or None if it can."""
+    try:
+        archive = Archive(location)
+        if archive.load_run(run) is None:
+            return "it does not see what was just written there"
+        archive.check_writable()
+    except (OacdistError, OSError) as error:
+        return explain(error)
+    return None
+
+
+def submit_driver(client: Client, run: str, orders: bytes, workers: list[str], term: int = 0) -> Future[Any]:
+    future = submit_by_name(
+        client,
+        "oacdist.sweeps.resident:drive",
+        *(__version__, orders, term),
+        key=("oacdist-drive", run, term),
+        workers=workers,
+        allow_other_workers=True,
+        retries=START_RETRIES,
+        priority=1000,
+    )
+    fire_and_forget(future)
+    return future
+
+
+def drive(version: str, orders: bytes, term: int) -> None:
+    """Every release must keep this name and signature."""
+    require_version(version)
+    sweep, run = pickle.loads(orders)
+    if blindness := sees_run(sweep.store, run):
+        raise OacdistError(f"its worker cannot use the store {sweep.store}: {blindness}")
+    worker = get_worker()
+    secede()  # or a cluster of one thread would have none left to count with
+    # Tasks submitted from a task's own thread inherit its age, and would go before everyone else's for ever.
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(_serve, worker, sweep, run, orders, term).result()
+
+
+def _serve(worker: Worker, sweep: Sweep, run: str, orders: bytes, term: int) -> None:
+    archive = Archive(sweep.store)
+    record = archive.load_run(run) or {}
+    if record.get("state") not in ACTIVE or record.get("term", -1) > term:
+        return
+    try:
+        if archive.cancel_requested(run):
+            raise RunCancelledError
+        if record.get("moves", 0) >= MOST_MOVES:
+            raise OacdistError(f"it lost {MOST_MOVES} workers in quick succession; see the workers' logs")
+        with Client(worker.scheduler.address, security=worker.security, set_as_default=False) as client:
+            if record.get("term") == term:
+                update_run(archive, run, moves=record.get("moves", 0) + 1)
+                _hand_on(client, run, orders, term + 1)
+            else:
+                update_run(archive, run, state="running", term=term)
+                _run(client, archive, sweep, record["user"], Heartbeat(worker, archive, run, record["jobs"]))
+    except RunCancelledError:
+        update_run(archive, run, state="cancelled", seconds_left=None, message="")
+    except Exception as error:
+        if _is_closing(worker):
+            raise Reschedule from None
+        update_run(archive, run, state="failed", seconds_left=None, message=explain(error))
+
+
+def _hand_on(client: Client, run: str, orders: bytes, term: int) -> None:
+    """Dask reruns a task only a few times after its worker dies, so a fresh task takes over."""
+    fit = [address for address, complaint in find_unfit(client, client.nthreads()).items() if not complaint]
+    submit_driver(client, run, orders, fit, term)
+
+
+def _run(client: Client, archive: Archive, sweep: Sweep, user: str, heartbeat: Heartbeat) -> None:
+    ledger = Ledger(archive.missing(sweep.jobs()), sweep.budget, heartbeat, archive, user)
+    Driver(client, ledger).run()
+    cube = archive.snapshot()
+    if ledger.failures:
+        heartbeat.record(ledger.progress, state="failed", message=describe_failures(ledger.failures))
+    else:
+        heartbeat.record(ledger.progress, state="finished", message=cube)
+
+
+def _is_closing(worker: Worker) -> bool:
+    return worker.status not in (Status.running, Status.paused, Status.closing_gracefully)

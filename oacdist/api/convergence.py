@@ -1,13 +1,15 @@
 """What becomes of the soft approximation psi(d; n) as n grows."""
 
+import numpy as np
 import xarray as xr
 
-from oacdist.codes.code import whole_number
+from oacdist.codes.notation import write_polynomial
 from oacdist.codes.rate import Rate
-from oacdist.counting.walk_zeros import shortest_zero
+from oacdist.counting.walk.zeros import shortest_zero
+from oacdist.jobs.labels import over_d
 from oacdist.limits import MAX_N
+from oacdist.sweeps.ranges import read_whole
 from oacdist.theory.closed_forms import ClosedForms, find_closed_forms
-from oacdist.theory.divergence import growth
 from oacdist.theory.species_psi3 import Psi3, find_psi3
 
 
@@ -41,11 +43,19 @@ def divergence(r: object, max_d: int = 6) -> xr.Dataset:
     """For d = 0..max_d: whether psi_soft(d; n) `converges`, or with what `power` of n it grows.
 
     The `witness` of growth is a shortest zero polynomial: it has coefficients in {-1, 0, 1}, the root
-    x = 2^r, the fewest terms of any such, and then the least degree.
+    x = 2^r, the fewest terms of any such, and then the least degree. If it has w terms, the power is
+    floor(d / w); docs/long-codes.md has the proof.
 
     >>> plastic = divergence("plastic", max_d=6)
     >>> plastic.power.values.tolist(), plastic.witness.sel(d=4).item()
     ([0, 0, 0, 1, 1, 1, 2], 'x^3-x-1')
     """
-    rate, max_d = Rate(r), whole_number(max_d, "max_d", 0, MAX_N, 6)
-    return growth(rate, max_d, shortest_zero(rate, max_d))
+    rate, max_d = Rate(r), read_whole(max_d, "max_d", 0, MAX_N, 6)
+    zero = shortest_zero(rate, max_d)
+    power = np.arange(max_d + 1) // (np.count_nonzero(zero) if zero else max_d + 1)
+    witness = np.where(power > 0, write_polynomial(zero or ()), "").astype(object)
+    return over_d(
+        converges=(power == 0, "whether psi(d; n) has a limit"),
+        power=(power, "power of n with which psi(d; n) grows"),
+        witness=(witness, "shortest zero polynomial"),
+    ).assign_attrs(rate=rate.label)

@@ -5,7 +5,6 @@ follows. With z marking length, the patterns of distance d are F_d = 2 (A_d + su
 where A counts the excursions under way and Z those that have come back.
 """
 
-import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
@@ -14,10 +13,11 @@ from flint import fmpz_poly
 
 from oacdist.codes.code import Code
 from oacdist.counting.algorithm import OVERLAP_BITS, Tally
-from oacdist.counting.walk_census import take_census
-from oacdist.counting.walk_excursions import Excursions, Table, excursions
+from oacdist.counting.sizing import chunks_for
+from oacdist.counting.walk.census import take_census
+from oacdist.counting.walk.excursions import Excursions, Table, excursions
 
-CHUNK_SECONDS = 15
+CHUNK_OVERHEAD = 0.02  # seconds: the nodes before the frontier, and the series
 SHARED_NODES_PER_CHUNK = 2000  # enough subtrees for the chunks to come out even
 MOST_SHARED_NODES = 10**8
 
@@ -60,7 +60,7 @@ def plan_tree(code: Code, last_d: int, chunks: int | None = None) -> TreeWalk | 
     census = take_census(code.rate, code.n, last_d)
     if census is None:
         return None
-    chunks = chunks or math.ceil(census.seconds / CHUNK_SECONDS)
+    chunks = chunks or chunks_for(census.seconds, CHUNK_OVERHEAD)
     shared = min(SHARED_NODES_PER_CHUNK * chunks, MOST_SHARED_NODES, census.nodes.sum() / (10 * chunks))
     return TreeWalk(code, last_d, chunks, census.frontier(shared) if chunks > 1 else (), census.seconds)
 

@@ -11,7 +11,7 @@ from oacdist.codes.field import Number
 from oacdist.codes.notation import Coefficients
 from oacdist.codes.rate import Rate, minimal_polynomial, scaled_powers
 from oacdist.counting.algorithm import OVERLAP_BITS
-from oacdist.counting.walk_excursions import overlap_of
+from oacdist.counting.walk.excursions import overlap_of
 
 GUARD_BITS = 64
 

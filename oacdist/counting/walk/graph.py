@@ -5,8 +5,9 @@ instructions and the table fits in cache, and put together by the Chinese remain
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import islice
 
 import numpy as np
 from flint import fmpz
@@ -15,33 +16,34 @@ from numpy.typing import NDArray
 from oacdist.codes.code import Code
 from oacdist.counting.algorithm import OVERLAP_BITS, Tally
 from oacdist.counting.compiling import kernel
-from oacdist.counting.walk_states import find_states
+from oacdist.counting.sizing import chunks_for
+from oacdist.counting.walk.states import find_states
 
 PRIME_BITS = 30  # three residues add up within 32 bits
-CELL_SECONDS = 3e-10  # one count, one symbol, one prime
+CELL_SECONDS = 2e-10  # one count, one symbol, one prime
 ROW_SECONDS = 1e-8  # one state, one symbol, one prime
 PRIME_SECONDS = 1e-4
+CHUNK_OVERHEAD = 0.1  # each worker finds the states for itself
 
 
 @dataclass(frozen=True)
 class GraphWalk:
+    """The primes are dealt to the chunks. With more than one, the sum of their tallies needs `settled`."""
+
     code: Code
     last_d: int
     states: int
+    chunks: int = 1
 
     @property
     def name(self) -> str:
         return "walk over states"
 
     @property
-    def chunks(self) -> int:
-        return 1  # residues do not add up to the answer
-
-    @property
     def seconds(self) -> float:
         n, columns = self.code.n, self.last_d + 1
         one_state = n * ROW_SECONDS + columns * (n - columns / 2 + 1) * CELL_SECONDS
-        return self._bound.bit_length() / PRIME_BITS * (PRIME_SECONDS + self.states * one_state)
+        return self._prime_count * (PRIME_SECONDS + self.states * one_state)
 
     @property
     def memory(self) -> int:
@@ -50,28 +52,44 @@ class GraphWalk:
     def count(self, chunk: int) -> Tally:
         states = find_states(self.code.rate, self.states)
         assert states is not None
-        # Every state but 0 stands for two.
-        weights = np.array([[1] * len(states.overlaps), states.overlaps], object)
-        weights[:, 1:] *= 2
-        totals, modulus, bound = np.zeros((2, self.last_d + 1), object), 1, self._bound
-        for prime in _primes():
-            if modulus > bound:
-                break
-            reduced = (weights % prime).astype(np.int64)
-            residues = _residues(states.sources, reduced, self.code.n, self.last_d, prime).astype(object)
-            totals += (residues - totals) * pow(modulus, -1, prime) % prime * modulus
-            modulus *= prime
-        return Tally({"active": totals[0], "overlap": totals[1]})
+        weights = np.array([[1] * self.states, states.overlaps], object)
+        weights[:, 1:] *= 2  # every state but 0 stands for two
+        primes = _primes(self._prime_count)
+        totals, modulus = np.zeros((2, self.last_d + 1), object), math.prod(primes)
+        for prime in primes[chunk :: self.chunks]:
+            reduced, others = (weights % prime).astype(np.int64), modulus // prime
+            residues = _residues(states.sources, reduced, self.code.n, self.last_d, prime)
+            totals += residues.astype(object) * (others * pow(others, -1, prime))
+        once = np.array([modulus if chunk == 0 else 0], object)
+        tally = Tally({"active_residue": totals[0], "overlap_residue": totals[1], "modulus": once})
+        return settled(tally) if self.chunks == 1 else tally
 
     @property
-    def _bound(self) -> int:
-        """No tally passes this: C(n, d) 2^d rises up to d = (2 n + 2) / 3."""
+    def _prime_count(self) -> int:
+        """Enough to hold any tally, which is at most C(n, d) 2^d whole units: most at d = (2 n + 2) / 3."""
         d = min(self.last_d, (2 * self.code.n + 2) // 3)
-        return math.comb(self.code.n, d) << d + OVERLAP_BITS
+        return (math.comb(self.code.n, d).bit_length() + d + OVERLAP_BITS) // PRIME_BITS + 1
 
 
-def _primes() -> Iterator[int]:
-    return (number for number in range(2**PRIME_BITS - 1, 2, -2) if fmpz(number).is_prime())
+def plan_graph(code: Code, last_d: int, most_states: int) -> GraphWalk | None:
+    states = find_states(code.rate, most_states) if code.rate.is_pisot else None
+    if states is None:
+        return None
+    walk = GraphWalk(code, last_d, len(states.overlaps))
+    return replace(walk, chunks=min(chunks_for(walk.seconds, CHUNK_OVERHEAD), walk._prime_count))
+
+
+def settled(tally: Tally) -> Tally:
+    """The sum of all the chunks of any walk or split, as "active" and "overlap"."""
+    if "modulus" not in tally.counts:
+        return tally
+    return Tally({name: tally[f"{name}_residue"] % tally["modulus"] for name in ("active", "overlap")})
+
+
+@cache
+def _primes(count: int) -> tuple[int, ...]:
+    """The largest of PRIME_BITS bits. They are so close to the top that their product loses under one bit."""
+    return tuple(islice((odd for odd in range(2**PRIME_BITS - 1, 2, -2) if fmpz(odd).is_prime()), count))
 
 
 @kernel

@@ -2,8 +2,8 @@
 
 from oacdist.codes.notation import Coefficients
 from oacdist.codes.rate import Rate
-from oacdist.counting.walk_census import take_census
-from oacdist.counting.walk_excursions import excursions, may_vanish
+from oacdist.counting.walk.census import take_census
+from oacdist.counting.walk.excursions import excursions, may_vanish
 from oacdist.errors import TooLargeError
 
 MOST_SECONDS = 20

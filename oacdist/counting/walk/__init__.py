@@ -5,9 +5,8 @@ A pattern that leaves this range never comes back, and one with few non-zero sym
 
 from oacdist.codes.code import Code
 from oacdist.counting.algorithm import Algorithm
-from oacdist.counting.walk_graph import GraphWalk
-from oacdist.counting.walk_states import find_states
-from oacdist.counting.walk_tree import plan_tree
+from oacdist.counting.walk.graph import plan_graph
+from oacdist.counting.walk.tree import plan_tree
 
 FEW_STATES = 1000
 MOST_STATES = 100_000
@@ -20,16 +19,11 @@ def plan_walk(code: Code, last_d: int) -> Algorithm | None:
     >>> plan_walk(Code("golden", 1000), 3).count(0)["active"].tolist()
     [1, 2, 4, 2000]
     """
-    graph = _plan_graph(code, last_d, FEW_STATES)
+    graph = plan_graph(code, last_d, FEW_STATES)
     if graph and graph.seconds < 0.01:
         return graph
     tree = plan_tree(code, last_d)
     if not graph and (not tree or tree.seconds > SEARCH_SECONDS):
-        graph = _plan_graph(code, last_d, MOST_STATES)
+        graph = plan_graph(code, last_d, MOST_STATES)
     walks: list[Algorithm] = [walk for walk in (graph, tree) if walk]
     return min(walks, key=lambda walk: walk.seconds, default=None)
-
-
-def _plan_graph(code: Code, last_d: int, most: int) -> GraphWalk | None:
-    states = find_states(code.rate, most) if code.rate.is_pisot else None
-    return GraphWalk(code, last_d, len(states.overlaps)) if states else None

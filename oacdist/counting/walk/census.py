@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oacdist.codes.rate import Rate
-from oacdist.counting.walk_excursions import may_vanish
-from oacdist.counting.walk_tree_kernel import MARGIN, ONE, weight_limbs
+from oacdist.counting.walk.excursions import may_vanish
+from oacdist.counting.walk.tree_kernel import MARGIN, ONE, weight_limbs
 
 LEAF_SECONDS = 6e-9  # a node with no symbol left to spend
 BRANCH_SECONDS = 30e-9

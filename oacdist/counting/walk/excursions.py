@@ -10,7 +10,7 @@ from oacdist.codes.field import Number
 from oacdist.codes.notation import Coefficients
 from oacdist.codes.rate import Rate, minimal_polynomial
 from oacdist.counting.algorithm import OVERLAP_BITS
-from oacdist.counting.walk_tree_kernel import (
+from oacdist.counting.walk.tree_kernel import (
     HIGH_BITS,
     LOW_BITS,
     SPILL_BITS,

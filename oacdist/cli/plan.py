@@ -56,9 +56,8 @@ def _print_plan(rows: list["PlanRow"]) -> None:
     print_table(header, map(line, rows), left=["job", "algorithm", "state"])
     waiting = [row for row in rows if row.state in ("missing", "partial")]
     seconds = sum(row.core_seconds * (1 - row.done) for row in waiting)
-    print(
-        f"\nTo compute: {counted(len(waiting), 'job')} of {len(rows):,}, in about {duration(seconds)} of one core."
-    )
+    jobs = f"{len(waiting):,} of {counted(len(rows), 'job')}"
+    print(f"\nTo compute: {jobs}" + (f", in about {duration(seconds)} of one core." if waiting else "."))
     for row in rows:
         if row.refusal:
             print(f"Refused: {row.refusal}")

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import zip_longest
+from typing import Any
 
 import xarray as xr
 
@@ -66,7 +67,7 @@ def _cell(results: dict[str, xr.Dataset], methods: tuple[str, ...]) -> Cell:
 
 
 def _note_gaps(cells: dict[Code, Cell], chosen: Selection, by_method: bool) -> None:
-    gaps = {
+    gaps: dict[str, list[Any]] = {
         "r": [rate.label for rate in sorted((chosen.rates or set()) - {code.rate for code in cells})],
         "n": sorted((chosen.lengths or set()) - {code.n for code in cells}),
         "method": [m for m in chosen.methods or () if by_method and not any(m in c for c in cells.values())],

@@ -4,6 +4,7 @@ import difflib
 import inspect
 import re
 import warnings
+from collections.abc import Sequence
 from fractions import Fraction
 
 from oacdist.codes.numerals import plain, read_number
@@ -79,7 +80,7 @@ def _callers_level() -> int:
     return level
 
 
-def write_polynomial(coefficients: Coefficients | list[int] | list[Fraction]) -> str:
+def write_polynomial(coefficients: Sequence[int | Fraction]) -> str:
     """
     >>> write_polynomial((-1, 0, -2, 1))
     'x^3-2x^2-1'
@@ -88,6 +89,6 @@ def write_polynomial(coefficients: Coefficients | list[int] | list[Fraction]) ->
     for power, coefficient in reversed(list(enumerate(coefficients))):
         if coefficient:
             monomial = "" if power == 0 else "x" if power == 1 else f"x^{power}"
-            size = "" if abs(coefficient) == 1 and monomial else str(abs(coefficient))
+            size = "" if coefficient in (1, -1) and monomial else str(coefficient).removeprefix("-")
             text += ("-" if coefficient < 0 else "+") + size + monomial
     return text.removeprefix("+") or "0"

@@ -84,7 +84,7 @@ def _from_float(value: float | np.floating[Any]) -> Fraction:
     if exact.denominator == 1:
         return exact
     decimal = np.format_float_scientific(value)
-    unit = Fraction(*np.spacing(abs(value)).as_integer_ratio())
+    unit = Fraction(*np.abs(np.spacing(value)).as_integer_ratio())
     rounded, drifted = (_simplest(exact - error, exact + error) for error in (unit / 2, _DRIFT * unit))
     choices = [(_digits(str(rounded)), rounded), (_digits(decimal.partition("e")[0]), Fraction(decimal))]
     # Any number has fractions p/q within 1/q^2 of it. One within 1/q^3 is no coincidence.

@@ -71,7 +71,7 @@ def items(value: object, depth: int = 0) -> Iterator[object]:
             yield from items(element, depth + 1) if array.dtype.kind in "OUT" else [element]
     elif isinstance(value, Iterable) and not isinstance(value, bytes | Mapping):
         for element in value:
-            yield from items(str(element) if isinstance(element, str) else element, depth + 1)
+            yield from items(element, depth + 1)
     elif value is not None or depth:
         yield value
 

@@ -123,7 +123,7 @@ def read_spectrum_methods(value: object) -> tuple[str, ...]:
     for name in names:
         if name not in SPECTRUM_METHODS:
             raise InputError(
-                f"{name} is not a spectrum over d; try shift_histogram or coset_sizes for it, or `oacdist export`"
+                f"{name} is not a spectrum over d; try shift_histogram, coset_sizes or export for it"
             )
     return names
 
@@ -168,4 +168,8 @@ def _read_store(value: object) -> str:
             f"the store {shown(location)} holds a control character, as a backslash in double quotes "
             'gives; try forward slashes: "data/results"'
         )
+    try:
+        os.fsencode(location)
+    except UnicodeEncodeError:
+        raise InputError(f"this locale cannot spell the store {shown(location)}; try PYTHONUTF8=1") from None
     return location

@@ -18,6 +18,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# A byte-order mark, DOS's end of file, and the no-break space that comes with text from a web page.
+_INVISIBLE = str.maketrans({"\ufeff": "", "\x1a": "", "\u00a0": " "})
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _DEEP_KEY = re.compile(
     rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
@@ -25,7 +27,8 @@ _DEEP_KEY = re.compile(
 _ADVICE = {
     "[\udc80-\udcff]": "the file is not in UTF-8; save it as UTF-8",
     "[\u2018\u2019\u201c\u201d\u201e]": 'it has curly quotes; type straight ones, as in r = "1/2"',
-    "[\u00a0\u2000-\u200b\u202f\u3000]": "it has a no-break or other special space; type a plain one",
+    "[\u2000-\u200b\u202f\u3000]": "it has a special space; type a plain one",
+    "^```": "it is a Markdown fence; remove it",
     r"= *[0-9]+,[0-9]": "a comma is not a decimal point, and a list needs brackets; try 0.5 or [8, 12]",
     r"\\": 'a backslash in double quotes is an escape; try forward slashes, as in store = "data/results"',
     "": 'text needs quotes and a list needs brackets, as in r = ["1/2", "golden"]',
@@ -90,7 +93,7 @@ def _decode(data: bytes) -> str:
         text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError:
         raise InputError("the file is not plain text; save it as UTF-8") from None
-    return re.sub("\r+\n?", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
+    return re.sub("\r+\n?", "\n", text.translate(_INVISIBLE))
 
 
 def _syntax_error(message: str, text: str) -> InputError:

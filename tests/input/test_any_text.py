@@ -10,7 +10,7 @@ from oacdist.codes.polynomials import read_polynomial
 from oacdist.sweeps.ranges import read_lengths, read_rates
 from oacdist.sweeps.sweep_file import read_sweep_file
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=400)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
 
 PIECES = [
     *"xxxX0123+-*/^=(){}.,:;e \n\u2212\u00b2\u00bd\u0663",

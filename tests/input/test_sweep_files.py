@@ -31,6 +31,7 @@ SAVED = {
     "crlf": CLEAN.replace("\n", "\r\n").encode(),
     "cr": CLEAN.replace("\n", "\r").encode(),
     "no last newline": CLEAN.rstrip().encode(),
+    "no-break spaces": CLEAN.replace(" ", "\u00a0").encode(),
     "upper case": CLEAN.upper().replace("MY RESULTS", "my results").encode(),
     "hyphen": CLEAN.replace("max_d", "Max-d").encode(),
     "single value": CLEAN.replace('["soft"]', '"soft"').encode(),
@@ -69,7 +70,8 @@ def test_a_saved_form_gives_the_clean_sweep(read, form):
         ("n = 8\nr = 0,5", "line 2.*not a decimal point"),
         ("n = 8\nr = [0,5]", "not a decimal point"),
         ("n = 8\nr = \u201c1/2\u201d", "curly quotes"),
-        ("n =\u00a08", "no-break"),
+        ("n =\u20098", "special space"),
+        (f"```toml\n{CLEAN}```", "line 1.*Markdown fence"),
         ('r = 1\nn = 8\nstore = "C:\\Users\\me"', "line 3.*forward slashes"),
         ('r = 1\nn = 8\nstore = "data\\new"', "forward slashes"),
         ("r = [1,\n", "line 1"),
@@ -105,9 +107,7 @@ def test_a_store_keeps_its_accents_and_case(read, encoding):
 
 
 def test_more_grids_inherit_the_top_and_repeat_no_job(read):
-    sweep = read(
-        'r = "1/2"\nn = [4, 8]\nmethods = "soft"\nmax_d = 5\n[[also]]\n[[ALSO]]\nR = 1\nn = 2'.lower()
-    )
+    sweep = read('r = "1/2"\nn = [4, 8]\nmethods = "soft"\nmax_d = 5\n[[also]]\n[[also]]\nR = 1\nn = 2')
     assert [(job.code.rate.label, job.code.n, job.request.max_d) for job in sweep.jobs()] == [
         ("1/2", 4, None),
         ("1/2", 8, 5),

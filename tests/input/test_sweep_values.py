@@ -85,6 +85,7 @@ def test_lengths(value):
         ({"budget": 0}, "above 0"),
         ({"store": ""}, "folder"),
         ({"store": "data\new"}, "forward slashes"),
+        ({"store": "\ud800"}, "cannot spell"),
         ({"cluster": 4}, "name or a table"),
     ],
 )

@@ -19,6 +19,9 @@ HIGH_BITS = 60
 SPILL_BITS = 62
 ONE = 1 << HIGH_BITS
 MARGIN = 1 << 20  # outside it, 1 - |tau| has a sure sign and 60 good bits
+AHEAD = 4  # rows are filled in this far ahead of need
+
+U = np.uint64  # wraps round in a sum, and as an index spares Numba's test for a negative one
 
 
 @lru_cache(maxsize=64)
@@ -35,7 +38,7 @@ def weight_limbs(rate: Rate, n: int) -> tuple[NDArray[np.uint64], NDArray[np.int
 class Visit(NamedTuple):
     """Where a visit stands, so that it can stop for an exact decision and go on."""
 
-    stack: NDArray[np.int64]  # nodes to come, as (d, m, last symbol)
+    stack: NDArray[np.int64]  # nodes to come, as (d, m, last symbol), which is not zero
     counters: NDArray[np.int64]  # the stack's height, and how many subtrees have been dealt
     places: NDArray[np.int64]  # [d]: the depth of the d-th non-zero symbol
     signs: NDArray[np.int64]  # [d]: that symbol
@@ -48,7 +51,7 @@ class Visit(NamedTuple):
 def start_visit(n: int, last_d: int) -> Visit:
     rows = last_d + 1
     visit = Visit(
-        np.zeros((3 * rows, 3), np.int64),
+        np.zeros((2 * rows * n + 1, 3), np.int64),
         np.array([1, 0], np.int64),
         np.zeros(rows, np.int64),
         np.zeros(rows, np.int64),
@@ -80,53 +83,50 @@ def resume_visit(
     high_weights, low_weights = weights
     last_d, n = len(places) - 1, len(high_weights)
     height, dealt = counters[0], counters[1]
+    first = m + 1 if d else n + 1
     while True:
-        if d > 0 and m < n:
-            stack[height, 0], stack[height, 1], stack[height, 2] = d, m + 1, 0
-            height += 1
+        place, sign, here, above = places[d], signs[d], U(d), U(d - 1)
+        for m in range(first, n + 1):  # the pattern that ends at `place`, then with more and more zeros
+            if m > reach[above]:
+                stop, stale = min(m + AHEAD, n), d - 1
+                while reach[U(stale - 1)] < stop:
+                    stale -= 1
+                for level in range(stale, d):
+                    row, before, start, symbol = U(level), U(level - 1), places[level], signs[level]
+                    for t in range(reach[row] + 1, stop + 1):
+                        high[row, U(t)] = high[before, U(t)] + U(symbol) * high_weights[U(t - start)]
+                        low[row, U(t)] = low[before, U(t)] + symbol * low_weights[U(t - start)]
+                    reach[row] = stop
+            at = U(m)
+            upper = high[above, at] + U(sign) * high_weights[U(m - place)]
+            lower = low[above, at] + sign * low_weights[U(m - place)]
             if d < last_d:
-                for sign in (1, -1):
-                    stack[height, 0], stack[height, 1], stack[height, 2] = d + 1, m + 1, sign
-                    height += 1
-        if height == 0:
-            return 0, 0
-        height -= 1
-        d, m, symbol = stack[height, 0], stack[height, 1], stack[height, 2]
-        if symbol:
-            places[d], signs[d], reach[d] = m, symbol, m - 1
+                high[here, at], low[here, at], reach[here] = upper, lower, m
+                for symbol in range(-1, 2, 2):  # a zero's siblings wait their turn, unless surely inactive
+                    stack[U(height), 0], stack[U(height), 1], stack[U(height), 2] = d + 1, m, symbol
+                    rough = np.int64(upper + U(symbol) * high_weights[0])
+                    height += (m > place) & (abs(rough) < ONE + 2 * MARGIN)
 
-        while True:  # round again only for a node with no symbol left to spend, whose one child ends in 0
-            row = d
-            while reach[row] < m:
-                row -= 1
-            upper, lower = high[row, m], low[row, m]
-            while row < d:
-                row += 1
-                upper += np.uint64(signs[row]) * high_weights[m - places[row]]
-                lower += signs[row] * low_weights[m - places[row]]
-                high[row, m], low[row, m], reach[row] = upper, lower, m
-            size = np.int64(upper + np.uint64(lower >> LOW_BITS))
+            size = np.int64(upper + U(lower >> LOW_BITS))
             negative = size >> 63
             size, rest = size ^ negative, (lower ^ negative) & ((1 << LOW_BITS) - 1)
-
             if size >= ONE + MARGIN:
-                d = 0
                 break
-            if chunks > 1 and m >= frontier[d] and m <= frontier[d - abs(symbol)]:
+            if chunks > 1 and frontier[here] <= m <= frontier[d - (m == place)]:
                 dealt += 1
                 if dealt % chunks != chunk:
-                    d = 0
                     break
             if size >= ONE - MARGIN or (size == 0 and may_vanish):
                 counters[0], counters[1] = height, dealt
                 return d, m
-
-            rest += sums[d, m, 1]
-            size += sums[d, m, 2] + (rest >> LOW_BITS)
-            sums[d, m, 0] += 1
-            sums[d, m, 1] = rest & ((1 << LOW_BITS) - 1)
-            sums[d, m, 2] = size & ((1 << SPILL_BITS) - 1)
-            sums[d, m, 3] += size >> SPILL_BITS
-            if d < last_d or m == n:
-                break
-            m, symbol = m + 1, 0
+            rest += sums[here, at, 1]
+            size += sums[here, at, 2] + (rest >> LOW_BITS)
+            sums[here, at, 0] += 1
+            sums[here, at, 1] = rest & ((1 << LOW_BITS) - 1)
+            sums[here, at, 2] = size & ((1 << SPILL_BITS) - 1)
+            sums[here, at, 3] += size >> SPILL_BITS
+        if height == 0:
+            return 0, 0
+        height -= 1
+        d, first = stack[U(height), 0], stack[U(height), 1]
+        places[d], signs[d] = first, stack[U(height), 2]

@@ -16,8 +16,8 @@ from oacdist.codes.code import Code
 from oacdist.counting.algorithm import Algorithm, Tally
 from oacdist.errors import TooLargeError
 from oacdist.jobs.counts import active_algorithm, psi_soft
+from oacdist.jobs.labels import over_d
 from oacdist.jobs.quantity import Quantity, Request, broken
-from oacdist.jobs.spectrum import over_d
 from oacdist.theory import approximations as theory
 from oacdist.theory.ccs_constants import RESOLUTION, constants
 from oacdist.theory.ccs_recursion import Floats
@@ -39,7 +39,7 @@ _CAVEATS = {
     "binomial_converged": f"binomial: not converged{{}}. The integral of f^2 {_ON_A_GRID}.",
     "fast_converged": f"fast: not converged{{}}. f(1/2) {_ON_A_GRID}.",
     "recommended_converged": f"recommended: not converged{{}}. The constant in TH-1 or TH-4 {_ON_A_GRID}.",
-    "recommended_in_range": "recommended: out of range{}. The formula may be off by orders of magnitude.",
+    "recommended_in_range": "recommended: out of range{}. The formula does not suit it, and may be far off.",
 }
 
 
@@ -157,5 +157,6 @@ def _where(doubtful: xr.DataArray) -> str:
         return f" at r = {', '.join(rates[:4])}{more}"
     if doubtful.dims == ("d",) and not doubtful.all():
         d = doubtful["d"].values[doubtful.values]
-        return f" at d = {d[0]}" + (f"..{d[-1]}" if len(d) > 1 else "")
+        runs = np.split(d, np.flatnonzero(np.diff(d) > 1) + 1)
+        return " at d = " + ", ".join(f"{run[0]}..{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
     return ""

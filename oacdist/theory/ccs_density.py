@@ -28,8 +28,8 @@ def asymptotic(rate: Rate, cells: int, method: str | None = None) -> Density:
     best = best_method(rate)
     if method not in (None, best, "recursion") or (method == "recursion" and rate.r < _LOWEST_FOR_RECURSION):
         raise InputError(
-            f"the method {shown(method)} does not apply: closed is for r = 1/q up to q = {MAX_BOXES}, series for "
-            f"other rates below 1/10, and recursion for rates from 1/100 up; try {best!r}"
+            f"the method {shown(method)} does not apply: closed is for r = 1/q up to q = {MAX_BOXES}, "
+            f"series for other rates below 1/10, and recursion for rates from 1/100 up; try {best!r}"
         )
     u = np.linspace(0, 1, cells + 1)
     if (method or best) == "recursion":

@@ -32,7 +32,7 @@ def psi3(r: object) -> Psi3:
     At r = 1/2, psi(3) converges: psi(3; n) = 5.591883092 for n >= 12
     >>> plastic = psi3("plastic")
     >>> plastic.pairs, plastic.formula, plastic.from_n
-    (((1, 2), (4, 1)), '(-12x^2-17x+79)/4 + 1/2 n', 14)
+    (((1, 2), (4, 1)), '(-12x^2-17x+79)/4 + n/2', 14)
     >>> float(plastic.species.lifespan.sel(species="x^6-x^5-1"))
     8.0
     """

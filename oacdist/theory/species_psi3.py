@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property
 from itertools import count, takewhile
 
@@ -17,6 +16,7 @@ from oacdist.errors import TooLargeError
 from oacdist.theory.species import Habitat, Species, coefficients, total_contribution
 
 LEAST_RATE = 0.01
+MOST_ROWS = 50_000
 
 _LONG_NAMES = {
     "s_1": "sign of the middle term",
@@ -74,6 +74,11 @@ class Psi3:
     @cached_property
     def species(self) -> xr.Dataset:
         """Every species that is not extinct, by genus. `.to_pandas()` prints them as a table."""
+        if len(self._alive) > MOST_ROWS:
+            raise TooLargeError(
+                f"at r = {self.rate} there are {len(self._alive):,} species, and a table holds at most "
+                f"{MOST_ROWS:,}; try a rate of 1/20 or more"
+            )
         rows = [self._row(one) for one in self._alive]
         names = [write_polynomial(coefficients(one.terms)) for one in self._alive]
         columns = {
@@ -92,8 +97,8 @@ class Psi3:
 
     @property
     def _rise(self) -> str:
-        slope = Fraction(len(self.pairs), 4)
-        return f" + {slope} n" if slope else ""
+        size = len(self.pairs)
+        return {0: "", 1: " + n/4", 2: " + n/2"}.get(size, f" + {size}n/4")
 
     def __repr__(self) -> str:
         verdict = "converges" if self.converges else f"diverges, with P = {{{str(list(self.pairs))[1:-1]}}}"

@@ -45,10 +45,10 @@ def test_the_lines_of_the_paper():
     golden, plastic = oacdist.psi3("golden"), oacdist.psi3("plastic")
     assert (golden.pairs, golden.c_1, golden.slope, golden.from_n) == (((1, 1),), -1 / 4, 1 / 4, 5)
     assert (plastic.pairs, plastic.slope, plastic.from_n) == (((1, 2), (4, 1)), 1 / 2, 14)
-    assert plastic.formula == "(-12x^2-17x+79)/4 + 1/2 n"
+    assert plastic.formula == "(-12x^2-17x+79)/4 + n/2"
     assert (golden.converges, golden.limit) == (False, math.inf)
     assert str(golden) == (
-        "At r = golden, psi(3) diverges, with P = {(1, 1)}: psi(3; n) = -0.25 + 1/4 n for n >= 5"
+        "At r = golden, psi(3) diverges, with P = {(1, 1)}: psi(3; n) = -0.25 + n/4 for n >= 5"
     )
 
 
@@ -86,6 +86,11 @@ def test_a_decimal_near_golden_converges(rate):
 def test_nothing_lives_at_rate_one():
     line = oacdist.psi3(1)
     assert (line.limit, line.at(3), line.species.sizes["species"]) == (0, 0, 0)
+
+
+def test_a_huge_table_of_species_is_refused():
+    with pytest.raises(oacdist.TooLargeError, match="try a rate of 1/20"):
+        _ = oacdist.psi3("1/50").species
 
 
 def test_each_divergent_rate_has_exactly_the_pairs_that_give_it():

@@ -13,8 +13,8 @@ from oacdist.codes.rate import Rate
 from oacdist.counting.walk.excursions import may_vanish
 from oacdist.counting.walk.tree_kernel import MARGIN, ONE, weight_limbs
 
-LEAF_SECONDS = 6e-9  # a node with no symbol left to spend
-BRANCH_SECONDS = 30e-9
+LEAF_SECONDS = 6.5e-9  # a node at d = last_d or m = n
+BRANCH_SECONDS = 26e-9
 DECISION_SECONDS = 1e-4  # a node that is settled in Q(x)
 ROW_SECONDS = 3e-5  # the series of one d
 HOPELESS_SECONDS = 1e10
@@ -30,7 +30,7 @@ class Census:
         """For each d, the m at which subtrees become small, so that at most `shared` nodes come before."""
         order = np.argsort(-self.subtrees, axis=None, kind="stable")
         last = np.searchsorted(np.cumsum(self.nodes.ravel()[order]), shared, side="right")
-        small = self.subtrees.ravel()[order[min(last, order.size - 1)]]
+        small = self.subtrees.ravel()[order[min(int(last), order.size - 1)]]
         return (len(self.nodes), *(self.subtrees[:, 1:] > small).sum(axis=0).tolist())
 
 
@@ -70,7 +70,7 @@ def _sample(rate: Rate, subtrees: NDArray[np.float64], size: int) -> Census | No
         kept = np.flatnonzero(possible & ~close if rate.degree <= n else possible)
         distances, shares = distances[kept], shares[kept]
         nodes[m] = np.bincount(distances, shares, last_d + 1)
-        seconds += (nodes[m] * costs).sum()
+        seconds += (nodes[m] * (costs if m < n else LEAF_SECONDS)).sum()
         if seconds > HOPELESS_SECONDS:
             return None
         if not kept.size:

@@ -1,7 +1,7 @@
 """The walk at a Pisot rate: a count for each d at each state, carried through all n symbols.
 
 Counts have up to 1600 bits. They are found modulo small primes, where a row of them is a few SIMD
-instructions and the table fits in cache, and put together by the Chinese remainder theorem.
+instructions and the table is small, and put together by the Chinese remainder theorem.
 """
 
 import math
@@ -20,8 +20,9 @@ from oacdist.counting.sizing import chunks_for
 from oacdist.counting.walk.states import find_states
 
 PRIME_BITS = 30  # three residues add up within 32 bits
-CELL_SECONDS = 2e-10  # one count, one symbol, one prime
-ROW_SECONDS = 1e-8  # one state, one symbol, one prime
+CELL_SECONDS = 2e-10, 1.1e-9  # one count, one symbol, one prime: with the table in cache, and not
+CACHE_BYTES = 6e6, 16e6
+ROW_SECONDS = 1.2e-8  # one state, one symbol, one prime
 PRIME_SECONDS = 1e-4
 CHUNK_OVERHEAD = 0.1  # each worker finds the states for itself
 
@@ -42,7 +43,8 @@ class GraphWalk:
     @property
     def seconds(self) -> float:
         n, columns = self.code.n, self.last_d + 1
-        one_state = n * ROW_SECONDS + columns * (n - columns / 2 + 1) * CELL_SECONDS
+        cell = float(np.interp(8 * columns * self.states, CACHE_BYTES, CELL_SECONDS))
+        one_state = n * ROW_SECONDS + columns * (n - columns / 2 + 1) * cell
         return self._prime_count * (PRIME_SECONDS + self.states * one_state)
 
     @property

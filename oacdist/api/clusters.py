@@ -9,6 +9,7 @@ from oacdist.sweeps.clusters import read_cluster
 from oacdist.sweeps.clusters.connection import open_client
 from oacdist.sweeps.clusters.reading import Choice
 from oacdist.sweeps.clusters.signals import interruptible
+from oacdist.sweeps.clusters.watch import wait_for_a_worker
 
 
 def cluster(where: Choice = None, /, **settings: Any) -> Client:
@@ -16,7 +17,8 @@ def cluster(where: Choice = None, /, **settings: Any) -> Client:
 
     `where` is what `--cluster` takes: "local", "slurm", "kubernetes", a scheduler's address or file, or a
     profile. `settings` are the keys of a [cluster] table, and override the profile's. A cluster that this
-    call starts stops when the client is closed or Python exits; a standing one is left running.
+    call starts has a worker when it returns, and stops when the client is closed or Python exits. A
+    standing one is left running.
 
     >>> with cluster("local", threads=2) as client:
     ...     sum(client.nthreads().values())
@@ -25,4 +27,11 @@ def cluster(where: Choice = None, /, **settings: Any) -> Client:
     chosen = read_cluster(where, None, **settings)
     stack = ExitStack()
     stack.enter_context(interruptible(lambda number: SystemExit(128 + number)))
-    return open_client(chosen, stack, default=True)
+    client = open_client(chosen, stack, default=True)
+    try:
+        if not chosen.standing:
+            wait_for_a_worker(client)
+    except BaseException:
+        client.close()
+        raise
+    return client

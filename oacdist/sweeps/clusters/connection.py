@@ -83,6 +83,7 @@ def open_client(settings: ClusterSettings, stack: ExitStack, *, default: bool) -
 
 
 def _start(settings: ClusterSettings, stack: ExitStack) -> Started:
+    """Each kind has a module of its name, with a `start`. Those that need an extra are named as it is."""
     try:
         launcher = import_module(f"{__package__}.{settings.kind}")
     except ModuleNotFoundError as error:

@@ -31,11 +31,12 @@ def read_cluster(value: Choice, base: Path | None = None, **overrides: Any) -> C
     8
     """
     table = _table(value) | _table(overrides)
-    bases = dict.fromkeys(table, base)
+    bases: dict[str, Path | None] = dict.fromkeys(table, base)
     if "profile" in table:
         path = _profile_path(table.pop("profile"), base)
         profile = _read_profile(path)
-        table, bases = profile | table, dict.fromkeys(profile, path.parent) | bases
+        bases.update(dict.fromkeys(profile.keys() - table.keys(), path.parent))
+        table = profile | table
     return _validated(table, bases)
 
 
@@ -110,5 +111,10 @@ def _validated(table: dict[str, Any], bases: dict[str, Path | None]) -> ClusterS
         key = str(fault["loc"][0])
         example = f"{key} = {(model.model_fields[key].examples or [])[0]}"
         raise InputError(
-            f"cannot use the cluster's {key} = {shown(table[key])}: {cause}; try {example}"
+            f"cannot use the cluster's {key} = {_shown_unless_secret(table[key])}: {cause}; try {example}"
         ) from None
+
+
+def _shown_unless_secret(value: object) -> str:
+    """A password in an address, or a key pasted in place of its path, must not reach a log."""
+    return "(not shown)" if isinstance(value, str) and ("@" in value or "KEY-----" in value) else shown(value)

@@ -7,11 +7,12 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from dask.utils import format_time
+import dask
 from distributed.core import rpc
 from distributed.utils import LoopRunner
 
 from oacdist.errors import InputError
+from oacdist.sweeps.amounts import duration
 from oacdist.sweeps.clusters.settings import Scheduler
 from oacdist.sweeps.clusters.started import Started
 from oacdist.sweeps.clusters.tls import own_security
@@ -20,7 +21,7 @@ from oacdist.sweeps.clusters.watch import ClusterError, no_worker_has_joined
 
 
 def start(settings: Scheduler, stack: ExitStack) -> Started:
-    address = settings.address or _address_in(Path(settings.scheduler_file or ""), settings.timeout)
+    address = _address(settings)
     security = own_security(settings)
     arguments = security.get_connection_args("client")
     if "://" not in address:
@@ -48,15 +49,27 @@ async def _greet(address: str, arguments: dict[str, Any], timeout: float) -> Non
     except Exception as error:  # what answers may be any program, so reading its reply may fail in any way
         if isinstance(error, TimeoutError) or "Timed out trying to connect" in str(error):
             raise ClusterError(
-                f"No Dask scheduler answered at {address} in {format_time(timeout)}. Check the address, that "
+                f"No Dask scheduler answered at {address} in {duration(timeout)}. Check the address, that "
                 "the scheduler runs, and that this machine may reach it."
             ) from error
         advice = (
             "Check that it uses TLS, and that tls_ca_file signed both its certificate and tls_cert."
             if address.startswith("tls://")
-            else "If it uses TLS, give a tls:// address and your certificate: tls_ca_file, tls_cert and tls_key."
+            else "If it uses TLS, give a tls:// address and a certificate: tls_ca_file, tls_cert, tls_key."
         )
         raise ClusterError(f"The server at {address} refused the connection. {advice}") from error
+
+
+def _address(settings: Scheduler) -> str:
+    if settings.scheduler_file:
+        return _address_in(settings.scheduler_file, settings.timeout)
+    try:
+        return read_address(settings.address or dask.config.get("scheduler-address", None))
+    except ValueError:
+        raise InputError(
+            "The scheduler needs an address, a scheduler_file or DASK_SCHEDULER_ADDRESS; "
+            'try address = "tls://scheduler:8786"'
+        ) from None
 
 
 def _address_in(path: Path, timeout: float) -> str:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import distributed
+from distributed.comm.addressing import get_address_host, unparse_host_port
 
 _LOGGERS = [logging.getLogger(name) for name in ("distributed", "distributed.client", "distributed.gc")]
 _levels_before: list[list[int]] = []
@@ -24,12 +25,19 @@ class LocalScheduler(Scheduler):
 
 
 class Worker(distributed.Worker):
+    def __init__(self, *args: Any, **options: Any) -> None:
+        """Listen where the nanny does, on the address that faces the scheduler, and not on every one."""
+        if options.get("nanny") and not (options.get("host") or options.get("interface")):
+            options["host"] = unparse_host_port(get_address_host(options["nanny"]))
+        super().__init__(*args, **options)
+
     def start_http_server(self, *args: Any, **options: Any) -> None:
         """See Scheduler."""
 
-    async def close(self, *args: Any, **options: Any) -> Any:  # type: ignore[override]
+    async def close(self, *args: Any, **options: Any) -> Any:
         """Leave a running kernel behind: it cannot be interrupted, and nobody waits for its result."""
-        return await super().close(*args, **options | {"executor_wait": False})
+        options["executor_wait"] = False
+        return await super().close(*args, **options)
 
 
 @contextmanager

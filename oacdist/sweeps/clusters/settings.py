@@ -29,7 +29,7 @@ class Common(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    wait: Seconds = Field(DEFAULT_WAIT, examples=['"2h"'])
+    wait: Seconds = Field(default=DEFAULT_WAIT, examples=['"2h"'])
 
     @property
     def standing(self) -> bool:
@@ -38,9 +38,9 @@ class Common(BaseModel):
 
 
 class Certified(Common):
-    tls_ca_file: ExistingFile | None = Field(None, examples=['"~/tls/ca.pem"'])
-    tls_cert: ExistingFile | None = Field(None, examples=['"~/tls/me.pem"'])
-    tls_key: ExistingFile | None = Field(None, examples=['"~/tls/me.key"'])
+    tls_ca_file: ExistingFile | None = Field(default=None, examples=['"~/tls/ca.pem"'])
+    tls_cert: ExistingFile | None = Field(default=None, examples=['"~/tls/me.pem"'])
+    tls_key: ExistingFile | None = Field(default=None, examples=['"~/tls/me.key"'])
 
     @model_validator(mode="after")
     def _certificates_are_complete(self) -> Self:
@@ -52,9 +52,9 @@ class Certified(Common):
 class Scalable(Common):
     """Workers of one size: a fixed number of them, or, if adaptive, from none up to that number."""
 
-    cores: Count = Field(4, examples=["16"])
-    memory: Memory | None = Field(None, examples=['"32GiB"'])
-    adaptive: bool = Field(False, examples=["true"])
+    cores: Count = Field(default=4, examples=["16"])
+    memory: Memory | None = Field(default=None, examples=['"32GiB"'])
+    adaptive: bool = Field(default=False, examples=["true"])
 
     @property
     def memory_bytes(self) -> int:
@@ -63,23 +63,21 @@ class Scalable(Common):
 
 class Local(Common):
     kind: Literal["local"] = "local"
-    workers: Count | None = Field(None, examples=["2"])
-    threads: Count | None = Field(None, examples=["4"])
-    processes: bool = Field(False, examples=["true"])
+    workers: Count | None = Field(default=None, examples=["2"])
+    threads: Count | None = Field(default=None, examples=["4"])
+    processes: bool = Field(default=False, examples=["true"])
 
 
 class Scheduler(Certified):
     kind: Literal["scheduler"] = "scheduler"
-    address: Address | None = Field(None, examples=['"tls://scheduler:8786"'])
-    scheduler_file: Annotated[Path, located] | None = Field(None, examples=['"~/scheduler.json"'])
-    timeout: Seconds = Field(10.0, examples=['"60s"'])
+    address: Address | None = Field(default=None, examples=['"tls://scheduler:8786"'])
+    scheduler_file: Annotated[Path, located] | None = Field(default=None, examples=['"~/scheduler.json"'])
+    timeout: Seconds = Field(default=10.0, examples=['"60s"'])
 
     @model_validator(mode="after")
     def _has_one_way_in(self) -> Self:
-        if (self.address is None) == (self.scheduler_file is None):
-            raise ValueError(
-                'give either address or scheduler_file, such as address = "tls://scheduler:8786"'
-            )
+        if self.address and self.scheduler_file:
+            raise ValueError("give either address or scheduler_file, not both")
         return self
 
     @property
@@ -89,16 +87,16 @@ class Scheduler(Certified):
 
 class Slurm(Certified, Scalable):
     kind: Literal["slurm"] = "slurm"
-    jobs: Count = Field(1, examples=["10"])
-    walltime: Walltime = Field(3600.0, examples=['"04:00:00"'])
-    partition: SlurmName | None = Field(None, examples=['"compute"'])
-    account: SlurmName | None = Field(None, examples=['"coding-theory"'])
-    qos: SlurmName | None = Field(None, examples=['"normal"'])
-    constraint: SlurmName | None = Field(None, examples=['"avx2"'])
-    host: Host | None = Field(None, examples=['"login1"'])
-    interface: Host | None = Field(None, examples=['"ib0"'])
-    directory: Folder | None = Field(None, examples=['"/scratch/me"'])
-    tls: bool = Field(True, examples=["false"])
+    jobs: Count = Field(default=1, examples=["10"])
+    walltime: Walltime = Field(default=3600.0, examples=['"04:00:00"'])
+    partition: SlurmName | None = Field(default=None, examples=['"compute"'])
+    account: SlurmName | None = Field(default=None, examples=['"coding-theory"'])
+    qos: SlurmName | None = Field(default=None, examples=['"normal"'])
+    constraint: SlurmName | None = Field(default=None, examples=['"avx2"'])
+    host: Host | None = Field(default=None, examples=['"login1"'])
+    interface: Host | None = Field(default=None, examples=['"ib0"'])
+    directory: Folder | None = Field(default=None, examples=['"/scratch/me"'])
+    tls: bool = Field(default=True, examples=["false"])
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -111,10 +109,10 @@ class Slurm(Certified, Scalable):
 
 class Kubernetes(Scalable):
     kind: Literal["kubernetes"] = "kubernetes"
-    image: Image | None = Field(None, examples=['"my-group/oacdist:1.0.0"'])
-    name: KubernetesName | None = Field(None, examples=['"oacdist"'])
-    namespace: KubernetesName | None = Field(None, examples=['"oacdist"'])
-    workers: Count = Field(1, examples=["10"])
+    image: Image | None = Field(default=None, examples=['"my-group/oacdist:1.0.0"'])
+    name: KubernetesName | None = Field(default=None, examples=['"oacdist"'])
+    namespace: KubernetesName | None = Field(default=None, examples=['"oacdist"'])
+    workers: Count = Field(default=1, examples=["10"])
 
     @model_validator(mode="after")
     def _starts_or_joins(self) -> Self:

@@ -10,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import cryptography  # noqa: F401 (Dask makes certificates with it: if it is missing, so is the extra)
 import dask
 from distributed import Security
 

@@ -8,14 +8,17 @@ from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
-from dask_jobqueue import SLURMCluster
-from dask_jobqueue.slurm import SLURMJob
 from distributed.core import Status
-from distributed.deploy import ProcessInterface
+from distributed.deploy.spec import ProcessInterface
 
 from oacdist.sweeps.clusters.started import last_words
 from oacdist.sweeps.clusters.watch import ClusterError
+
+# On import, dask-jobqueue makes Ctrl-C exit with status 0, and fails if this is not the main thread.
+with patch("signal.signal"):
+    from dask_jobqueue.slurm import SLURMCluster, SLURMJob
 
 # The pause between looks at the queue doubles while nothing changes, to spare SLURM's controller.
 SHORTEST_PAUSE = 0.5
@@ -25,7 +28,7 @@ DRAIN_SECONDS = 10.0
 HOPELESS_REASONS = ("PartitionTimeLimit", "PartitionConfig", "InvalidAccount", "InvalidQOS")
 
 
-class WorkerJob(SLURMJob):  # type: ignore[misc]
+class WorkerJob(SLURMJob):
     """Keeps sbatch's refusal for the cluster to report; raised in the event loop, it would be lost."""
 
     def __init__(self, *args: Any, folder: Path, **options: Any) -> None:
@@ -48,10 +51,8 @@ class WorkerJob(SLURMJob):  # type: ignore[misc]
         await ProcessInterface.close(self)
 
 
-class TendedCluster(SLURMCluster):  # type: ignore[misc]
+class TendedCluster(SLURMCluster):
     """Left to itself, dask-jobqueue goes on counting a job that has ended, and submits no other."""
-
-    job_cls = WorkerJob
 
     def __init__(self, **options: Any) -> None:
         self._selection = [f"--name={options['job_name']}", f"--user={os.getuid()}"]
@@ -60,8 +61,8 @@ class TendedCluster(SLURMCluster):  # type: ignore[misc]
         self._tending: asyncio.Task[None] | None = None
         self._false_starts = 0
         self._news = "the jobs are being submitted"
-        self._fault = ""
-        super().__init__(**options)
+        self._fault = self._last_failure = ""
+        super().__init__(job_cls=WorkerJob, **options)
 
     def keep(self, jobs: int, *, adaptive: bool) -> None:
         """Hold the cluster at so many jobs or, if adaptive, at as many of them as the work calls for."""
@@ -82,8 +83,8 @@ class TendedCluster(SLURMCluster):  # type: ignore[misc]
     async def _tend(self, jobs: int | None) -> None:
         pause = SHORTEST_PAUSE
         while True:
-            if jobs is not None and self._false_starts < FALSE_STARTS:
-                self.scale(jobs=jobs)
+            if self._false_starts < FALSE_STARTS:
+                self.scale(jobs=jobs or len(self.worker_spec))
             try:
                 await asyncio.wait_for(self._changed.wait(), pause)
                 self._changed.clear()
@@ -140,7 +141,7 @@ class TendedCluster(SLURMCluster):  # type: ignore[misc]
     def _update_worker_status(self, op: str, message: Any) -> None:
         super()._update_worker_status(op, message)
         if op == "add":
-            self._joined.update(worker["name"] for worker in message["workers"].values())
+            self._joined.update(worker["name"] for worker in self.scheduler_info["workers"].values())
             self._false_starts = 0
         self._changed.set()
 

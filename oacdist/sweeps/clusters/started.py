@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from distributed import Security
-from distributed.deploy import Cluster
+from distributed.deploy.cluster import Cluster
 
 from oacdist.sweeps.clusters.servers import Worker
 

@@ -18,7 +18,7 @@ def own_security(settings: Certified) -> Security:
         security.get_connection_args("client")
     except OSError as error:
         raise InputError(
-            f"Cannot use the certificate {security.tls_client_cert}: {error.strerror}. "
+            f"Cannot use the certificate: {error.strerror}. "
             "tls_ca_file, tls_cert and tls_key must be PEM files, and the key must be the certificate's."
         ) from error
     return security
@@ -26,9 +26,9 @@ def own_security(settings: Certified) -> Security:
 
 def temporary_security(folder: Path) -> Security:
     """A new key and a self-signed certificate, in files that only their owner can read."""
-    made = Security.temporary()
+    made = Security.temporary().get_tls_config_for_role("worker")
     certificate, key = folder / "cert.pem", folder / "key.pem"
-    for path, text in ((certificate, made.tls_client_cert), (key, made.tls_client_key)):
+    for path, text in ((certificate, made["cert"]), (key, made["key"])):
         path.touch(mode=0o600, exist_ok=False)
         path.write_text(text)
     return _for_every_role(certificate, certificate, key)

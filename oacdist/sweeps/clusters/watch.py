@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from weakref import WeakKeyDictionary
 
-from dask.utils import format_time
 from distributed import Client
 
 from oacdist.errors import OacdistError
+from oacdist.sweeps.amounts import duration
 from oacdist.sweeps.clusters.settings import DEFAULT_WAIT
 
 CHECK_SECONDS = 1.0
@@ -47,7 +47,7 @@ class Watch:
             return
         if self.absent_since is None:
             self.absent_since = now
-        why, limit = self.explain(), format_time(self.wait)
+        why, limit = self.explain(), duration(self.wait)
         if now - self.absent_since >= self.wait:
             raise ClusterError(f'No worker came in {limit}: {why}. To wait longer, set wait = "2h".')
         if now - self.absent_since >= NOTICE_SECONDS and not self.announced:

@@ -1,0 +1,5 @@
+# One sweep as a DaskJob, with the store on a volume.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources: [../parts/job]
+components: [../parts/volume, ../parts/site]

@@ -1,0 +1,25 @@
+# The store is /store/results, on the claim of ../../claim.
+apiVersion: kustomize.config.k8s.io/v1alpha1
+kind: Component
+patches:
+  - target: {kind: DaskCluster}
+    patch: |
+      - {op: add, path: /spec/worker/spec/securityContext/fsGroup, value: 10001}
+      - op: add
+        path: /spec/worker/spec/volumes/-
+        value: {name: store, persistentVolumeClaim: {claimName: oacdist-store}}
+      - op: add
+        path: /spec/worker/spec/containers/0/volumeMounts/-
+        value: {name: store, mountPath: /store}
+  - target: {kind: DaskJob}
+    patch: |
+      - {op: add, path: /spec/job/spec/securityContext/fsGroup, value: 10001}
+      - op: add
+        path: /spec/job/spec/volumes/-
+        value: {name: store, persistentVolumeClaim: {claimName: oacdist-store}}
+      - op: add
+        path: /spec/job/spec/containers/0/volumeMounts/-
+        value: {name: store, mountPath: /store}
+      - op: add
+        path: /spec/job/spec/containers/0/env/-
+        value: {name: STORE, value: "/store/results"}

@@ -1,0 +1,5 @@
+# A standing, autoscaling DaskCluster, with the store in S3.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources: [../parts/cluster]
+components: [../parts/s3, ../parts/site]

@@ -1,0 +1,151 @@
+"""The manifests under deploy/, and the DaskCluster that oacdist builds, without a Kubernetes."""
+
+import copy
+import re
+import tomllib
+from functools import cache
+from importlib.resources import files
+from urllib.request import ProxyHandler, build_opener
+
+import jsonschema
+import kubernetes_validate
+import pytest
+import yaml
+
+import oacdist
+from oacdist.sweeps.clusters import read_cluster
+from oacdist.sweeps.clusters.kubernetes_spec import USER, cluster_spec
+from oacdist.sweeps.sweep_file import read_sweep_file
+from tests.clusters.pods import Node, components, pods_of, render
+from tests.clusters.support import DEPLOY, PATIENCE, SWEEP_FILE, counts_in, listening_hosts
+
+OVERLAYS = ["standing-volume", "standing-s3", "job-volume", "job-s3"]
+KUBERNETES = "1.31"
+CRDS = files("dask_kubernetes") / "operator/deployment/helm/dask-kubernetes-operator/crds"
+
+
+def built_by_oacdist():
+    return cluster_spec(read_cluster("kubernetes", image="my-group/oacdist:1.0.0"), "oacdist")
+
+
+@cache
+def resources(source):
+    return render(source) if source != "built" else render("network") | {"DaskCluster": built_by_oacdist()}
+
+
+def dask_resource(source):
+    return resources(source).get("DaskJob") or resources(source)["DaskCluster"]
+
+
+def closed(schema):
+    """The schema, refusing the unknown keys that the API server would silently drop."""
+    if "properties" in schema:
+        properties = {name: closed(inner) for name, inner in schema["properties"].items()}
+        return schema | {"properties": properties, "additionalProperties": False}
+    return schema | {"items": closed(schema["items"])} if "items" in schema else schema
+
+
+@cache
+def crd_validator(kind):
+    text = (CRDS / f"{kind.lower()}.yaml").read_text()
+    [version] = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))["spec"]["versions"]
+    schema = version["schema"]["openAPIV3Schema"]
+    envelope = {"apiVersion": {"const": f"kubernetes.dask.org/{version['name']}"}, "kind": {}, "metadata": {}}
+    return jsonschema.Draft7Validator(closed(schema | {"properties": schema["properties"] | envelope}))
+
+
+def validate(resource):
+    if resource["kind"].startswith("Dask"):
+        crd_validator(resource["kind"]).validate(resource)
+    else:
+        kubernetes_validate.validate(resource, KUBERNETES, strict=True)
+
+
+@pytest.mark.parametrize("source", [*OVERLAYS, "built"])
+def test_resources_and_their_pods_validate_strictly(source):
+    for resource in [*resources(source).values(), *components(dask_resource(source)).values()]:
+        validate(resource)
+
+
+def test_a_misspelt_key_does_not_validate():
+    cluster = copy.deepcopy(built_by_oacdist())
+    cluster["spec"]["worker"]["spec"]["containers"][0]["resourcse"] = {}
+    with pytest.raises(jsonschema.ValidationError, match="resourcse"):
+        validate(cluster)
+    with pytest.raises(kubernetes_validate.ValidationError, match="resourcse"):
+        validate(components(cluster)["worker"])
+
+
+@pytest.mark.parametrize("source", [*OVERLAYS, "built"])
+def test_nothing_is_exposed_and_every_pod_is_confined(source):
+    pods, policy = pods_of(dask_resource(source)), resources(source)["NetworkPolicy"]["spec"]
+    service = components(dask_resource(source))["service"]["spec"]
+    assert resources(source).keys() <= {
+        "DaskCluster",
+        "DaskAutoscaler",
+        "DaskJob",
+        "ConfigMap",
+        "NetworkPolicy",
+    }
+    assert service["type"] == "ClusterIP"
+    assert service["selector"].items() <= pods["scheduler"]["metadata"]["labels"].items()
+    assert all(peer["podSelector"]["matchLabels"] for rule in policy["ingress"] for peer in rule["from"])
+    for pod in pods.values():
+        [container] = pod["spec"]["containers"]
+        assert policy["podSelector"]["matchLabels"].items() <= pod["metadata"]["labels"].items()
+        assert pod["spec"]["securityContext"]["runAsNonRoot"]
+        assert not container["securityContext"]["allowPrivilegeEscalation"]
+        assert container["resources"]["limits"].keys() == {"cpu", "memory"}
+        assert container["image"] == "my-group/oacdist:1.0.0"
+
+
+def test_the_store_reaches_the_pods_that_write_it():
+    validate(claim := render("claim")["PersistentVolumeClaim"])
+    for overlay, role in (("standing", "worker"), ("job", "driver")):
+        volumes = pods_of(dask_resource(f"{overlay}-volume"))[role]["spec"]["volumes"]
+        assert {"name": "store", "persistentVolumeClaim": {"claimName": claim["metadata"]["name"]}} in volumes
+        [container] = pods_of(dask_resource(f"{overlay}-s3"))[role]["spec"]["containers"]
+        assert container["envFrom"] == [{"secretRef": {"name": "oacdist-s3"}}]
+
+
+def test_oacdist_starts_the_same_pods_as_the_manifests():
+    standing, built = render("parts/cluster")["DaskCluster"], built_by_oacdist()
+    for role in ("scheduler", "worker"):
+        built["spec"][role]["spec"]["containers"][0]["image"] = "oacdist"
+        assert built["spec"][role] == standing["spec"][role]
+
+
+def test_the_image_pins_every_dependency_and_runs_as_the_pods_user():
+    dockerfile = (DEPLOY / "Dockerfile").read_text()
+    project = tomllib.loads((DEPLOY.parent / "pyproject.toml").read_text())["project"]
+    needed = [*project["dependencies"], *project["optional-dependencies"]["s3"]]
+    pinned = re.findall(r"^([\w-]+)==", (DEPLOY.parent / "constraints.txt").read_text(), re.MULTILINE)
+    assert {re.match(r"[\w-]+", requirement)[0] for requirement in needed} <= set(pinned)
+    assert "--constraint constraints.txt" in dockerfile and f"USER {USER}:{USER}" in dockerfile
+    for line in re.findall(r"^COPY ([^-].*) \S+$", dockerfile, re.MULTILINE):
+        assert all((DEPLOY.parent / name).exists() for name in line.split())
+
+
+def test_the_pods_of_the_job_complete_a_sweep(local_counts, tmp_path):
+    node, pods = Node(tmp_path), pods_of(dask_resource("job-volume"))
+    (tmp_path / "sweep").mkdir()
+    for name, text in resources("job-volume")["ConfigMap"]["data"].items():
+        (tmp_path / "sweep" / name).write_text(text)
+    assert read_sweep_file(tmp_path / "sweep" / "sweep.toml").cells == 10
+    (tmp_path / "sweep" / "sweep.toml").write_text(SWEEP_FILE)
+
+    with (
+        node.run(pods["driver"]) as driver,
+        node.run(pods["worker"]) as worker,
+        node.run(pods["scheduler"]) as scheduler,
+    ):
+        assert driver.wait(PATIENCE) == 0, node.log("driver").read_text()
+        probe = pods["scheduler"]["spec"]["containers"][0]["readinessProbe"]["httpGet"]["path"]
+        with build_opener(ProxyHandler({})).open(
+            f"http://{node.POD_IP}:{node.dashboard_port}{probe}"
+        ) as reply:
+            assert reply.status == 200
+        assert listening_hosts(scheduler.pid) == listening_hosts(worker.pid) == {node.POD_IP, "127.0.0.1"}
+        with oacdist.cluster(f"127.0.0.1:{node.port}") as forwarded:
+            assert all(forwarded.run(lambda dask_worker: dask_worker.state.executed_count).values())
+    assert counts_in(tmp_path / "store" / "results") == local_counts

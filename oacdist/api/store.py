@@ -1,26 +1,20 @@
 """A store of results, from Python."""
 
 import os
-from collections.abc import Iterable
 from pathlib import Path
 
 import xarray as xr
 
-from oacdist.errors import InputError
-from oacdist.jobs.catalogue import SPECTRUM_METHODS
 from oacdist.jobs.job import Job
-from oacdist.jobs.spectrum import select
-from oacdist.store.archive import Archive, warn_of
+from oacdist.store.archive import Archive
+from oacdist.store.cell import read_cell
 from oacdist.store.export.target import export
 from oacdist.store.garbage import KEEP_HOURS, Garbage, collect
-from oacdist.store.inventory import is_spectrum
 from oacdist.store.location import Location
 from oacdist.store.merge import Merged, merge
-from oacdist.store.selection import Selection
 from oacdist.store.status import Status, status_of
 from oacdist.store.verify import Verdict, verify
-from oacdist.sweeps.ranges import read_lengths, read_rates
-from oacdist.sweeps.spec import read_code, read_max_d, read_methods, read_positions
+from oacdist.sweeps.spec import read_code, read_max_d, read_positions, read_selection, read_spectrum_methods
 from oacdist.sweeps.sweep_file import read_sweep_file
 
 
@@ -50,31 +44,13 @@ class Store:
 
         Exact counts would not fit its floats: `hds` and `export` give those.
         """
-        chosen = _selection(r, n, methods, max_d)
-        _check_spectra(chosen.methods or ())
+        chosen = read_selection(r, n, None if methods is None else read_spectrum_methods(methods), max_d)
         return self._archive.dataset(chosen.rates, chosen.lengths, chosen.methods, chosen.max_d)
 
     def hds(self, r: object, n: int, methods: object = None, max_d: int | None = None) -> xr.Dataset:
         """One cell as `oacdist.hds` returns it, exact integers included. By default, every method held."""
-        code, last_d, inventory = read_code(r, n), read_max_d(max_d), self._archive.inventory()
-        if methods is not None:
-            _check_spectra(names := read_methods(methods))
-            jobs = dict.fromkeys(Job.for_method(name, code, last_d) for name in names)
-            return select([self._archive.read(job, inventory) for job in jobs], code, names, last_d)
-        held = dict.fromkeys(
-            inventory.source(job) or job for job in inventory.jobs_of(code) if is_spectrum(job)
-        )
-        everything = [Job.for_method(name, code, last_d) for name in SPECTRUM_METHODS]
-        problems = list(dict.fromkeys(filter(None, map(inventory.problem_of, everything))))
-        if not held and problems:
-            raise problems[0].error()
-        if not held:
-            raise InputError(
-                f"{self._archive.require().location} holds no spectrum at r = {code.rate}, n = {code.n}; "
-                "try `oacdist status` to see what it holds"
-            )
-        warn_of(problems)
-        return select([self._archive.read(job, inventory) for job in held], code, None, last_d)
+        names = None if methods is None else read_spectrum_methods(methods)
+        return read_cell(self._archive, read_code(r, n), names, read_max_d(max_d))
 
     def shift_histogram(self, r: object, n: int, positions: object = None) -> xr.DataArray:
         """As `oacdist.shift_histogram` returns it."""
@@ -114,22 +90,7 @@ class Store:
         overwrite: bool = False,
     ) -> Path:
         """Write a selection as zarr, netcdf, csv, json, latex or mat: by default, as the suffix says."""
-        return export(self._archive, _selection(r, n, methods, max_d), path, format, overwrite)
+        return export(self._archive, read_selection(r, n, methods, max_d), path, format, overwrite)
 
     def __repr__(self) -> str:
         return f"Store({self.location!r})"
-
-
-def _selection(r: object, n: object, methods: object, max_d: object) -> Selection:
-    return Selection(
-        None if r is None else frozenset(read_rates(r)),
-        None if n is None else frozenset(read_lengths(n)),
-        None if methods is None else read_methods(methods),
-        read_max_d(max_d),
-    )
-
-
-def _check_spectra(methods: Iterable[str]) -> None:
-    for name in methods:
-        if name not in SPECTRUM_METHODS:
-            raise InputError(f"{name} is not a spectrum over d; try shift_histogram or coset_sizes for it")

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from oacdist.store.status import JobStatus, Status
 
 _LISTED = 40  # jobs, unless --all is given
+_ENDED_RUNS = 5
 _SILENT_AFTER = 120  # seconds; a live run refreshes its record every few
 
 
@@ -25,7 +26,7 @@ def status(
         str | None, Argument(metavar="STORE|FILE", help="A store or a sweep file (default: results).")
     ] = None,
     store: StoreOption = None,
-    every_job: Annotated[bool, Option("--all", help="List every job, however many there are.")] = False,
+    every_job: Annotated[bool, Option("--all", help="List every job and every run.")] = False,
     json: Json = False,
 ) -> None:
     """Say what a store holds, or how far a sweep has come.
@@ -80,9 +81,7 @@ def _print_status(found: "Status", every_job: bool) -> None:
         _print_jobs(sorted(unfinished, key=lambda job: job.state == "missing")[:_LISTED])
         print("\n--all lists every job.")
     _print_groups("user", [job for job in found.jobs if job.user], lambda job: job.user or "")
-    _print_table(
-        ["run", "user", "state", "done", "failed", "updated", "message"], map(_run_row, found.runs.items())
-    )
+    _print_runs(found.runs, every_job)
     if found.unknown:
         print(f"\n{counted(found.unknown, 'more result')} can be read only by a later release of oacdist.")
     if found.problems:
@@ -126,14 +125,24 @@ def _print_groups(title: str, jobs: list["JobStatus"], name_of: Callable[["JobSt
     _print_table([title, "done", "rates", "n", "core-hours"], rows)
 
 
-def _run_row(item: tuple[str, dict[str, Any]]) -> list[object]:
-    from oacdist.sweeps.amounts import duration
+def _print_runs(runs: dict[str, dict[str, Any]], every_run: bool) -> None:
+    from oacdist.sweeps.runs import ACTIVE
 
-    run, record = item
+    by_age = sorted(runs, key=lambda run: str(runs[run].get("started")))
+    ended = [run for run in by_age if runs[run].get("state") not in ACTIVE]
+    hidden = set() if every_run else set(ended[:-_ENDED_RUNS])
+    rows = (_run_row(run, runs[run]) for run in by_age if run not in hidden)
+    _print_table(["run", "user", "state", "done", "failed", "updated", "message"], rows)
+
+
+def _run_row(run: str, record: dict[str, Any]) -> list[object]:
+    from oacdist.sweeps.amounts import duration
+    from oacdist.sweeps.runs import ACTIVE
+
     state = record.get("state", "unknown")
     try:
         quiet = (datetime.now(UTC) - datetime.fromisoformat(record["updated"])).total_seconds()
-        if state in ("submitted", "running") and quiet > _SILENT_AFTER:
+        if state in ACTIVE and quiet > _SILENT_AFTER:
             state = f"{state}, but silent for {duration(quiet)}"
         elif state == "running" and record.get("seconds_left") is not None:
             state = f"running ({int(record['fraction'] * 100)}%, {duration(record['seconds_left'])} left)"

@@ -35,5 +35,7 @@ def verify(
         for line in (*verdict.problems, *(f"set aside: {name}" for name in verdict.set_aside)):
             print(printable(line))
         print(f"{counted(verdict.sound, 'sound result')}, {counted(len(verdict.problems), 'problem')}.")
+        if verdict.set_aside:
+            print("Run the sweeps again to replace what was set aside.")
     if verdict.problems:
         raise Exit(1)

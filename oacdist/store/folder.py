@@ -46,8 +46,12 @@ class Folder:
         return found
 
     def read(self, name: str) -> bytes | None:
-        with explained("read", self.root / name), suppress(FileNotFoundError):
-            return (self.root / name).read_bytes()
+        with explained("read", self.root / name):
+            try:
+                return (self.root / name).read_bytes()
+            except OSError as error:
+                if error.errno not in (errno.ENOENT, errno.ESTALE):  # NFS's word for a file just removed
+                    raise
         return None
 
     def create(self, name: str, content: bytes) -> bool:

@@ -31,12 +31,12 @@ class Problem:
     name: str
     job: Job | None  # None if nothing tells which job the file was for
     cause: str
+    advice: str
 
     def __str__(self) -> str:
         subject = f"{self.job} ({self.name})" if self.job else self.name
         state = "in conflict" if self.kind == "conflict" else self.kind
-        advice = {"damaged": "run its sweep again to repair it", "unreadable": "its owner can use chmod g+r"}
-        return f"{subject} is {state}: {self.cause}; {advice.get(self.kind, SET_ASIDE)}"
+        return f"{subject} is {state}: {self.cause}; {self.advice}"
 
     def error(self) -> StoreError:
         kinds = {"conflict": ConflictError, "unreadable": ForbiddenError}
@@ -46,7 +46,7 @@ class Problem:
 class Inventory:
     def __init__(self, files: Files, known: Mapping[str, Entry], recheck: bool = False) -> None:
         """`known` is what an earlier look found. With `recheck`, no stamp is trusted."""
-        self.files, self._known = files, known
+        self.files, self._known, self._recheck = files, known, recheck
         self.entries: dict[str, Entry] = {}  # the results that are served
         self.problems: dict[str, Problem] = {}
         self.rivals = [name for name in files.listing(CONFLICTS) if key_in(name)]
@@ -123,9 +123,13 @@ class Inventory:
             self.entries[key].spectra = float_spectra(result)
 
     def reject(self, key: str, kind: Kind, cause: str, content: bytes | None = None) -> None:
+        # A rerun repairs only the damage that a listing shows.
+        unnoticed = self._recheck or key in self.entries
+        rerun = SET_ASIDE if unnoticed else "run its sweep again to repair it"
+        advice = {"damaged": rerun, "unreadable": "its owner can use chmod g+r"}.get(kind, SET_ASIDE)
         entry = self.entries.pop(key, None) or self._known.get(key)
         job = entry.record.job if entry else job_of_damaged(content or b"", key)
-        self.problems[key] = Problem(kind, result_name(key), job, cause)
+        self.problems[key] = Problem(kind, result_name(key), job, cause, advice)
 
     def _entry(self, key: str, content: bytes, stamp: Stamp) -> Entry:
         digest, old = checksum(content), self._known.get(key)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from oacdist.store.archive import Archive
 from oacdist.store.checkpoints import checkpoint_name, sound_checkpoints
 from oacdist.store.errors import ConflictError
+from oacdist.store.invariants import reject_invalid
 from oacdist.store.inventory import Inventory
 from oacdist.store.location import make_store
 from oacdist.store.records import Record
@@ -28,6 +29,7 @@ def merge(source: Archive, target: Archive) -> Merged:
             + "\n".join(conflicts)
             + "\nRun `oacdist verify` on both to find the one that is wrong."
         )
+    reject_invalid(theirs, (job for job, _ in theirs if job.key not in ours.entries))
     make_store(target.files)
     copied = 0
     wanted = sorted(theirs.entries.keys() - ours.entries.keys())
@@ -48,10 +50,9 @@ def _conflicts(theirs: Inventory, ours: Inventory) -> Iterator[str]:
             yield str(ours.problems[key])
         if key in ours.entries and ours.entries[key].checksum == entry.checksum:
             continue
-        job = entry.record.job
-        for other in [key] * (key in ours.entries) + [
-            held.key for held in (ours.overlapping(job) if job else [])
-        ]:
+        job, others = entry.record.job, [key] if key in ours.entries else []
+        others += [held.key for held in ours.overlapping(job)] if job else []
+        for other in others:
             both = [result for _, result in (*theirs.results([key]), *ours.results([other]))]
             compare = disagreement if other == key else shared_disagreement
             if len(both) == 2 and (variable := compare(*both)):

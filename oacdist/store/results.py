@@ -38,11 +38,11 @@ def put_result(files: Files, key: str, content: bytes, subject: str) -> bool:
             continue
         try:
             Record.of(stored, key)
-            difference = disagreement(unseal(stored), unseal(content))
+            first = unseal(stored)
         except DamageError:
             _repair(files, key, stored, content)
             continue
-        if difference is None:
+        if (difference := disagreement(first, unseal(content))) is None:
             return stored == content
         rival = f"{CONFLICTS}/{key}-{checksum(content)[:16]}{SUFFIX}"
         files.create(rival, content)

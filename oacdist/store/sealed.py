@@ -64,10 +64,10 @@ def unseal(content: bytes) -> xr.Dataset:
         stored = xr.open_zarr(store, chunks=None, zarr_format=3, consolidated=False, decode_cf=False)
         dataset: xr.Dataset = xr.decode_cf(stored.load(), decode_times=False, decode_timedelta=False)
         dataset.attrs.pop(_HEADER)
-        for name, variable in list(dataset.variables.items()):
+        for label, variable in list(dataset.variables.items()):
             if variable.attrs.pop(DECIMAL, False):
                 integers = np.array([int(text) for text in variable.values.flat], dtype=object)
-                dataset[name] = variable.copy(data=integers.reshape(variable.shape))
+                dataset[label] = variable.copy(data=integers.reshape(variable.shape))
         return dataset.drop_encoding()
 
 

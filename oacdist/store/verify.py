@@ -4,14 +4,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
-import xarray as xr
-
-from oacdist.jobs.job import Job
 from oacdist.store.archive import Archive
 from oacdist.store.checkpoints import CheckpointRecord, saved_checkpoints
 from oacdist.store.cubes import cube_name, finished_cubes, index_name, read_cube, remove_cube
 from oacdist.store.errors import DamageError, ForbiddenError
 from oacdist.store.files import Files
+from oacdist.store.invariants import reject_invalid
 from oacdist.store.inventory import Inventory
 from oacdist.store.results import keep_aside, key_in, result_name
 
@@ -25,9 +23,7 @@ class Verdict:
 
 def verify(archive: Archive, set_aside: bool = False) -> Verdict:
     files, inventory = archive.files, archive.require().inventory(recheck=True)
-    for key, result in inventory.results([job.key for job, _ in inventory]):
-        if (job := inventory.entries[key].record.job) and (faults := _faults(job, result)):
-            inventory.reject(key, "invalid", "; ".join(faults))
+    reject_invalid(inventory, (job for job, _ in inventory))
     checkpoints, cubes = list(_damaged_checkpoints(files)), list(_damaged_cubes(files))
     derived = [*checkpoints, *map(cube_name, cubes)]
     problems = [
@@ -43,13 +39,6 @@ def verify(archive: Archive, set_aside: bool = False) -> Verdict:
         remove_cube(files, cube_id)
     archive.snapshot()  # so that the newest cube holds nothing that was set aside
     return Verdict(len(inventory.entries), problems, moved + derived)
-
-
-def _faults(job: Job, result: xr.Dataset) -> list[str]:
-    try:
-        return job.faults(result)
-    except (LookupError, ValueError, TypeError, AttributeError):
-        return ["its variables are not those of its job"]
 
 
 def _set_aside(inventory: Inventory) -> Iterator[str]:

@@ -71,7 +71,14 @@ class Extract:
         return Grid((cell.code, {k: _on_grid(v) for k, v in cell.variables.items()}) for cell in self.cells)
 
     def caveats(self) -> list[str]:
-        return caveats(self.grid().dataset()) if self.spectra else []
+        """From each flag's least value in each cell, so that no dense array is made."""
+        least = [
+            (cell.code, {name: Spectrum(np.array([float(values.min())]), attrs)})
+            for cell in self.cells
+            for name, (values, attrs) in cell.variables.items()
+            if values.dtype == np.int8
+        ]
+        return caveats(Grid(least).dataset())
 
     def attrs(self) -> dict[str, str]:
         users = sorted({record.user for cell in self.cells for record in cell.records})

@@ -1,0 +1,176 @@
+"""Four writers share a store while they are killed at random and the disk fills.
+
+    python -m tests.benchmarks.soak --kills 200 --seed 1
+
+The seed fixes the work, the victims and the pauses; where a kill lands depends on the machine. The disk is a
+small tmpfs where this user may mount one. Elsewhere, a limit on file size stands in for a full disk.
+"""
+
+import argparse
+import json
+import random
+import resource
+import subprocess
+import tempfile
+import time
+from collections import Counter
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import xarray as xr
+
+from oacdist import OacdistError, Store
+from oacdist.counting.algorithm import Tally
+from oacdist.store.archive import Archive, Checkpoint
+from oacdist.store.cubes import finished_cubes
+from oacdist.store.files import SCRATCH
+from tests.store.support import PATIENCE, PROCESSES, Child, jobs_of, sweep
+
+WRITERS = 4
+LENGTHS, METHODS = "5,6", "exact,soft,cosets"
+LONGEST_PAUSE = 0.15  # seconds between kills
+
+
+def write(location, rates, seed, started, size_limit):
+    """For ever: sweep a rate, or take its jobs through checkpoints; now and then, collect garbage."""
+    if size_limit:
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size_limit, size_limit))
+    chance = random.Random(seed)
+    started.send(True)
+    try:
+        while True:
+            archive = Archive(location, create=True)
+            # Writers choose among the same few rates, so that they often race for one job.
+            lacking = dict.fromkeys(
+                job.code.rate for job in archive.missing(jobs_of(rates, LENGTHS, METHODS))
+            )
+            rate = chance.choice(list(lacking)[:2] or rates)
+            if chance.random() < 0.3:
+                sweep(location, rate, LENGTHS, METHODS, quiet=True)
+            else:
+                for job in archive.missing(jobs_of(rate, LENGTHS, METHODS)):
+                    finish(archive, job)
+            if chance.random() < 0.2:
+                Store(location).gc(keep_hours=0)
+            archive.check_writable()
+    except OacdistError as error:
+        return str(error)
+
+
+def finish(archive, job):
+    algorithm = job.algorithm()
+    empty = Checkpoint(repr(algorithm), algorithm.chunks, frozenset(), Tally(), 0.0)
+    state = archive.load_checkpoint(job, empty.layout) or empty
+    for chunk in set(range(algorithm.chunks)) - state.done:
+        state = Checkpoint(
+            state.layout, state.chunks, state.done | {chunk}, state.tally + algorithm.count(chunk), 0.0
+        )
+        archive.save_checkpoint(job, state)
+    archive.publish(job, job.result(state.tally), 0.0)
+
+
+@contextmanager
+def small_disk(parent):
+    """The folder, and whether it is a disk of its own."""
+    disk = Path(parent, "disk")
+    disk.mkdir()
+    mounted = False
+    with suppress(FileNotFoundError):
+        mount = ["mount", "-t", "tmpfs", "-o", "size=64m", "tmpfs", disk]
+        mounted = subprocess.run(mount, capture_output=True).returncode == 0
+    try:
+        yield disk, mounted
+    finally:
+        if mounted:
+            subprocess.run(["umount", "--lazy", disk], check=True)
+
+
+class Crew:
+    def __init__(self, location, rates, chance):
+        self.location, self.rates, self.chance = location, rates, chance
+        self.writers = []
+
+    def start(self, size_limit=None):
+        while len(self.writers) < WRITERS:
+            ready, started = PROCESSES.Pipe(duplex=False)
+            self.writers.append(
+                Child(write, self.location, self.rates, self.chance.random(), started, size_limit)
+            )
+            assert ready.poll(PATIENCE)
+
+    def kill_one(self):
+        victim = self.writers.pop(self.chance.randrange(len(self.writers)))
+        victim.process.kill()
+        assert (ending := victim.result()) == "killed", ending
+
+    def stop(self):
+        while self.writers:
+            self.writers.pop().kill()
+
+    def meet_a_full_disk(self, disk, mounted):
+        """Every writer must end with our own one-line error."""
+        ballast = disk / "ballast"
+        if not mounted:
+            self.stop()
+            self.start(size_limit=1000)
+        with ballast.open("wb", buffering=0) as file:
+            while any(writer.process.is_alive() for writer in self.writers):
+                with suppress(OSError):
+                    while mounted:  # again and again, since writers give room back
+                        file.write(bytes(2**16))
+                time.sleep(0.01)
+        ballast.unlink()
+        errors = [self.writers.pop().result() for _ in range(WRITERS)]
+        assert all("cannot write" in error for error in errors), errors
+        return len(errors)
+
+
+def soak(kills, seed):
+    chance, figures = random.Random(seed), Counter()
+    rates = [f"{i}/1009" for i in chance.sample(range(300, 1009), kills)]
+    jobs = jobs_of(rates, LENGTHS, METHODS)
+    with tempfile.TemporaryDirectory() as parent, small_disk(parent) as (disk, mounted):
+        archive, held = Archive(disk / "results"), {}
+        crew = Crew(archive.location, rates, chance)
+        try:
+            for kill in range(kills):
+                crew.start()
+                if kill == kills // 2:
+                    figures["writers stopped by the full disk"] = crew.meet_a_full_disk(disk, mounted)
+                    crew.start()
+                time.sleep(chance.uniform(0, LONGEST_PAUSE))
+                crew.kill_one()
+                inventory = archive.inventory()
+                now = {key: entry.checksum for key, entry in inventory.entries.items()}
+                assert not inventory.problems and held.items() <= now.items(), "a result was lost or changed"
+                held = now
+                figures["kills while work remained"] += len(held) < len(jobs)
+        finally:
+            crew.stop()
+        cubes = {name.split("/")[1] for name in archive.files.listing("cubes")}
+        figures["results stored before the last run"] = len(held)
+        figures["half-written files left"] = len(archive.files.listing(SCRATCH))
+        figures["half-written cubes left"] = len(cubes) - len(finished_cubes(archive.files))
+        compare_with_a_serial_run(archive, Archive(Path(parent, "serial"), create=True), rates, jobs)
+    kind = "tmpfs" if mounted else "a limit on file size"
+    return {"seed": seed, "kills": kills, "jobs": len(jobs), "full disk": kind, **figures}
+
+
+def compare_with_a_serial_run(archive, serial, rates, jobs):
+    sweep(archive.location, rates, LENGTHS, METHODS, quiet=True)
+    assert Store(archive.location).verify().problems == []
+    inventory = archive.inventory()
+    assert set(inventory.entries) == {job.key for job in jobs}
+    for job in jobs:
+        serial.publish(job, result := job.compute(), 0.0)
+        assert archive.read(job, inventory).identical(result), job
+    assert xr.open_zarr(archive.snapshot()).equals(xr.open_zarr(serial.snapshot()))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--kills", type=int, default=200)
+    parser.add_argument("--seed", type=int, default=1)
+    print(json.dumps(soak(**vars(parser.parse_args())), indent=2))

@@ -1,0 +1,50 @@
+import os
+import secrets
+import subprocess
+import sys
+from http.client import HTTPConnection
+from pathlib import Path
+
+import pytest
+
+collect_ignore = ["warm_up.py"]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return str(tmp_path / "results")
+
+
+@pytest.fixture(scope="session")
+def s3_port():
+    script = Path(__file__).with_name("s3_server.py")
+    environment = os.environ | {"AWS_EC2_METADATA_DISABLED": "true"}
+    with subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE, env=environment) as server:
+        try:
+            yield int(server.stdout.readline())
+        finally:
+            server.kill()
+
+
+@pytest.fixture
+def bucket(s3_port, monkeypatch):
+    """The address of a store in a new bucket on loopback, with settings that can reach nothing else."""
+    for name in list(os.environ):
+        if name.startswith("AWS_") or name.lower().endswith("_proxy"):
+            monkeypatch.delenv(name)
+    monkeypatch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{s3_port}")
+    monkeypatch.setenv("AWS_REGION", "us-east-1")
+    monkeypatch.setenv("AWS_ACCESS_KEY_ID", "dummy-key-id")
+    monkeypatch.setenv("AWS_SECRET_ACCESS_KEY", "dummy-secret")
+    monkeypatch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+    name = f"bucket-{secrets.token_hex(4)}"
+    connection = HTTPConnection("127.0.0.1", s3_port)
+    connection.request("PUT", f"/{name}", headers={"Authorization": "AWS dummy-key-id:unsigned"})
+    assert connection.getresponse().status == 200
+    connection.close()
+    return f"s3://{name}/group/results"
+
+
+@pytest.fixture(params=["folder", "bucket"])
+def location(request):
+    return request.getfixturevalue(request.param)

@@ -1,10 +1,11 @@
 """The arguments and options that commands share. They stay text until a command reads them."""
 
+import os
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from oacdist.errors import InputError
+from oacdist.errors import InputError, shown
 
 if TYPE_CHECKING:
     from oacdist.sweeps.spec import Sweep
@@ -57,6 +58,8 @@ def read_sweep(file: str | None, **flags: Any) -> "Sweep":
     from oacdist.sweeps.sweep_file import read_sweep_file
 
     if file is not None:
+        if any(flags.values()) and not file.lower().endswith(".toml") and not os.path.lexists(file):
+            raise InputError(f"{shown(file)} is not a sweep file; a flag's values take commas, as in -n 8,12")
         return read_sweep_file(file, **flags)
     if flags.get("r") is None or flags.get("n") is None:
         raise InputError("give a sweep file, or both rates and lengths; try -r 1/2 -n 20")

@@ -41,7 +41,7 @@ def read_rate(value: object) -> Fraction | Coefficients:
         raise _unreadable(value)
     # A fraction is meant exactly, and is how a stored rate is read back.
     if "/" not in str(value):
-        _note_if_nearly_named(value, number)
+        _note_if_nearly_named(number)
     return number
 
 
@@ -61,12 +61,13 @@ def _unreadable(value: object) -> InputError:
     return InputError(f"cannot read {shown(value)} as one rate; {advice}")
 
 
-def _note_if_nearly_named(given: object, number: Fraction) -> None:
+def _note_if_nearly_named(number: Fraction) -> None:
     for name, r in _ROUGHLY.items():
         if abs(number - r) < _CLOSE:
             warnings.warn(
-                f"the rate {given!s} is taken as typed. It is close to the {name} rate, whose spectrum "
-                f"differs; for that one, write {name}",
+                # One text for all such decimals, so that a fine grid of them gets one note.
+                f"a decimal near {r} is taken as typed, and its spectrum differs from the {name} rate's; "
+                f"for that rate, write {name}",
                 OacdistWarning,
                 stacklevel=_callers_level(),
             )

@@ -85,7 +85,7 @@ class _Range:
 
 def _joined(given: list[object]) -> str:
     """The values as they stood between their commas, in a flag or in a file's list such as [0,5]."""
-    return ",".join(item if isinstance(item, str) else shown(item) for item in given)
+    return ",".join(v if isinstance(v, str) else shown(v) if isinstance(v, int) else "_" for v in given)
 
 
 def _expanded(values: list[object], most: int, default_step: int | None, example: str) -> Iterator[object]:

@@ -44,10 +44,10 @@ def test_a_rerun_is_skipped_and_can_be_quiet(oacdist):
 
 
 def test_the_note_on_a_nearly_golden_rate_is_printed_once(oacdist):
-    result = oacdist("run -r 0.6942,0.6942 -n 4,5 -m exact --quiet")
+    result = oacdist("run -r 0.6942,0.694 -n 4,5 -m exact --quiet")
     (note,) = result.err.splitlines()
-    assert note.startswith("Note: the rate 0.6942 is taken as typed")
-    assert Store("results").dataset().rate.item() == "3471/5000"
+    assert note.startswith("Note: a decimal near 0.694242 is taken as typed")
+    assert Store("results").dataset().rate.values.tolist() == ["347/500", "3471/5000"]
 
 
 def test_show_keeps_every_digit_and_marks_a_partial_spectrum(oacdist):

@@ -33,6 +33,7 @@ PROGRAM = [sys.executable, "-m", "oacdist"]
         ("run -r 1/2 -n 8 --detach", "standing cluster", "--cluster"),
         ("run -r 1/2 -n 32 --methods exact --budget 1e-6", "budget", "n up to"),
         ("run -r 1/2", "both rates and lengths", "-r 1/2 -n 20"),
+        ("run -r 1/2 -n 8 12", "'12' is not a sweep file", "-n 8,12"),
         ("run none.toml", "none.toml", "No such file"),
         ("run -r 1/2 -n 8 --method exact", "No such option", "--methods"),
         ("run -r", "requires an argument", "--help"),

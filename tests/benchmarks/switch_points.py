@@ -15,8 +15,8 @@ from oacdist.sweeps.ranges import read_lengths, read_rates
 HEADER = [
     "r",
     "n",
-    "TH-1 within 2x from d/n",
-    "TH-1 within 15% from d/n",
+    "TH-1 over half from d/n",
+    "TH-1 over 85% from d/n",
     "TH-4 beats TH-1 from d/n",
     "worst TH-2 part",
     "worst TH-1 part",
@@ -51,7 +51,7 @@ def row(code):
     ]
 
 
-def main(rates="1/4,1/3,0.45,1/2,0.6,golden,3/4,0.9", lengths="20,28"):
+def main(rates="1/4,1/3,0.45,1/2,0.6,golden,3/4", lengths="20,30"):
     codes = [Code(rate, n) for rate in read_rates(rates) for n in read_lengths(lengths)]
     print_table(HEADER, map(row, codes))
 

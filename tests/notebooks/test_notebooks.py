@@ -27,7 +27,8 @@ def test_a_notebook_is_valid_and_stored_without_outputs(notebook):
     assert not any(cell.outputs or cell.execution_count for cell in code_cells(notebook))
 
 
-def test_a_notebook_runs_with_no_warning_and_shows_each_figure(notebook, tmp_path, monkeypatch):
+def test_a_notebook_runs_with_no_warning_and_shows_each_figure(notebook, tmp_path_factory, monkeypatch):
+    tmp_path = tmp_path_factory.mktemp("nb")  # short, since the path of a socket is limited
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
     kernel = AsyncKernelManager(transport="ipc", ip=str(tmp_path / "k"))
     kernel.kernel_spec.argv[0] = sys.executable  # whichever kernel the user has registered as python3

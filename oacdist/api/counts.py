@@ -3,15 +3,10 @@
 import xarray as xr
 from distributed import Client
 
-from oacdist.codes.code import Code
-from oacdist.errors import InputError
-from oacdist.jobs.catalogue import SPECTRUM_METHODS
 from oacdist.jobs.job import Job
 from oacdist.jobs.spectrum import select
-from oacdist.limits import MAX_N
-from oacdist.sweeps.ranges import read_whole
 from oacdist.sweeps.runner import compute
-from oacdist.sweeps.spec import read_budget, read_max_d, read_methods, read_positions
+from oacdist.sweeps.spec import read_budget, read_code, read_max_d, read_positions, read_spectrum_methods
 
 
 def hds(
@@ -36,10 +31,7 @@ def hds(
     >>> spectrum.psi_exact.values.tolist(), spectrum.pairs.values.tolist()
     ([1.0, 1.25, 1.75, 0.75, 0.375], [16, 20, 28, 12, 6])
     """
-    code, names, last_d = _code(r, n), read_methods(methods), read_max_d(max_d)
-    for name in names:
-        if name not in SPECTRUM_METHODS:
-            raise InputError(f"{name} is not a spectrum over d; try shift_histogram or coset_sizes for it")
+    code, names, last_d = read_code(r, n), read_spectrum_methods(methods), read_max_d(max_d)
     jobs = list(dict.fromkeys(Job.for_method(name, code, last_d) for name in names))
     return select(compute(jobs, client, read_budget(budget)), code, names, last_d)
 
@@ -57,7 +49,7 @@ def shift_histogram(
     >>> shift_histogram("1/2", 4, positions=[1, 4]).sel(t=[1, 2]).values.tolist()
     [1, 1]
     """
-    code = _code(r, n)
+    code = read_code(r, n)
     job = Job.for_method("histogram", code, positions=read_positions(positions, code.n))
     return _array(job, "shift_histogram", client, budget)
 
@@ -70,11 +62,7 @@ def coset_sizes(
     >>> coset_sizes("1/2", 4).values.tolist()
     [1, 4, 7, 4]
     """
-    return _array(Job.for_method("cosets", _code(r, n)), "coset_sizes", client, budget)
-
-
-def _code(r: object, n: object) -> Code:
-    return Code(r, read_whole(n, "the length n", 1, MAX_N, 20))
+    return _array(Job.for_method("cosets", read_code(r, n)), "coset_sizes", client, budget)
 
 
 def _array(job: Job, name: str, client: Client | None, budget: float | None) -> xr.DataArray:

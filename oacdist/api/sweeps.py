@@ -44,7 +44,7 @@ def sweep(
     client: Client | None = None,
     quiet: bool = False,
 ) -> xr.Dataset:
-    """Compute what `store` lacks of every method at every rate and length; return those cells over (r, n, d).
+    """Compute what `store` lacks of each method, rate and length; return those cells over (r, n, d).
 
     The keywords are the keys of a sweep file, and take the place of the same keys in `file`. Histograms
     and coset sizes are stored too, and `Store` reads them. An interrupted sweep resumes when it is run
@@ -59,7 +59,9 @@ def sweep(
     wanted = _read(
         file, r=r, n=n, methods=methods, max_d=max_d, positions=positions, store=store, budget=budget
     )
-    settings = None if client else read_cluster(wanted.cluster, Path(file).parent if file else None)
+    settings = (
+        None if client else read_cluster(wanted.cluster, Path(file).expanduser().parent if file else None)
+    )
     run_sweep(wanted, settings=settings, client=client, quiet=quiet).raise_failures()
     return _cells(wanted)
 

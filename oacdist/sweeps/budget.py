@@ -18,7 +18,7 @@ from oacdist.sweeps.amounts import duration
 
 DEFAULT_BUDGET = 24.0  # core-hours for one job
 RESULT_COPIES = 4  # held at once while chunks are added and the result is checked and written
-ALWAYS_CHECKED, CHECK_SECONDS = 500, 2.0
+ALWAYS_CHECKED, CHECK_SECONDS = 500, 1.0
 
 
 def admit(job: Job, budget: float | None) -> Algorithm:
@@ -26,9 +26,10 @@ def admit(job: Job, budget: float | None) -> Algorithm:
     try:
         return _affordable(job, budget)
     except TooLargeError as error:
-        remedies = list(_remedies(job, budget))
-        advice = f". What would fit: {'; or '.join(remedies)}" if remedies else ""
-        raise TooLargeError(f"{error}{advice}") from None
+        if not (remedies := list(_remedies(job, budget))):
+            raise
+        cause = str(error).partition("; try ")[0]  # advice in general gives way to advice for this job
+        raise TooLargeError(f"{cause}. What would fit: {'; or '.join(remedies)}") from None
 
 
 def admit_all(jobs: Sequence[Job], budget: float | None) -> dict[Job, Algorithm]:

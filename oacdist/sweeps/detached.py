@@ -33,8 +33,7 @@ def detach(
     quiet: bool = False,
 ) -> str | None:
     """The id of the run, once the cluster has taken it up; None if the store lacks nothing."""
-    settings = settings or read_cluster(sweep.cluster)
-    if client is None and not settings.standing:
+    if client is None and not (settings := settings or read_cluster(sweep.cluster)).standing:
         raise InputError(
             "only a standing cluster can go on after this command ends; try --cluster tcp://scheduler:8786"
         )
@@ -49,7 +48,7 @@ def detach(
         try:
             _check_store(connected, workers, archive.location, run)
             orders = pickle.dumps((replace(sweep, store=archive.location), run))
-            _await_start(connected, workers, orders, archive, run, display)
+            _await_start(connected, orders, archive, run, display)
         except BaseException as error:
             archive.request_cancel(run)
             update_run(archive, run, state="failed", message=f"it was not handed over: {explain(error)}")
@@ -76,10 +75,8 @@ def _check_store(client: Client, workers: list[str], location: str, run: str) ->
             )
 
 
-def _await_start(
-    client: Client, workers: list[str], orders: bytes, archive: Archive, run: str, display: Display
-) -> None:
-    driver = submit_driver(client, run, orders, workers)
+def _await_start(client: Client, orders: bytes, archive: Archive, run: str, display: Display) -> None:
+    driver = submit_driver(client, run, orders)
     notice = time.monotonic() + PATIENT_SECONDS
     while state_of(archive, run) == "submitted":
         if driver.done() and state_of(archive, run) == "submitted":

@@ -5,6 +5,7 @@ from concurrent.futures import CancelledError
 
 from distributed import Client, KilledWorker
 
+from oacdist.errors import OacdistError
 from oacdist.sweeps.clusters import ClusterError
 from oacdist.sweeps.crew import Crew
 from oacdist.sweeps.flights import Flights
@@ -47,7 +48,8 @@ class Driver:
             if not self._send():
                 return False
         except Exception as error:
-            if self._client.status == "running" or isinstance(error, ClusterError):
+            lost = self._client.status != "running" or isinstance(error, OSError)
+            if isinstance(error, OacdistError) or not lost:
                 raise
             raise ClusterError("the connection to the Dask scheduler was lost") from error
         if landed := self._flights.land(timeout=0.2):
@@ -68,7 +70,7 @@ class Driver:
     def _send(self) -> bool:
         """Fill the window. False when nothing is left to do."""
         allowed = self._crew.allowed
-        if allowed == frozenset() or (self._on_trial and self._flights):
+        if allowed == frozenset() or (self._on_trial and self._flights.load):
             return self._ledger.unsettled > 0
         while self._suspects:
             if (suspect := self._suspects.pop()).wanted:
@@ -78,7 +80,7 @@ class Driver:
                 return True
         self._on_trial = False
         window = WINDOW + WINDOW_PER_THREAD * self._crew.threads
-        while len(self._flights) < window and (parcel := self._backlog.take()):
+        while self._flights.load < window and (parcel := self._backlog.take()):
             self._flights.send(parcel, allowed)
         return self._ledger.unsettled > 0
 

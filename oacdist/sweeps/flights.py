@@ -12,14 +12,15 @@ from typing import Any
 
 from dask.task_spec import Task
 from distributed import Client, Future
-from distributed.comm import connect
+from distributed.comm.core import connect
 
 from oacdist.sweeps.parcels import Parcel
 from oacdist.sweeps.work import Outcome
 from oacdist.version import __version__
 
 LARGE_BYTES = 2**20
-LARGE_AT_ONCE = 4  # large tallies that may be in this process and not yet added
+LARGE_AT_ONCE = 2  # large tallies that may be in this process and not yet added
+LARGE_LOAD = 4  # places in the window that one takes, so that few wait on the workers
 
 
 def submit_by_name(client: Client, function: str, *arguments: object, **options: Any) -> Future[Any]:
@@ -42,13 +43,12 @@ class Flight:
 class Flights:
     def __init__(self, client: Client) -> None:
         self._client = client
+        self._loop: Any = client.loop
         self._out: set[Flight] = set()
         self._landed: queue.SimpleQueue[tuple[Flight, list[Outcome] | BaseException]] = queue.SimpleQueue()
         self._slots = asyncio.Semaphore(LARGE_AT_ONCE)
         self._direct: bool | None = None
-
-    def __len__(self) -> int:
-        return len(self._out)
+        self.load = 0
 
     def send(self, parcel: Parcel, workers: frozenset[str] | None) -> None:
         large = sum(account.job.size for account, _ in parcel.shares) > LARGE_BYTES
@@ -65,7 +65,8 @@ class Flights:
         )
         flight = Flight(parcel, workers, future, large)
         self._out.add(flight)
-        self._client.loop.add_callback(self._fetch, flight)
+        self.load += LARGE_LOAD if large else 1
+        self._loop.add_callback(self._fetch, flight)
 
     def land(self, timeout: float) -> tuple[Parcel, list[Outcome] | BaseException] | None:
         """A parcel that has come back, if one does in time. No flight lands twice, or after its recall."""
@@ -87,10 +88,11 @@ class Flights:
 
     def _forget(self, flight: Flight) -> None:
         self._out.remove(flight)
+        self.load -= LARGE_LOAD if flight.large else 1
         with suppress(RuntimeError):  # the client's loop has closed, and its tasks have gone with it
             flight.future.release()
             if flight.large:
-                self._client.loop.add_callback(self._free_slot, flight)
+                self._loop.add_callback(self._free_slot, flight)
 
     async def _fetch(self, flight: Flight) -> None:
         """Runs on the client's loop: a result can be lost after it is announced, and must block nothing."""

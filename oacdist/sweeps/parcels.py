@@ -14,13 +14,14 @@ PARCEL_JOBS = 16
 KEY_PREFIX = "oacdist-count"
 
 Key = tuple[str, str, int, str, int]
+Share = tuple[Account, tuple[int, ...]]  # a job, and some of its chunks
 
 
 @dataclass(frozen=True)
 class Parcel:
     """One task: some chunks of a large job, or several small jobs whole."""
 
-    shares: tuple[tuple[Account, tuple[int, ...]], ...]
+    shares: tuple[Share, ...]
     attempt: int = 0
     deaths: int = 0  # workers that died while they held it
     errors: int = 0  # times that a worker could not run it
@@ -67,7 +68,8 @@ class Backlog:
         if self._large and self._large.is_open and self._spans:
             self._cursor %= len(self._spans)
             return Parcel(((self._large, self._spans.pop(self._cursor)),))
-        small, seconds = [], 0.0
+        small: list[Share] = []
+        seconds = 0.0
         for account in self._accounts:
             if account.algorithm.seconds >= PARCEL_SECONDS:
                 self._cut(account)

@@ -47,9 +47,7 @@ def _row(job: Job, budget: float | None, stored: bool, counted: dict[str, int]) 
         try:
             algorithm = job.algorithm()
         except TooLargeError:
-            return PlanRow(
-                job, "", 0, 0.0, 0, job.size, float(stored), "done" if stored else "refused", refusal
-            )
+            return PlanRow(job, "", 0, 0.0, 0, 0, float(stored), "done" if stored else "refused", refusal)
     done = 1.0 if stored else counted.get(layout_of(algorithm), 0) / algorithm.chunks
     return PlanRow(
         job=job,

@@ -84,14 +84,18 @@ def sees_run(location: str, run: str) -> str | None:
     return None
 
 
-def submit_driver(client: Client, run: str, orders: bytes, workers: list[str], term: int = 0) -> Future[Any]:
+def submit_driver(client: Client, run: str, orders: bytes, term: int = 0) -> Future[Any]:
+    complaints = find_unfit(client, client.nthreads())
+    fit = [address for address, complaint in complaints.items() if not complaint]
+    choosy = 0 < len(fit) < len(complaints)
     future = submit_by_name(
         client,
         "oacdist.sweeps.resident:drive",
         *(__version__, orders, term),
         key=("oacdist-drive", run, term),
-        workers=workers,
-        allow_other_workers=True,
+        # Only if need be: a task that prefers some workers is stranded if the cluster is ever empty.
+        workers=fit if choosy else None,
+        allow_other_workers=choosy,
         retries=START_RETRIES,
         priority=1000,
     )
@@ -124,8 +128,9 @@ def _serve(worker: Worker, sweep: Sweep, run: str, orders: bytes, term: int) -> 
             raise OacdistError(f"it lost {MOST_MOVES} workers in quick succession; see the workers' logs")
         with Client(worker.scheduler.address, security=worker.security, set_as_default=False) as client:
             if record.get("term") == term:
+                # Its worker died. Dask reruns one task only a few times, so a fresh task takes over.
                 update_run(archive, run, moves=record.get("moves", 0) + 1)
-                _hand_on(client, run, orders, term + 1)
+                submit_driver(client, run, orders, term + 1)
             else:
                 update_run(archive, run, state="running", term=term)
                 _run(client, archive, sweep, record["user"], Heartbeat(worker, archive, run, record["jobs"]))
@@ -135,12 +140,6 @@ def _serve(worker: Worker, sweep: Sweep, run: str, orders: bytes, term: int) -> 
         if _is_closing(worker):
             raise Reschedule from None
         update_run(archive, run, state="failed", seconds_left=None, message=explain(error))
-
-
-def _hand_on(client: Client, run: str, orders: bytes, term: int) -> None:
-    """Dask reruns a task only a few times after its worker dies, so a fresh task takes over."""
-    fit = [address for address, complaint in find_unfit(client, client.nthreads()).items() if not complaint]
-    submit_driver(client, run, orders, fit, term)
 
 
 def _run(client: Client, archive: Archive, sweep: Sweep, user: str, heartbeat: Heartbeat) -> None:

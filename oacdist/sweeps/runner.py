@@ -13,8 +13,7 @@ from oacdist.errors import OacdistError
 from oacdist.jobs.job import Job
 from oacdist.store.archive import Archive
 from oacdist.sweeps.amounts import counted
-from oacdist.sweeps.clusters import ClusterError, ClusterSettings, connect, read_cluster
-from oacdist.sweeps.clusters.connection import current_client
+from oacdist.sweeps.clusters import ClusterError, ClusterSettings, connect, current_client, read_cluster
 from oacdist.sweeps.clusters.signals import interruptible
 from oacdist.sweeps.displays import choose_display
 from oacdist.sweeps.driver import Driver
@@ -56,7 +55,8 @@ def run_sweep(
     quiet: bool = False,
 ) -> Report:
     """Compute and store what the sweep's store lacks. A job's failure is reported, not raised."""
-    settings = settings or read_cluster(sweep.cluster)
+    if settings is None and client is None:
+        settings = read_cluster(sweep.cluster)
     archive, jobs = Archive(sweep.store), list(sweep.jobs())
     with closing(choose_display(quiet)) as display, interruptible():
         ledger = Ledger(archive.missing(jobs), sweep.budget, display, archive)
@@ -99,7 +99,8 @@ def _drive(ledger: Ledger, settings: ClusterSettings | None, client: Client | No
     with connect(settings, client) as connected:
         if ledger.archive:
             Archive(ledger.archive.location, create=True).check_writable()
-        if connected.scheduler.address.startswith(ON_THIS_MACHINE):  # elsewhere, our cache tells nothing
+        # Our cache of kernels tells nothing of other machines.
+        if any(worker.startswith(ON_THIS_MACHINE) for worker in connected.nthreads()):
             _announce_compiling(ledger)
         Driver(connected, ledger).run()
 

@@ -1,0 +1,132 @@
+"""What Dask and the store cost, how one cell scales, and how good a plan is.
+
+    python -m tests.benchmarks.scaling [scaling] [scheduler] [start] [plans] [--tiny]
+
+It needs two idle cores, and runs every part unless some are named.
+"""
+
+import argparse
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from tempfile import TemporaryDirectory
+
+import xarray as xr
+
+from oacdist.codes.code import Code
+from oacdist.jobs.approximations import NoCounting
+from oacdist.jobs.job import Job
+from oacdist.jobs.quantity import Request
+from oacdist.store.archive import Archive
+from oacdist.sweeps.clusters import connect, read_cluster
+from oacdist.sweeps.runner import compute, run_sweep
+from oacdist.sweeps.spec import Sweep
+
+PLANNED = [
+    ("exact", "1/2"),
+    ("exact", "1/4"),
+    ("exact", "9/10"),
+    ("exact", "golden"),
+    ("soft", "1/2"),
+    ("soft", "0.501"),
+    ("soft", "3/4"),
+    ("histogram", "1/2"),
+    ("histogram", "1/4"),
+]
+
+
+@dataclass(frozen=True)
+class EmptyJob(Job):
+    """Chunks that claim a second each and take no time, so that only their overhead is left."""
+
+    chunks: int
+
+    def algorithm(self):
+        return NoCounting(chunks=self.chunks, seconds=self.chunks)
+
+    def result(self, tally):
+        return xr.Dataset()
+
+    def faults(self, result):
+        return []
+
+
+def cluster(workers, processes=False):
+    return read_cluster("local", workers=workers, threads=1, processes=processes)
+
+
+def first_to_take(seconds, method, rate):
+    """The shortest code whose job is planned to take that long."""
+    jobs = (Job.for_method(method, Code(rate, n)) for n in range(1, 200))
+    return next(job for job in jobs if job.algorithm().seconds >= seconds)
+
+
+def run(job, method, **where):
+    """The wall time of a sweep of one job into a new store, and the core-time of its chunks."""
+    with TemporaryDirectory() as store:
+        start = time.perf_counter()
+        sweep = Sweep.from_values(job.code.rate, job.code.n, method, store=store)
+        run_sweep(sweep, quiet=True, **where).raise_failures()
+        wall = time.perf_counter() - start
+        return wall, Archive(store).inventory().entries[job.key].record.core_seconds
+
+
+def scaling(tiny):
+    job = first_to_take(0.3 if tiny else 45, "exact", "1/2")
+    print(f"{job}, on workers of one thread that have loaded the kernels")
+    for processes in (False, True):
+        walls = {}
+        for workers in (1, 2):
+            with connect(cluster(workers, processes)) as client:
+                client.wait_for_workers(workers)
+                client.run(Job.for_method("exact", Code("1/2", 16)).compute)
+                walls[workers], counting = run(job, "exact", client=client)
+            share = 1 - counting / (workers * walls[workers])
+            kind = "processes" if processes else "threads"
+            print(f"  {kind}, {workers}: {walls[workers]:.1f} s, of which {share:.1%} is not counting")
+        print(f"  {kind}: two workers are {walls[1] / walls[2]:.2f} times as fast as one")
+
+
+def scheduler(tiny):
+    job = EmptyJob("pairs", Request(Code("1/2", 1)), 100 if tiny else 5000)
+    for processes in (False, True):
+        with connect(cluster(2, processes)) as client:
+            client.wait_for_workers(2)
+            compute([EmptyJob(job.quantity, job.request, 20)], client)
+            start = time.perf_counter()
+            compute([job], client)
+            each = (time.perf_counter() - start) / job.chunks
+        print(f"an empty chunk, on two {'processes' if processes else 'threads'}: {1000 * each:.2f} ms")
+
+
+def start(tiny):
+    def seconds(*arguments):
+        with TemporaryDirectory() as folder:
+            begun = time.perf_counter()
+            subprocess.run([sys.executable, *arguments], cwd=folder, check=True, capture_output=True)
+            return time.perf_counter() - begun
+
+    imports = ("-c", "import dask.distributed, xarray, zarr, numba")
+    cell = ("-c", "import sys, oacdist.cli; sys.exit(oacdist.cli.main())", "run", "-r", "1/2", "-n", "20")
+    pairs = [(seconds(*imports), seconds(*cell)) for _ in range(1 if tiny else 7)]
+    importing, running = map(min, zip(*pairs, strict=True))
+    print(f"imports {importing:.2f} s; one n = 20 cell {running:.2f} s: {running / importing:.2f} times")
+
+
+def plans(tiny):
+    for method, rate in PLANNED:
+        job = first_to_take(0.01 if tiny else 15, method, rate)
+        first_to_take(1e-3, method, rate).compute()  # loads the kernels
+        planned, (wall, _) = job.algorithm().seconds, run(job, method, settings=cluster(1))
+        print(f"{job}: planned {planned:.1f} s, measured {wall:.1f} s: {wall / planned:.2f} times")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (scaling, scheduler, start, plans)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", type=parts.__getitem__)
+    parser.add_argument("--tiny", action="store_true", help="only check that the benchmark runs")
+    options = parser.parse_args()
+    for part in options.parts or parts.values():
+        part(options.tiny)

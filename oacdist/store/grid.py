@@ -13,6 +13,7 @@ from xarray.core import indexing
 
 from oacdist.codes.code import Code
 from oacdist.codes.rate import Rate
+from oacdist.jobs.labels import distances
 
 DIMS = ("r", "n", "d")
 _BLOCK = (64, 32, 32)  # 512 KiB of floats
@@ -40,13 +41,13 @@ class Layer(BackendArray):
 
     def dense(self, key: tuple[Any, ...]) -> NDArray[Any]:
         chosen = [np.arange(size)[part] for size, part in zip(self.shape, key, strict=True)]
-        rows, columns, distances = map(np.atleast_1d, chosen)
-        dense = np.full((len(rows), len(columns), len(distances)), self.missing, self.dtype)
+        rows, columns, d = map(np.atleast_1d, chosen)
+        dense = np.full((len(rows), len(columns), len(d)), self.missing, self.dtype)
         for i, row in enumerate(rows.tolist()):
             for j, column in enumerate(columns.tolist() if row in self.rows else []):
                 if (values := self.rows[row].get(column)) is not None:
-                    held = distances < len(values)
-                    dense[i, j, held] = values[distances[held]]
+                    held = d < len(values)
+                    dense[i, j, held] = values[d[held]]
         return dense.reshape([size for part in chosen for size in np.shape(part)])
 
     def blocks(self) -> Iterator[tuple[tuple[slice, ...], NDArray[Any]]]:
@@ -94,7 +95,7 @@ class Grid:
                 "r": ("r", np.array(list(self.r.values()), dtype=np.float64), {"long_name": "code rate"}),
                 "rate": ("r", labels, {"long_name": "exact code rate"}),
                 "n": ("n", np.array(self.n, dtype=np.int64), {"long_name": "code length"}),
-                "d": ("d", np.arange(self.depth, dtype=np.int64), {"long_name": "Hamming distance"}),
+                "d": distances(self.depth),
             }
         )
 

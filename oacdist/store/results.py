@@ -14,7 +14,7 @@ from oacdist.store.sealed import SUFFIX, checksum, unseal
 RESULTS, CONFLICTS, ASIDE = "results", "conflicts", "aside"
 SET_ASIDE = "run `oacdist verify --set-aside` on the store, and then the sweep again"
 _NAME = re.compile(rf"(?:{RESULTS}/({KEY})|{CONFLICTS}/({KEY})-[0-9a-f]{{16}}){re.escape(SUFFIX)}")
-_FLOAT_TOLERANCE = 1e-9  # machines round a formula differently; counts must be equal
+_RELATIVE, _ABSOLUTE = 1e-9, 1e-15  # machines and algorithms round floats differently; counts must be equal
 _ATTEMPTS = 20
 
 
@@ -83,7 +83,7 @@ def disagreement(first: xr.Dataset, second: xr.Dataset) -> str | None:
         if a.shape != b.shape:
             return str(name)
         if a.dtype.kind == b.dtype.kind == "f":
-            if not np.allclose(a, b, rtol=_FLOAT_TOLERANCE, atol=0, equal_nan=True):
+            if not np.allclose(a, b, rtol=_RELATIVE, atol=_ABSOLUTE, equal_nan=True):
                 return str(name)
         elif not np.array_equal(a, b):
             return str(name)

@@ -10,6 +10,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
+import zarr
+from obstore.store import S3Store
 
 import oacdist
 from oacdist import Code, InputError, Rate, Store
@@ -60,6 +62,14 @@ def test_the_cube_the_engine_and_the_store_agree(folder):
     assert "psi_soft" not in xr.open_dataset(Path(folder), engine="oacdist", drop_variables="psi_soft")
     with pytest.raises(InputError, match="no store"):
         xr.open_dataset(f"{folder}-misspelt", engine="oacdist")
+
+
+def test_a_cube_in_s3_is_plain_zarr_too(bucket):
+    cube = fill(bucket, jobs_of("1/2,golden", [4, 5])).snapshot()
+    files = zarr.storage.ObjectStore(
+        S3Store.from_url(cube, client_options={"allow_http": True}), read_only=True
+    )
+    assert xr.open_zarr(files).equals(xr.open_dataset(bucket, engine="oacdist"))
 
 
 def test_loading_the_engine_imports_nothing_heavy():

@@ -50,7 +50,8 @@ def write_latex(extract: Extract, path: Path) -> None:
         for row in extract.rows():
             file.write(" & ".join(_latex_value(row.get(name, "")) for name in header) + " \\\\\n")
         file.write("\\hline\n\\end{tabular}\n")
-        file.writelines(f"\\par {latex_text(line)}\n" for line in extract.caveats())
+        for line in extract.caveats():
+            file.write("\\par " + latex_text(re.sub(r" \(see \w+\)", "", line)) + "\n")
 
 
 def latex_text(text: str) -> str:

@@ -14,24 +14,24 @@ from oacdist.sweeps.ranges import read_whole_numbers
 
 def against_n(dataset: xr.Dataset, d: object = (1, 2, 3, 4)) -> Figure:
     """psi(d; n) against n, with a panel for each rate. Colour tells d, and the marker the method."""
-    cube = _at_distances(dataset, d)
-    figure, places = panels_for(_filled(cube, along="n"), "rates")
-    for axes, r in places:
-        _draw(axes, cube.isel(r=r), "n")
-        axes.set_xlabel("code length $n$")
-        set_title(axes, rate_text(cube["rate"].values[r]), cube.isel(r=r))
-        whole_ticks(axes)
-    return _with_key(figure, cube)
+    return _trend(_at_distances(dataset, d), along="n", across="r")
 
 
 def against_r(dataset: xr.Dataset, d: object = (1, 2, 3, 4)) -> Figure:
     """psi(d; n) against r, with a panel for each length. Colour tells d, and the marker the method."""
-    cube = _at_distances(dataset, d)
-    figure, places = panels_for(_filled(cube, along="r"), "lengths")
-    for axes, n in places:
-        _draw(axes, cube.isel(n=n), "r")
-        axes.set_xlabel("rate $r$")
-        set_title(axes, f"n = {cube['n'].values[n]}", cube.isel(n=n))
+    return _trend(_at_distances(dataset, d), along="r", across="n")
+
+
+def _trend(cube: xr.Dataset, along: str, across: str) -> Figure:
+    figure, places = panels_for(_filled(cube, along), f"values of {across}")
+    for axes, index in places:
+        line = cube.isel({across: index})
+        _draw(axes, line, along)
+        if along == "n":
+            set_title(axes, rate_text(line["rate"].item()), line)
+            whole_ticks(axes)
+        else:
+            set_title(axes, f"n = {line['n'].item()}", line)
     return _with_key(figure, cube)
 
 
@@ -62,7 +62,7 @@ def _draw(axes: Axes, line: xr.Dataset, along: str) -> None:
     for method, colour, curve in curves:
         style = method_style(method, len(curve), color=colour, markerfacecolor="none", label=None)
         axes.plot(curve[along], scaled(curve.values), **style)
-    axes.set_ylabel(PSI)
+    axes.set(xlabel="code length $n$" if along == "n" else "rate $r$", ylabel=PSI)
 
 
 def _with_key(figure: Figure, cube: xr.Dataset) -> Figure:

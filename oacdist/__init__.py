@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from oacdist.errors import InputError, OacdistError, TooLargeError
+from oacdist.errors import InputError, OacdistError, OacdistWarning, TooLargeError
 from oacdist.version import __version__
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ __all__ = [
     "Code",
     "InputError",
     "OacdistError",
+    "OacdistWarning",
     "Rate",
     "Store",
     "TooLargeError",

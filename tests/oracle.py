@@ -3,7 +3,6 @@
 Sums carry 600 bits, and two that agree to 500 bits are taken as equal.
 """
 
-import itertools
 from collections import Counter, defaultdict
 from fractions import Fraction
 from functools import cache
@@ -47,11 +46,10 @@ def root(rate):
 def logarithm(x):
     """ln(x / ONE) 2^(BITS - 1), from the series of artanh."""
     z = (x - ONE) * ONE // (x + ONE)
-    total, term, square = 0, z, z * z >> BITS
-    for odd in itertools.count(1, 2):
-        if not term:
-            return total
-        total, term = total + term // odd, term * square >> BITS
+    total, term, square, odd = 0, z, z * z >> BITS, 1
+    while term:
+        total, term, odd = total + term // odd, term * square >> BITS, odd + 2
+    return total
 
 
 def weights(rate, n):

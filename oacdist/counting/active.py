@@ -12,19 +12,24 @@ from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
 from oacdist.codes.weights import Integers, weights_of
-from oacdist.counting import merge, sums
+from oacdist.counting import merge, merge_plan, simd, sums
 from oacdist.counting.algorithm import OVERLAP_BITS, Tally, by_distance
 from oacdist.counting.compiling import kernel
 from oacdist.counting.merge import CELL, COUNT, KEY, KIND, QUERY, Merge, kind_of
 from oacdist.counting.sharing import shared
-from oacdist.counting.sizing import chunks_for, fits_fixed_point
+from oacdist.counting.sizing import cheapest, chunks_for, fits_fixed_point
 from oacdist.counting.sums import TERNARY
 from oacdist.errors import TooLargeError
 
 Floats = NDArray[np.float64]
 
-_LEAVE, _PEAK, _ENTER = 0, 1, 3  # at y = l + 1, l and l - 1; at a tie, l is outside the window
-_SECONDS_PER_QUERY = 14e-9
+_LEAVE, _PEAK, _ENTER = (
+    merge.EARLY,
+    merge.SMOOTH,
+    merge.LATE,
+)  # at y = l + 1, l and l - 1; at a tie, l is outside the window
+_TERMS = 1 << 19  # summed in machine numbers before they move to Python's
+_SECONDS_PER_QUERY = 6e-9
 
 
 @dataclass(frozen=True)
@@ -52,25 +57,25 @@ def plan_active(code: Code) -> ActiveSplit | None:
     if not fits_fixed_point(code):
         return None
     n, x, weights = code.n, code.rate.x, weights_of(code)
-    unmerged = 3 ** (n * (math.log2(3) - code.rate.r) / (2 * math.log2(3) - code.rate.r))
-    rows = min(max(unmerged / 4, 256), merge.MAX_ROWS)
-    light = sums.table_sizes(sums.tables(weights, range(n), TERNARY), n, rows / 32)
-    heavy = sums.table_sizes(sums.tables(weights, reversed(range(n)), TERNARY, pruned=True), n, rows / 32)
+    probe = min(
+        3 ** (n * (math.log2(3) - code.rate.r) / (2 * math.log2(3) - code.rate.r)) / 128,
+        merge_plan.PROBE_ROWS,
+    )
+    light = sums.table_sizes(sums.tables(weights, range(n), TERNARY), n, probe)
+    heavy = sums.table_sizes(sums.tables(weights, reversed(range(n)), TERNARY, pruned=True), n, probe)
 
-    def split(k: int) -> ActiveSplit:
-        big_light, big_heavy = merge.split_sizes(light, k, rows), merge.split_sizes(heavy, n - k, rows)
+    def split(k: int, big_light: int, big_heavy: int) -> ActiveSplit:
         small_light, small_heavy = light[k - big_light], light[n - k - big_heavy]
         updates = 1.5 * light[big_light] * small_light
         queries = 0.5 * heavy[big_heavy] * max(1, small_heavy / x ** (n - k - big_heavy))
-        big, small = light[big_light] + heavy[big_heavy], 3 * small_light + small_heavy
-        seconds = (updates + queries) * merge.SECONDS_PER_EVENT + queries * _SECONDS_PER_QUERY
-        setup = (big + small) * merge.SECONDS_PER_ROW
-        memory = merge.memory(weights, big, small)
-        return ActiveSplit(
-            code, k, big_light, big_heavy, chunks_for(seconds, setup / 50), seconds + setup, memory
-        )
+        cost = merge_plan.cost(weights, light[big_light] + heavy[big_heavy], 3 * small_light + small_heavy)
+        seconds = (updates + queries) * cost.per_event + queries * _SECONDS_PER_QUERY
+        chunks = chunks_for(seconds, cost.setup / 50)
+        return ActiveSplit(code, k, big_light, big_heavy, chunks, seconds + cost.setup, cost.memory)
 
-    return min(map(split, range(min(n, sums.MAX_TERNARY_SYMBOLS) + 1)), key=lambda plan: plan.seconds)
+    return cheapest(
+        split(*choice) for choice in merge_plan.choices(light, heavy, min(n, sums.MAX_TERNARY_SYMBOLS))
+    )
 
 
 class _Lists:
@@ -95,25 +100,22 @@ class _Lists:
 
     def tally(self, start: int, stop: int) -> Tally:
         """The patterns whose heavy sum lies between two cuts."""
-        unit, lanes = 1 << self.merge.bits, -(-(self.k + 1) // 8) * 8
-        behind, distance_behind = _unit_window(*self.light, start, unit, lanes)
-        ahead, overlap_ahead = _unit_window(*self.light, start + unit, unit, lanes)
-        inside, slope, height = (
-            behind + ahead,
-            1.0 * (ahead - behind),
-            behind - distance_behind + overlap_ahead,
-        )
+        unit, lanes = 1 << self.merge.bits, simd.lanes_for(self.k + 1)
+        behind, distance_behind = _unit_window(*self.light, start, unit, len(lanes))
+        ahead, overlap_ahead = _unit_window(*self.light, start + unit, unit, len(lanes))
+        inside = behind + ahead
+        tent = np.array([ahead - behind, behind - distance_behind + overlap_ahead])
 
-        shape = (self.n - self.k + 1, lanes)
-        active, overlap, anchor = np.zeros(shape, dtype=object), np.zeros(shape), start
-        wrapped, rough, since = np.zeros(shape, dtype=np.int64), np.zeros(shape), 0
-        for events, order, _, end in self.merge.blocks(start, stop):
-            _sweep(events, order, anchor, end, 1 / unit, inside, slope, height, wrapped, rough, overlap)
-            anchor, since = end, since + len(order)
-            if since * rough.max() > 2.0**100:
-                active += _unwrap(wrapped, rough, since)
-                wrapped[:], rough[:], since = 0, 0, 0
-        active += _unwrap(wrapped, rough, since)
+        shape = (self.n - self.k + 1, len(lanes))
+        wrapped, floats = simd.aligned_zeros(shape, np.int64), simd.aligned_zeros((2, *shape), np.float64)
+        active, overlap, anchor, terms = np.zeros(shape, dtype=object), np.zeros(shape), start, 0
+        for events, order, end in self.merge.blocks(start, stop):
+            _sweep(events, order, anchor, end, 1 / unit, inside, tent, wrapped, floats, lanes)
+            anchor, terms = end, terms + len(order)
+            if terms > _TERMS:
+                active, overlap, terms = active + _unwrap(wrapped, floats[0], terms), overlap + floats[1], 0
+                wrapped[:], floats[:] = 0, 0
+        active, overlap = active + _unwrap(wrapped, floats[0], terms), overlap + floats[1]
         fixed = np.frompyfunc(int, 1, 1)(np.ldexp(np.where(active > 0, overlap, 0).clip(0), OVERLAP_BITS))
         return Tally({"active": by_distance(active, self.n), "overlap": by_distance(fixed, self.n)})
 
@@ -162,35 +164,30 @@ def _sweep(
     stop: int,
     scale: float,
     inside: Integers,
-    slope: Floats,
-    height: Floats,
+    tent: Floats,
     wrapped: Integers,
-    rough: Floats,
-    overlap: Floats,
+    floats: Floats,
+    lanes: tuple[int, ...],
 ) -> None:
-    """The window holds inside[d] light sums, with the overlap height[d] + slope[d] (y - anchor)."""
-    lanes = len(inside)
-    bend, block_overlap = np.zeros(lanes), np.zeros_like(overlap)  # small sums apart: less rounding
-    for e in order:
-        y, d, count, kind = (
-            (events[e, KEY] - anchor) * scale,
-            events[e, CELL],
-            events[e, COUNT],
-            kind_of(events[e, KIND]),
-        )
+    """The window holds inside[d] light sums, whose overlap is tent[0, d] (y - anchor) + tent[1, d].
+
+    Queries add the numbers to `wrapped` and to floats[0], and the overlaps to floats[1].
+    """
+    width = len(lanes)
+    for i in range(len(order)):
+        e = order[i]
+        y, d, count = (events[e, KEY] - anchor) * scale, events[e, CELL], events[e, COUNT]
+        kind = kind_of(events[e, KIND])
         if kind == QUERY:
-            for lane in range(lanes):
-                wrapped[d, lane] += count * inside[lane]
-                rough[d, lane] += float(count) * inside[lane]
-                block_overlap[d, lane] += count * (height[lane] + (slope[lane] * y - bend[lane]))
+            number = simd.load(inside, 0, lanes)
+            overlap = simd.add(simd.times(simd.load(tent, 0, lanes), y), simd.load(tent, width, lanes))
+            simd.accumulate(wrapped, d * width, simd.times(number, count))
+            simd.accumulate(floats, d * width, simd.times(simd.widen(number), count))
+            simd.accumulate(floats, wrapped.size + d * width, simd.times(overlap, count))
         else:
-            turn = count * (-2.0 if kind == _PEAK else 1.0)
+            turn = count * (1 - 3 * (kind == _PEAK))
             inside[d] += count * ((kind == _ENTER) - (kind == _LEAVE))
-            slope[d] += turn
-            bend[d] += turn * y
-    for d in range(len(overlap)):
-        for lane in range(lanes):
-            overlap[d, lane] += block_overlap[d, lane]
-    for lane in range(lanes):
-        moved = slope[lane] * ((stop - anchor) * scale) - bend[lane]
-        height[lane] = height[lane] + moved if inside[lane] else 0.0
+            tent[0, d] += turn
+            tent[1, d] -= turn * y
+    for d in range(width):
+        tent[1, d] = tent[1, d] + tent[0, d] * ((stop - anchor) * scale) if inside[d] else 0.0

@@ -11,16 +11,18 @@ import numpy as np
 
 from oacdist.codes.code import Code
 from oacdist.codes.weights import Integers, Weights, weights_of
-from oacdist.counting import merge, sums
+from oacdist.counting import merge, merge_plan, sums
 from oacdist.counting.algorithm import Tally
 from oacdist.counting.compiling import kernel
 from oacdist.counting.merge import CELL, COUNT, KEY, KIND, QUERY, Merge, kind_of
 from oacdist.counting.sharing import shared
-from oacdist.counting.sizing import chunks_for
+from oacdist.counting.sizing import cheapest, chunks_for
+from oacdist.counting.sorting import argsort
 from oacdist.counting.sums import TERNARY
 
 _BITS = 58
-_MOVE = 0
+_MOVE = merge.EARLY
+_LAPS = (-1, 0, 1)  # copies of a big table, a unit apart, so that its sums cover 0 <= y < 2
 _DISTANCE_BITS = 8  # a cell holds a whole part above a distance
 _DISTANCE_MASK = (1 << _DISTANCE_BITS) - 1
 _SECONDS_PER_ADDITION = 0.16e-9
@@ -74,30 +76,29 @@ class CeilingSplit:
 def plan_ceilings(alphabet: Alphabet) -> CeilingSplit:
     """The cheapest split. The caller sees to it that the counts fit an int64."""
     weights, size = weights_of(alphabet.code), len(alphabet.symbols)
-    rows = min(max(len(alphabet.digits) ** (size / 2), 256), merge.MAX_ROWS / 3)
-    light = sums.table_sizes(sums.tables(weights, alphabet.symbols, alphabet.digits), size, rows / 16)
-    heavy = sums.table_sizes(sums.tables(weights, alphabet.symbols[::-1], alphabet.digits), size, rows / 16)
+    probe = min(len(alphabet.digits) ** (size / 2) / 64, merge_plan.PROBE_ROWS)
+    light = sums.table_sizes(sums.tables(weights, alphabet.symbols, alphabet.digits), size, probe)
+    heavy = sums.table_sizes(sums.tables(weights, alphabet.symbols[::-1], alphabet.digits), size, probe)
     x = alphabet.code.rate.x
     reach = np.cumsum([0, *((x - 1) * x**i for i in alphabet.symbols)]).tolist()
-    signed = min(alphabet.digits) < 0  # then the table is twice as wide, and half the heavy sums miss t >= 1
     output = alphabet.rows(size) * reach[size] * _SECONDS_PER_OUTPUT
 
-    def split(k: int) -> CeilingSplit:
-        big_light, big_heavy = merge.split_sizes(light, k, rows), merge.split_sizes(heavy, size - k, rows)
+    def split(k: int, big_light: int, big_heavy: int) -> CeilingSplit:
         small_light, small_heavy = light[k - big_light], heavy[size - k - big_heavy]
         moves, queries = light[big_light] * small_light, heavy[big_heavy] * small_heavy
+        # Signed sums make the table twice as wide, but then half the heavy sums miss t >= 1.
         cells = alphabet.rows(k) * (reach[k] + 24)
-        seconds = (moves + queries) * merge.SECONDS_PER_EVENT + queries * cells * _SECONDS_PER_ADDITION
-        big, small = 3 * (light[big_light] + heavy[big_heavy]), small_light + small_heavy
-        overhead = (
-            output + 2 * small_light * cells * _SECONDS_PER_ADDITION + big * merge.SECONDS_PER_EVENT / 3
+        adding = cells * _SECONDS_PER_ADDITION
+        cost = merge_plan.cost(
+            weights, len(_LAPS) * (light[big_light] + heavy[big_heavy]), small_light + small_heavy
         )
+        seconds = (moves + queries) * cost.per_event + queries * adding
+        overhead = output + 2 * small_light * adding + light[big_light] * 3 * cost.per_event
         chunks = chunks_for(seconds, overhead)
-        seconds += chunks * overhead + (big + small) * merge.SECONDS_PER_ROW
-        memory = merge.memory(weights, big, small) + int(8 * cells * (1 + signed))
-        return CeilingSplit(alphabet, k, big_light, big_heavy, chunks, seconds, memory)
+        seconds += chunks * overhead + cost.setup
+        return CeilingSplit(alphabet, k, big_light, big_heavy, chunks, seconds, cost.memory + int(32 * cells))
 
-    return min(map(split, range(size + 1)), key=lambda plan: plan.seconds)
+    return cheapest(split(*choice) for choice in merge_plan.choices(light, heavy, size))
 
 
 class _Lists:
@@ -109,7 +110,7 @@ class _Lists:
         small = _folded(weights, sums.table(weights, symbols[big_light:k], digits))
         heavy = _folded(weights, sums.table(weights, symbols[top:], opposite))
         middle = _folded(weights, sums.table(weights, symbols[k:top], opposite))
-        laps = [np.concatenate([_lap(weights, table, lap) for lap in (-1, 0, 1)]) for table in (big, heavy)]
+        laps = [np.concatenate([_lap(weights, table, lap) for lap in _LAPS]) for table in (big, heavy)]
         self.merge = Merge(weights, _BITS, [(laps[0], {_MOVE: small}), (laps[1], {QUERY: middle})])
 
         self.light = merge.keyed(big, _BITS), merge.keyed(small, _BITS)
@@ -132,13 +133,13 @@ class _Lists:
         queries[:, CELL] += carry - 2 * (small[:, CELL] >> _DISTANCE_BITS) << _DISTANCE_BITS
         events = np.concatenate([np.column_stack([big, np.full(len(big), _MOVE)]), queries])
         result = np.zeros(self.shape, dtype=np.int64)
-        _sweep(events, np.argsort(events[:, KEY], kind="stable"), table, lowest, result, self.lowest)
+        _sweep(events, argsort(events[:, KEY].copy()), table, lowest, result, self.lowest)
         return result
 
 
 def _folded(weights: Weights, table: Integers) -> Integers:
     """The table of fractions, in order, with each whole part moved into the cell."""
-    return _lap(weights, table, -table[:, sums.WHOLE])[np.argsort(table[:, sums.FRACTION], kind="stable")]
+    return _lap(weights, table, -table[:, sums.WHOLE])[argsort(table[:, sums.FRACTION].copy())]
 
 
 def _lap(weights: Weights, table: Integers, by: int | Integers) -> Integers:

@@ -22,7 +22,8 @@ def kernel(function: Function) -> Function:
 
 def is_compiled(algorithm: object = None) -> bool:
     """Whether an algorithm (by default, any) can start without a wait for the compiler."""
-    home = "" if algorithm is None else type(algorithm).__module__
+    # An algorithm's kernels lie in its own module or package under counting/.
+    home = "" if algorithm is None else ".".join(type(algorithm).__module__.split(".")[:3])
     needed = [compiled for compiled in _KERNELS if compiled.__module__.startswith(home)]
     return not needed or any(compiled.signatures or _is_cached(compiled) for compiled in needed)
 

@@ -14,25 +14,23 @@ from numba.extending import register_jitable
 from oacdist.codes.weights import FRACTION_BITS, Integers, Weights
 from oacdist.counting import sums
 from oacdist.counting.compiling import kernel
+from oacdist.counting.sorting import argsort
 from oacdist.errors import TooLargeError
 
 # The columns of an event. The tables have the first three, and a small table has KIND as well.
 KEY, CELL, COUNT, KIND = range(4)
-# Events at one and the same number come in order of kind: two kinds of update, queries, late updates.
-QUERY = 2
+# The kinds, in the order that they take at a tie. Where a SMOOTH update comes makes no difference.
+EARLY, SMOOTH, QUERY, LATE = range(4)
 _KIND_BITS = 2
 _ROW_BITS = 30  # above the kind, an event notes the two rows that it came from
-_BLOCK = 1 << 15
-
-SECONDS_PER_EVENT = 16e-9
-SECONDS_PER_ROW = 90e-9  # to build a big table
-MAX_ROWS = 1 << 21
+_BLOCK = 1 << 14
+_EVENTS_PER_CURSOR = 6
+_COARSE_BITS = 4  # left out of the sort, so that most ties have equal keys and need no sorting
 
 
 class Block(NamedTuple):
     events: Integers
     order: Integers
-    start: int
     stop: int
 
 
@@ -69,7 +67,7 @@ class Merge:
     def blocks(self, start: int, stop: int) -> Iterator[Block]:
         """The events between two cuts."""
         cursors = self._cursors(start)
-        size = max(_BLOCK, 8 * len(self.small))
+        size = block_size(len(self.small))
         width = stop - start
         while start < stop:
             ends = cursors.copy()
@@ -82,7 +80,7 @@ class Merge:
                 end, ends = stop, self._cursors(stop)
             events = int((ends - cursors).sum())
             if events:
-                yield self._block(cursors, ends, events, start, end)
+                yield self._block(cursors, ends, events, end)
             width = max(1, min(4 * width, width * size // max(events, 1)))
             start, cursors = end, ends
 
@@ -96,19 +94,17 @@ class Merge:
                 return key, cursors
             key += 8 * self.slack
 
-    def _block(self, cursors: Integers, ends: Integers, size: int, start: int, stop: int) -> Block:
-        # One machine word holds as much of the key as fits, and the event's index: NumPy sorts those fastest.
-        index_bits = size.bit_length()
-        dropped = max(0, (stop - start).bit_length() + index_bits - 63)
-        events, order = _generate(self.big, self.small, cursors, ends, size, start, dropped, index_bits)
-        order.sort()
-        near = (self.slack >> dropped) + 1
-        for low, high in _order_ties(events, order, index_bits, near, self.big_identity, self.small_identity):
+    def _block(self, cursors: Integers, ends: Integers, size: int, stop: int) -> Block:
+        events, keys = np.empty((size, 4), dtype=np.int64), np.empty(size, dtype=np.int64)
+        _generate(self.big, self.small, cursors, ends, events, keys)
+        order = argsort(keys)
+        near = (self.slack >> _COARSE_BITS) + 1
+        for low, high in _order_ties(events, keys, order, near, self.big_identity, self.small_identity):
             run = order[low:high]
             origin = events[run, KIND]
             identities = self.big_identity[_big_row(origin)] + self.small_identity[_small_row(origin)]
             order[low:high] = run[np.lexsort((kind_of(origin), self.weights.ranks(identities)))]
-        return Block(events, order, start, stop)
+        return Block(events, order, stop)
 
 
 def keyed(table: Integers, bits: int) -> Integers:
@@ -117,16 +113,8 @@ def keyed(table: Integers, bits: int) -> Integers:
     return np.column_stack([keys, table[:, sums.CELL], table[:, sums.COUNT]])
 
 
-def memory(weights: Weights, big: float, small: float) -> int:
-    """About the most bytes in use while tables with so many rows are built and merged."""
-    row = 8 * (sums.IDENTITY + len(weights.one))
-    return int(2.5 * row * (big + small) + 2 * 40 * max(_BLOCK, 8 * small))
-
-
-def split_sizes(sizes: Sequence[float], symbols: int, rows: float) -> int:
-    """How many of a list's symbols go into its big table, if that may have `rows` rows."""
-    most = min(symbols, sums.MAX_TERNARY_SYMBOLS)
-    return max(big for big in range(most + 1) if big == 0 or sizes[big] <= rows)
+def block_size(cursors: float) -> int:
+    return int(max(_BLOCK, _EVENTS_PER_CURSOR * cursors))
 
 
 @register_jitable
@@ -187,55 +175,42 @@ def _clearance(
 
 @kernel
 def _generate(
-    big: Integers,
-    small: Integers,
-    cursors: Integers,
-    ends: Integers,
-    size: int,
-    start: int,
-    dropped: int,
-    index_bits: int,
-) -> tuple[Integers, Integers]:
-    events = np.empty((size, 4), dtype=np.int64)
-    order = np.empty(size, dtype=np.int64)
+    big: Integers, small: Integers, cursors: Integers, ends: Integers, events: Integers, keys: Integers
+) -> None:
     e = 0
     for j in range(len(small)):
         key, cell, count = small[j, KEY], small[j, CELL], small[j, COUNT]
         origin = j << _KIND_BITS | small[j, KIND]
         for i in range(cursors[j], ends[j]):
             events[e, KEY] = big[i, KEY] + key
+            keys[e] = events[e, KEY] >> _COARSE_BITS
             events[e, CELL] = big[i, CELL] + cell
             events[e, COUNT] = big[i, COUNT] * count
             events[e, KIND] = i << _KIND_BITS + _ROW_BITS | origin
-            order[e] = (big[i, KEY] + key - start) >> dropped << index_bits | e
             e += 1
-    return events, order
 
 
 @kernel
 def _order_ties(
     events: Integers,
+    keys: Integers,
     order: Integers,
-    index_bits: int,
     near: int,
     big_identity: Integers,
     small_identity: Integers,
 ) -> list[tuple[int, int]]:
-    """Reduce `order` to indices, and put ties in order of kind. Returns the runs that are near but not tied."""
+    """Put ties in order of kind. Returns the runs whose events are near but not tied."""
     doubtful = []
     low = 0
     for high in range(1, len(order) + 1):
-        apart = high == len(order) or (order[high] >> index_bits) - (order[high - 1] >> index_bits) > near
-        order[high - 1] &= (1 << index_bits) - 1
-        if not apart:
+        if high < len(order) and keys[order[high]] - keys[order[high - 1]] <= near:
             continue
         if high - low > 1:
-            queries = 0
+            kinds = 0
             for i in range(low, high):
-                queries += kind_of(events[order[i], KIND]) == QUERY
-            if 0 < queries < high - low and not _order_tie(
-                events, order[low:high], big_identity, small_identity
-            ):
+                kinds |= 1 << kind_of(events[order[i], KIND])
+            matters = kinds & 1 << QUERY and kinds & (1 << EARLY | 1 << LATE)
+            if matters and not _order_tie(events, order[low:high], big_identity, small_identity):
                 doubtful.append((low, high))
         low = high
     return doubtful

@@ -1,29 +1,39 @@
-"""The few machine operations that Numba lacks: short vectors, population count and prefetch.
+"""The few machine operations that Numba lacks: short vectors, bit counts and prefetch.
 
-They are plain LLVM, so they compile for any processor. A vector holds 32-bit counts that wrap.
-Its length is that of the tuple `lanes`, which is part of a kernel's type and so known when compiling.
+They are plain LLVM, so they compile for any processor. A vector's length is that of the tuple
+`lanes`, which is part of a kernel's type and so is known when compiling. Indices are into an array's
+flat data, and are not checked. Integers wrap.
 """
 
+import math
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
+from numpy.typing import NDArray
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
+_PIECE = 8  # lanes
+_LINE = 64  # bytes
 
 
 class _Vector(types.Type):
-    def __init__(self, length: int) -> None:
-        self.length = length
-        super().__init__(name=f"Vector{length}")
+    def __init__(self, element: Any, length: int) -> None:
+        self.element, self.length = element, length
+        super().__init__(name=f"Vector({element}, {length})")
 
 
 @register_model(_Vector)
 class _VectorModel(models.PrimitiveModel):
+    """An array of pieces, since LLVM breaks a vector whose length is no power of 2 into scalars."""
+
     def __init__(self, manager: Any, vector: _Vector) -> None:
-        super().__init__(manager, vector, ir.VectorType(_I32, vector.length))
+        piece = ir.VectorType(manager.lookup(vector.element).get_value_type(), _PIECE)
+        super().__init__(manager, vector, ir.ArrayType(piece, vector.length // _PIECE))
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, pointee: Any) -> Any:
@@ -32,13 +42,18 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, pointee
     return builder.bitcast(builder.gep(array.data, [arguments[1]]), pointee.as_pointer())
 
 
+def _piecewise(builder: Any, operation: Callable[..., Any], *vectors: Any) -> Any:
+    pieces = zip(*(cgutils.unpack_tuple(builder, vector) for vector in vectors), strict=True)
+    return cgutils.pack_array(builder, [operation(*operands) for operands in pieces])
+
+
 @intrinsic
 def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = ir.VectorType(_I32, lanes.count)
+        vector = context.get_value_type(signature.return_type)
         return builder.load(_address(context, builder, signature, arguments, vector), align=4)
 
-    return _Vector(lanes.count)(array, types.int64, lanes), generate
+    return _Vector(array.dtype, lanes.count)(array, types.int64, lanes), generate
 
 
 @intrinsic
@@ -54,23 +69,47 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 @intrinsic
 def add(_: Any, left: Any, right: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.add(*arguments)
+        return _piecewise(builder, builder.fadd if left.element == types.float64 else builder.add, *arguments)
 
     return left(left, right), generate
 
 
 @intrinsic
+def times(_: Any, vector: Any, factor: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = builder.insert_element(arguments[0].type.element(None), arguments[1], _I32(0))
+        factors = builder.shuffle_vector(first, first, ir.VectorType(_I32, _PIECE)(None))
+        multiply = builder.fmul if vector.element == types.float64 else builder.mul
+        return _piecewise(builder, lambda piece: multiply(piece, factors), arguments[0])
+
+    return vector(vector, vector.element), generate
+
+
+@intrinsic
+def widen(_: Any, vector: Any) -> Any:
+    """An int32 vector, read as unsigned, to int64; or an int64 vector to float64."""
+    element = types.int64 if vector.element == types.int32 else types.float64
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        convert = builder.zext if element == types.int64 else builder.sitofp
+        wide = context.get_value_type(signature.return_type).element
+        return _piecewise(builder, lambda piece: convert(piece, wide), arguments[0])
+
+    return _Vector(element, vector.length)(vector), generate
+
+
+@intrinsic
 def accumulate(_: Any, array: Any, index: Any, vector: Any) -> Any:
-    """Add a vector, read as unsigned, to int64 values."""
+    """Add a vector into an array."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        wide = ir.VectorType(_I64, vector.length)
-        address = _address(context, builder, signature, arguments, wide)
+        address = _address(context, builder, signature, arguments, arguments[2].type)
+        plus = builder.fadd if vector.element == types.float64 else builder.add
         builder.store(
-            builder.add(builder.load(address, align=8), builder.zext(arguments[2], wide)), address, align=8
+            _piecewise(builder, plus, builder.load(address, align=4), arguments[2]), address, align=4
         )
 
-    return types.void(array, types.int64, vector), generate
+    return (types.void(array, types.int64, vector), generate) if array.dtype == vector.element else None
 
 
 @intrinsic
@@ -93,6 +132,14 @@ def popcount(_: Any, word: Any) -> Any:
 
 
 @intrinsic
+def bit_length(_: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.sub(_I64(64), builder.ctlz(arguments[0], ir.IntType(1)(0)))
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         address = _address(context, builder, signature, arguments, ir.IntType(8))
@@ -101,3 +148,15 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         builder.call(function, [address, _I32(0), _I32(3), _I32(1)])  # for reading, into every data cache
 
     return types.void(array, types.int64), generate
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: type) -> NDArray[Any]:
+    """Zeros that start a cache line: a vector that straddles two costs two loads."""
+    size = math.prod(shape)
+    spare: NDArray[Any] = np.zeros(size + _LINE, dtype=dtype)
+    return spare[-spare.ctypes.data % _LINE // spare.itemsize :][:size].reshape(shape)
+
+
+def lanes_for(distances: int) -> tuple[int, ...]:
+    """Few widths are used, since each is compiled apart."""
+    return (0,) * next(width for width in (16, 24, 40) if width >= distances)

@@ -1,11 +1,17 @@
 """What the split algorithms can hold, and how finely they cut their work."""
 
 import math
+from collections.abc import Iterable
+from typing import TypeVar
 
 from oacdist.codes.code import Code
 from oacdist.codes.weights import MAX_WHOLE_BITS
+from oacdist.counting.algorithm import Algorithm
+
+Plan = TypeVar("Plan", bound=Algorithm)
 
 MAX_SPLIT_N = 64
+THREAD_MEMORY = 900 * 2**20
 LONGEST_CHUNK = 20.0  # seconds
 _SHORTEST_CHUNK = 0.05
 _ENOUGH_CHUNKS = 256
@@ -13,6 +19,11 @@ _ENOUGH_CHUNKS = 256
 
 def fits_fixed_point(code: Code) -> bool:
     return code.n <= MAX_SPLIT_N and code.n * code.rate.r < MAX_WHOLE_BITS
+
+
+def cheapest(plans: Iterable[Plan]) -> Plan:
+    """The quickest that fits a thread's memory, or failing that the smallest."""
+    return min(plans, key=lambda plan: (max(plan.memory, THREAD_MEMORY), plan.seconds))
 
 
 def chunks_for(seconds: float, overhead: float = 0.0) -> int:

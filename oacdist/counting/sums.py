@@ -32,7 +32,12 @@ def tables(
         steps = np.outer(digits, [weights.whole[i], weights.fraction[i], 0, 0, *weights.identity[i]])
         steps[:, CELL] = np.abs(digits) if digits == TERNARY else 0
         reach = float(weights.whole[:i].sum()) + 1 + sum(weights.fraction[:i].tolist()) / 2**FRACTION_BITS
-        table = _extend(table, steps, reach * (1 + 1e-9) if pruned else math.inf, weights.code.n)
+        merged = np.empty(
+            (len(steps) * len(table), table.shape[1]), dtype=np.int64
+        )  # NumPy asks for huge pages
+        table = merged[
+            : _extend(table, steps, reach * (1 + 1e-9) if pruned else math.inf, weights.code.n, merged)
+        ]
         yield table
 
 
@@ -61,10 +66,9 @@ def table_sizes(growing: Iterator[Integers], symbols: int, probe: float) -> list
 
 
 @kernel
-def _extend(table: Integers, steps: Integers, reach: float, n: int) -> Integers:
+def _extend(table: Integers, steps: Integers, reach: float, n: int, merged: Integers) -> int:
     """Merge copies of a sorted table, one for each step, keeping the sums within `reach` of 0."""
     size, width = table.shape
-    merged = np.empty((size * len(steps), width), dtype=np.int64)
     cursor = np.zeros(len(steps), dtype=np.int64)
     latest = np.full(n + 1, -1)  # the last row of each cell
     rows = run = 0  # rows from `run` on are one number
@@ -92,4 +96,4 @@ def _extend(table: Integers, steps: Integers, reach: float, n: int) -> Integers:
         else:
             latest[cell] = rows
             rows += 1
-    return merged[:rows]
+    return rows

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from oacdist.codes.code import Code
 from oacdist.counting.active import plan_active
 from oacdist.counting.algorithm import OVERLAP_BITS, Algorithm, Tally
-from oacdist.counting.pairs import plan_pairs
+from oacdist.counting.pairs.plan import plan_pairs
 from oacdist.counting.walk import plan_walk
+from oacdist.counting.walk.graph import settled
 from oacdist.errors import TooLargeError
 from oacdist.jobs.labels import over_d
 from oacdist.jobs.quantity import Request, broken
@@ -79,7 +80,7 @@ class Active:
 
     def result(self, request: Request, tally: Tally) -> xr.Dataset:
         last = request.last_d + 1
-        active = tally["active"][:last]
+        active = settled(tally)["active"][:last]
         return over_d(
             psi_soft=(psi_soft(request.code, tally)[:last], "soft approximation (TH-2)"),
             psi_hard=(_scaled(request.code, active, 1), "hard approximation (TH-3)"),
@@ -121,13 +122,13 @@ def active_algorithm(code: Code, last_d: int) -> Algorithm:
     if not found:
         raise TooLargeError(
             f"soft and hard at r = {code.rate}, n = {code.n} are out of reach up to d = {last_d}; try "
-            f"max_d = {max(1, min(4, last_d // 2))}, a smaller n, or the method recommended"
+            "a smaller max_d, a smaller n, or the method recommended"
         )
     return min(found, key=lambda algorithm: algorithm.seconds)
 
 
 def psi_soft(code: Code, tally: Tally) -> NDArray[np.float64]:
-    return _scaled(code, tally["overlap"], OVERLAP_BITS)
+    return _scaled(code, settled(tally)["overlap"], OVERLAP_BITS)
 
 
 def _scaled(code: Code, counts: Iterable[int], bits: int) -> NDArray[np.float64]:

@@ -9,11 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from oacdist import Code
-from oacdist.counting import merge, pairs
+from oacdist.counting import merge
 from oacdist.counting.active import ActiveSplit
 from oacdist.counting.algorithm import OVERLAP_BITS, Tally
 from oacdist.counting.ceilings import CeilingSplit
-from oacdist.counting.pairs import PairSplit
+from oacdist.counting.pairs import split as pairs
+from oacdist.counting.pairs.split import PairSplit
 from oacdist.jobs.job import Job
 from tests import oracle
 
@@ -55,7 +56,8 @@ def check_pairs(rate, n, random):
     for k in range(n + 1):
         wholes, gaps = edges(random, code.cosets + 2), edges(random, math.ceil(code.rate.x**k) + 2)
         slices = (random.randint(1, 2), random.randint(1, 2))
-        split = PairSplit(code, k, random.randint(0, k), wholes, gaps, slices)
+        levels = random.randint(0, k)
+        split = PairSplit(code, k, levels, 2 ** random.randint(0, k - levels), wholes, gaps, slices)
         assert total(split)["pairs"].tolist() == oracle.pairs(rate, n), split
 
 
@@ -101,7 +103,8 @@ def test_random_codes(check, rate, n, random):
 def test_ties_and_near_ties(check, rate, monkeypatch):
     # Tiny blocks put a cut beside nearly every tie.
     monkeypatch.setattr(merge, "_BLOCK", 16)
-    monkeypatch.setattr(pairs, "_MAX_RUNS", 64)
+    monkeypatch.setattr(pairs, "MAX_RUNS", 64)
+    monkeypatch.setattr(pairs, "WAITING", 3)
     for n in (1, 8):
         check(rate, n, Random(rate))
 

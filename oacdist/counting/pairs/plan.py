@@ -1,0 +1,112 @@
+"""Choosing the split point, the tree and the chunks, with the sums taken as normally distributed."""
+
+import math
+from bisect import bisect_left
+
+import numpy as np
+
+from oacdist.codes.code import Code
+from oacdist.counting.pairs.split import MAX_RUNS, WAITING, PairSplit
+from oacdist.counting.pairs.words import MAX_HEAVY, MAX_LIGHT
+from oacdist.counting.simd import lanes_for
+from oacdist.counting.sizing import LONGEST_CHUNK, chunks_for, fits_fixed_point
+
+_MAX_WORDS = 1 << 23  # heavy words held at once
+_MAX_PARTS = 1 << 16
+_STRIP_BYTES = 1 << 18  # of the tree, to stay in the second-level cache
+_POINTS_PER_STRIP = 16  # in one row; with fewer, the loops' own cost takes over
+
+# Nanoseconds: a fixed cost, and a cost for each binary level.
+_POINT, _QUERY = (2.6, 0.7), (3.0, 0.6)
+_ROW, _RUN, _WORD, _SCAN, _GAP = 30, 8, 110, 6, 25_000
+
+
+def plan_pairs(code: Code) -> PairSplit | None:
+    """The cheapest split, or None if the code is beyond the kernels' integers."""
+    if not fits_fixed_point(code):
+        return None
+    costs = [_Cost(code, k) for k in range(max(0, code.n - MAX_HEAVY), min(code.n, MAX_LIGHT) + 1)]
+    feasible = [cost for cost in costs if cost.parts <= _MAX_PARTS]
+    return min(feasible, key=lambda cost: cost.seconds).split() if feasible else None
+
+
+class _Cost:
+    def __init__(self, code: Code, k: int) -> None:
+        self.code, self.k, x = code, k, code.rate.x
+        weights = [(x - 1) * x**i for i in range(code.n)]
+        self.heavy_weights = weights[k:]
+        self.light_spread, heavy_spread = _gap_spread(weights[:k]), _gap_spread(weights[k:])
+        self.gaps = math.ceil(x**k * (1 + 1e-9)) + 1  # no two light words are this far apart
+        rows, words, width = 2**k, 2 ** (code.n - k), len(lanes_for(k + 1))
+
+        # A part also holds the partners of its last words.
+        halo = words * min(1, 2 * _share(-self.gaps / 2, self.gaps / 2, heavy_spread))
+        self.parts = 1 if words <= _MAX_WORDS else math.ceil(words / max(1, _MAX_WORDS - halo))
+        held = min(words, _MAX_WORDS)
+
+        points_per_row = max(1, int(rows * _share(-1.5, 1.5, self.light_spread)))
+        self.levels = max(0, k - points_per_row.bit_length())
+        strips = min(4 * width * rows // _STRIP_BYTES, points_per_row // _POINTS_PER_STRIP)
+        self.strips = 1 << max(0, strips.bit_length() - 1)
+
+        slowdown = 1e-9 * (1 + 0.12 * math.log2(max(1, 4 * width * rows / _STRIP_BYTES)))
+        self.per_point = (_POINT[0] + _POINT[1] * self.levels) * slowdown
+        per_query = (_QUERY[0] + _QUERY[1] * self.levels) * slowdown * (1 + (width - 16) / 32)
+        queries = float(words) ** 2 * _share(-0.5, self.gaps - 0.5, heavy_spread)
+        runs = min(queries, words * self.gaps)
+        scanned = words + runs * held / min(held, MAX_RUNS)
+        listing = (runs * _RUN + scanned * _SCAN) * slowdown
+        # These two are for one D of one part.
+        self.query_seconds = (queries * per_query + listing) / self.parts / self.gaps
+        self.row_seconds = (rows * _ROW + _GAP) * slowdown
+
+        busiest = self.point_seconds(1)
+        self.slices = (math.ceil(busiest / LONGEST_CHUNK), math.ceil(self.query_seconds / LONGEST_CHUNK))
+        self.setup = (held + rows) * _WORD * 1e-9
+        self.seconds = self.parts * (self.setup + self.gap_seconds(self.gaps))
+        self.memory = int(
+            72 * held + (8 * width + 96) * rows + 8 * WAITING * self.strips + 32 * min(runs, MAX_RUNS)
+        )
+
+    def point_seconds(self, gaps: int) -> float:
+        """For one part, and every D below `gaps`."""
+        share = sum(_share(g - 0.5, g + gaps - 0.5, self.light_spread) for g in (-1, 0, 1))
+        return 4.0**self.k * share * self.per_point
+
+    def gap_seconds(self, gaps: int) -> float:
+        """The same with the queries. Each slice of one side goes through all of the other."""
+        light, heavy = self.slices
+        return heavy * self.point_seconds(gaps) + gaps * light * (
+            self.query_seconds + heavy * self.row_seconds
+        )
+
+    def split(self) -> PairSplit:
+        work = self.gap_seconds(self.gaps)
+        chunks = chunks_for(work * self.parts, self.setup / 50)
+        groups = min(self.gaps, math.ceil(chunks / self.parts / math.prod(self.slices)))
+        edges = {
+            bisect_left(range(self.gaps), work * i / groups, key=self.gap_seconds) for i in range(groups)
+        }
+        gaps = tuple(sorted(edges | {self.gaps}))
+        layout = (self.k, self.levels, self.strips, self._wholes(), gaps, self.slices)
+        return PairSplit(self.code, *layout, self.seconds, self.memory)
+
+    def _wholes(self) -> tuple[int, ...]:
+        """Ranges of M with equally many words, judged by the heaviest symbols."""
+        inner: set[int] = set()
+        if self.parts > 1:
+            judged = self.heavy_weights[::-1][: self.parts.bit_length() + 6]
+            tops = np.array([(sum(self.heavy_weights) - sum(judged)) / 2])
+            for weight in judged:
+                tops = np.concatenate([tops, tops + weight])
+            inner = set(map(int, np.quantile(tops, np.arange(1, self.parts) / self.parts)))
+        return tuple(sorted(inner | {0, self.code.cosets + 2}))
+
+
+def _gap_spread(weights: list[float]) -> float:
+    """The standard deviation of the difference of two words' whole parts."""
+    return math.sqrt(sum(a * a for a in weights) / 2 + 1 / 6)
+
+
+def _share(low: float, high: float, spread: float) -> float:
+    return (math.erf(high / spread / math.sqrt(2)) - math.erf(low / spread / math.sqrt(2))) / 2

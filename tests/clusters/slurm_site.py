@@ -20,7 +20,7 @@ HOST = socket.gethostname().partition(".")[0]
 
 CONFIGURATION = """\
 ClusterName=test
-SlurmctldHost={host}(127.0.0.1)
+SlurmctldHost={host}({address})
 SlurmctldPort={ports[0]}
 SlurmdPort={ports[1]}
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
@@ -38,18 +38,26 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 ReturnToService=2
-NodeName={host} NodeAddr=127.0.0.1 CPUs=8 RealMemory=64000
+NodeName={host} NodeAddr={address} CPUs=8 RealMemory=64000
 PartitionName=debug Nodes=ALL Default=YES State=UP
 PartitionName=brief Nodes=ALL MaxTime=10 State=UP
 PartitionName=closed Nodes=ALL State=DOWN
 """
 
 
+def own_address():
+    """The daemons listen on the address of the machine's name, whatever slurm.conf says."""
+    try:
+        return socket.gethostbyname(socket.gethostname())
+    except OSError:
+        return ""
+
+
 def why_not():
     """Why no SLURM can be started here, or None."""
     if missing := [name for name, path in PROGRAMS.items() if path is None]:
         return f"SLURM is not installed (no {missing[0]}): apt-get install slurm-wlm munge"
-    if socket.gethostbyname(HOST) != "127.0.0.1":
+    if not own_address().startswith("127."):
         return f"SLURM would listen on the address of {HOST}; map that name to 127.0.0.1 in /etc/hosts"
     return None
 
@@ -78,7 +86,7 @@ def slurm_site(environment):
         for name in ("state", "spool"):
             (folder / name).mkdir()
         settings = {"host": HOST, "ports": free_ports(2), "user": getpass.getuser(), "folder": folder}
-        (folder / "slurm.conf").write_text(CONFIGURATION.format(**settings))
+        (folder / "slurm.conf").write_text(CONFIGURATION.format(address=own_address(), **settings))
         environment.setenv("SLURM_CONF", str(folder / "slurm.conf"))
 
         def start(name, *arguments):

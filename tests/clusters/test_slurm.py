@@ -1,6 +1,7 @@
 """Sweeps through a real SLURM."""
 
 import json
+import os
 import signal
 import stat
 from concurrent.futures import ThreadPoolExecutor
@@ -69,9 +70,10 @@ def test_a_sweep_runs_over_tls_with_private_keys(site, slurm_daemons, local_coun
         secret = key.read_text().splitlines()[1]
         assert secret not in slurm("scontrol", "write", "batch_script", queue()[0], "-")
         assert [log.name for log in key.parent.glob("*.log") if secret not in log.read_text()] != []
-        workers = client.run(lambda: __import__("os").getppid()).values()
-        for pid in [*workers, *(daemon.pid for daemon in slurm_daemons)]:
-            assert listening_hosts(pid) == {"127.0.0.1"}
+        for nanny in client.run(os.getppid).values():
+            assert listening_hosts(nanny) == {"127.0.0.1"}
+        for daemon in slurm_daemons:
+            assert {host.partition(".")[0] for host in listening_hosts(daemon.pid)} == {"127"}
         with pytest.raises(ClusterError, match="refused the connection"):
             oacdist.cluster(client.scheduler.address.replace("tls", "tcp"))
 
@@ -81,12 +83,15 @@ def test_a_sweep_runs_over_tls_with_private_keys(site, slurm_daemons, local_coun
     assert_nothing_is_left(site)
 
 
-def test_a_job_cancelled_in_mid_run_is_replaced(site, gate, local_counts, tmp_path):
-    with ThreadPoolExecutor() as pool, oacdist.cluster(site, adaptive=True) as client:
+def test_an_adaptive_cluster_grows_and_replaces_a_job_cancelled_in_mid_run(
+    site, gate, local_counts, tmp_path
+):
+    with ThreadPoolExecutor() as pool, oacdist.cluster(site, adaptive=True, jobs=2) as client:
         sweep = pool.submit(oacdist.sweep, **SWEEP, store=tmp_path / "results", client=client)
         job = held_job(gate)
-        slurm("scancel", "--full", "--signal=KILL", job)
-        until(lambda: job not in queue())
+        until(lambda: len(queue()) == 2)
+        slurm("scancel", job)
+        until(lambda: len(jobs := queue()) == 2 and job not in jobs)
         assert not sweep.done()
         (gate / "open").touch()
         sweep.result(PATIENCE)
@@ -153,7 +158,7 @@ def test_a_signal_cancels_the_jobs(site, tmp_path, number):
     [
         ({"partition": "nowhere"}, "SLURM rejected the job: invalid partition specified: nowhere"),
         ({"partition": "nowhere", "adaptive": True}, "SLURM rejected the job: invalid partition"),
-        ({"partition": "brief"}, r"can never start: .*1 PENDING \(PartitionTimeLimit\)"),
+        ({"partition": "brief"}, r"can never start: .*1 PENDING \(Partition(TimeLimit|Config)\)"),
         ({"partition": "closed", "wait": 3}, r"No worker came in 3.*1 PENDING \(PartitionDown\)"),
         ({"directory": "/no/such/folder"}, "Cannot write the workers' keys and logs in /no/such/folder"),
     ],

@@ -23,7 +23,7 @@ class OwningClient(Client):
 
     def __init__(self, started: Started, stack: ExitStack, *, default: bool) -> None:
         self._owned: ExitStack | None = None
-        super().__init__(started.target, security=started.security, set_as_default=default)
+        super().__init__(started.target, security=started.security, set_as_default=default)  # type: ignore[no-untyped-call]
         self._owned = stack
 
     def close(self, *args: Any, **options: Any) -> None:
@@ -31,7 +31,7 @@ class OwningClient(Client):
         if owned is not None:
             atexit.unregister(self.close)
             with owned, uninterruptible():
-                super().close(*args, **options)
+                super().close(*args, **options)  # type: ignore[no-untyped-call]
 
 
 @contextmanager

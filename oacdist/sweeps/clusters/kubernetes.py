@@ -39,7 +39,7 @@ class BoundedCluster(KubeCluster):  # type: ignore[misc]
     async def _pod_states(self, component: str) -> list[str]:
         labels = {"dask.org/cluster-name": self.name, "dask.org/component": component}
         pods = Pod.list(namespace=self.namespace, label_selector=labels)
-        return [_state(cast(Pod, pod).raw.get("status", {})) async for pod in pods]
+        return [_state(cast(Pod, pod).to_dict().get("status", {})) async for pod in pods]
 
     async def _start(self) -> None:
         async with asyncio.timeout(self._wait):

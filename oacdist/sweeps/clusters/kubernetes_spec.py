@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from oacdist.sweeps.clusters.settings import Kubernetes
+from oacdist.sweeps.clusters.settings import ADAPTIVE_TARGET, Kubernetes
 
 Manifest = dict[str, Any]
 
@@ -13,6 +13,7 @@ PORTS = {"tcp-comm": 8786, "http-dashboard": 8787}  # the operator knows the por
 SCHEDULER_MEMORY = 4 * 2**30
 IDLE_SECONDS = 3600  # after which the operator removes a cluster whose driver was killed outright
 
+_POD_IP = {"name": "POD_IP", "valueFrom": {"fieldRef": {"fieldPath": "status.podIP"}}}
 # `dask scheduler` takes one host. This takes two: the pod's address, and loopback for a port-forward.
 _SCHEDULER = {
     "cls": "distributed.Scheduler",
@@ -41,6 +42,7 @@ def _scheduler(settings: Kubernetes, name: str) -> Manifest:
     container = {
         "name": "scheduler",
         "args": ["dask", "spec", "--spec", json.dumps(_SCHEDULER)],
+        "env": [_POD_IP, {"name": "DASK_DISTRIBUTED__ADAPTIVE__TARGET_DURATION", "value": ADAPTIVE_TARGET}],
         "ports": [{"name": port, "containerPort": number} for port, number in PORTS.items()],
         "readinessProbe": {"httpGet": {"path": "/health", "port": "http-dashboard"}, "periodSeconds": 2},
     }
@@ -61,7 +63,8 @@ def _workers(settings: Kubernetes) -> Manifest:
         f"--nthreads={settings.cores}",
     ]
     args += ["--no-dashboard", "--dashboard-address=127.0.0.1:0"]
-    pod = _pod(settings, {"name": "worker", "args": args}, settings.cores, settings.memory_bytes)
+    container = {"name": "worker", "args": args, "env": [_POD_IP]}
+    pod = _pod(settings, container, settings.cores, settings.memory_bytes)
     return {"replicas": 0 if settings.adaptive else settings.workers, "spec": pod}
 
 
@@ -69,7 +72,6 @@ def _pod(settings: Kubernetes, container: Manifest, cores: int, memory: int) -> 
     size = {"cpu": str(cores), "memory": f"{memory // 2**20}Mi"}
     confined = {
         "image": settings.image,
-        "env": [{"name": "POD_IP", "valueFrom": {"fieldRef": {"fieldPath": "status.podIP"}}}],
         "resources": {"requests": size, "limits": size},
         "securityContext": {
             "allowPrivilegeEscalation": False,

@@ -22,6 +22,9 @@ from oacdist.sweeps.clusters.values import (
 
 DEFAULT_WAIT = 30 * 60.0
 MEMORY_PER_CORE = 2 * 2**30
+# Dask scales up until the tasks that it holds would take this long. The runner hands over only a few for
+# each thread at a time, so the target must be less than one task, or the cluster would never grow.
+ADAPTIVE_TARGET = "100ms"
 
 
 class Common(BaseModel):

@@ -1,11 +1,11 @@
 """Follows the workers' jobs in SLURM's queue: replaces those that end, and knows why none is running."""
 
+# mypy: allow-untyped-calls
+
 import asyncio
 import os
 import shlex
-import time
 from collections import Counter
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -13,8 +13,9 @@ from unittest.mock import patch
 from distributed.core import Status
 from distributed.deploy.spec import ProcessInterface
 
+from oacdist.sweeps.clusters.settings import ADAPTIVE_TARGET
 from oacdist.sweeps.clusters.started import last_words
-from oacdist.sweeps.clusters.watch import ClusterError
+from oacdist.sweeps.clusters.watch import ClusterError, logger
 
 # On import, dask-jobqueue makes Ctrl-C exit with status 0, and fails if this is not the main thread.
 with patch("signal.signal"):
@@ -24,7 +25,7 @@ with patch("signal.signal"):
 SHORTEST_PAUSE = 0.5
 LONGEST_PAUSE = 30.0
 FALSE_STARTS = 3  # jobs in a row that end without their worker joining, before no more are submitted
-DRAIN_SECONDS = 10.0
+CANCEL_SECONDS = 20.0
 HOPELESS_REASONS = ("PartitionTimeLimit", "PartitionConfig", "InvalidAccount", "InvalidQOS")
 
 
@@ -62,7 +63,7 @@ class TendedCluster(SLURMCluster):
         self._false_starts = 0
         self._news = "the jobs are being submitted"
         self._fault = self._last_failure = ""
-        super().__init__(job_cls=WorkerJob, **options)
+        super().__init__(job_cls=WorkerJob, **options)  # type: ignore[arg-type]
 
     def keep(self, jobs: int, *, adaptive: bool) -> None:
         """Hold the cluster at so many jobs or, if adaptive, at as many of them as the work calls for."""
@@ -70,7 +71,7 @@ class TendedCluster(SLURMCluster):
         async def begin() -> None:
             if adaptive:
                 # A job takes long to come, so an idle one is kept for half a minute.
-                self.adapt(maximum_jobs=jobs, interval="1s", wait_count=30, target_duration="30s")
+                self.adapt(maximum_jobs=jobs, interval="1s", wait_count=30, target_duration=ADAPTIVE_TARGET)
             self._tending = asyncio.create_task(self._tend(None if adaptive else jobs))
 
         self.sync(begin)
@@ -83,7 +84,7 @@ class TendedCluster(SLURMCluster):
     async def _tend(self, jobs: int | None) -> None:
         pause = SHORTEST_PAUSE
         while True:
-            if self._false_starts < FALSE_STARTS:
+            if self._false_starts < FALSE_STARTS or self.scheduler_info["workers"]:
                 self.scale(jobs=jobs or len(self.worker_spec))
             try:
                 await asyncio.wait_for(self._changed.wait(), pause)
@@ -140,29 +141,32 @@ class TendedCluster(SLURMCluster):
 
     def _update_worker_status(self, op: str, message: Any) -> None:
         super()._update_worker_status(op, message)
-        if op == "add":
-            self._joined.update(worker["name"] for worker in self.scheduler_info["workers"].values())
-            self._false_starts = 0
+        self._joined.update(worker["name"] for worker in self.scheduler_info["workers"].values())
+        self._false_starts = 0
         self._changed.set()
 
     async def _close(self) -> None:
-        """Cancel by name, which also finds a job whose sbatch was interrupted before it gave the id."""
-        if self.status != Status.running:
-            await super()._close()
-            return
-        if self._tending:
-            self._tending.cancel()
-        if self._adaptive:
-            self._adaptive.stop()
-        async with self._lock:
+        if self.status == Status.running:
+            if self._tending:
+                self._tending.cancel()
+            if self._adaptive:
+                self._adaptive.stop()
             self.worker_spec.clear()
-            with suppress(RuntimeError, OSError):
-                await SLURMJob._call(["scancel", *self._selection])
+            try:
+                await asyncio.wait_for(self._cancel_all(), CANCEL_SECONDS)
+            except (RuntimeError, OSError) as error:
+                why, command = _complaint(error) or "SLURM is slow", shlex.join(["scancel", *self._selection])
+                logger.warning("Some jobs may still be in the queue (%s). Run: %s", why, command)
+            for job in self.workers.values():
+                job.job_id = None
         await super()._close()
-        deadline = time.monotonic() + DRAIN_SECONDS
-        with suppress(RuntimeError, OSError):
-            while await self._queue() and time.monotonic() < deadline:
-                await asyncio.sleep(SHORTEST_PAUSE)
+
+    async def _cancel_all(self) -> None:
+        """By name, which also finds a job whose sbatch was interrupted before it gave the id."""
+        async with self._lock:
+            await SLURMJob._call(["scancel", *self._selection])
+        while await self._queue():
+            await asyncio.sleep(SHORTEST_PAUSE)
 
 
 def _complaint(error: Exception) -> str:

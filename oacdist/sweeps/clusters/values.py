@@ -26,9 +26,12 @@ def _seconds(value: object) -> float:
     5400.0
     """
     seconds = math.nan
-    if isinstance(value, int | float | timedelta) or re.match(r"\s*\d", str(value)):
-        with suppress(ValueError, KeyError, TypeError, OverflowError):
-            seconds = float(parse_timedelta(value if isinstance(value, timedelta) else str(value)))
+    if isinstance(value, timedelta):
+        seconds = value.total_seconds()
+    elif re.match(r"\s*\d", str(value)):
+        text = re.sub(r"(?:(s)ec|(m)in|(h)r)s?$", r"\1\2\3", str(value).strip().lower())
+        with suppress(ValueError, KeyError, OverflowError):
+            seconds = float(parse_timedelta(text))
     if not 0 < seconds <= MAX_SECONDS:
         raise ValueError("it is not a length of time, of at most a year")
     return seconds

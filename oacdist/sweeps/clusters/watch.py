@@ -4,7 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from weakref import WeakKeyDictionary
 
 from distributed import Client
@@ -64,6 +64,7 @@ def check_workers(client: Client) -> None:
 
 
 def wait_for_a_worker(client: Client) -> None:
+    WATCHES[client] = replace(WATCHES.get(client, Watch()))  # each run has the whole wait
     if has_workers(client):
         return
     # A cluster that has scaled down to nothing starts a worker only when a task is waiting.
@@ -74,7 +75,7 @@ def wait_for_a_worker(client: Client) -> None:
             time.sleep(0.1)
     finally:
         demand.release()
-        WATCHES.setdefault(client, Watch()).absent_since = None
+    WATCHES[client].absent_since = None
 
 
 def has_workers(client: Client) -> bool:

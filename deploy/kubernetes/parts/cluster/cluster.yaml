@@ -23,10 +23,13 @@ spec:
             - >-
               {"cls": "distributed.Scheduler",
               "opts": {"host": ["$(POD_IP)", "127.0.0.1"], "port": 8786, "dashboard_address": "$(POD_IP):8787"}}
-          env: &pod-address
-            - name: POD_IP
+          env:
+            - &pod-address
+              name: POD_IP
               valueFrom:
                 fieldRef: {fieldPath: status.podIP}
+            # oacdist queues only a few tasks for each thread, too few to scale up at Dask's default.
+            - {name: DASK_DISTRIBUTED__ADAPTIVE__TARGET_DURATION, value: 100ms}
           ports:
             - {name: tcp-comm, containerPort: 8786}
             - {name: http-dashboard, containerPort: 8787}
@@ -68,7 +71,7 @@ spec:
             - --nthreads=4  # keep it equal to cpu, with 2 GiB of memory a thread
             - --no-dashboard
             - --dashboard-address=127.0.0.1:0
-          env: *pod-address
+          env: [*pod-address]
           resources:
             requests: {cpu: "4", memory: 8192Mi}
             limits: {cpu: "4", memory: 8192Mi}

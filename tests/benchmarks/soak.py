@@ -2,12 +2,16 @@
 
     python -m tests.benchmarks.soak --kills 200 --seed 1
 
+Half the kills come at a random time. Since few of those land inside a write, the rest come at a random step
+of one.
+
 The seed fixes the work, the victims and the pauses; where a kill lands depends on the machine. The disk is a
 small tmpfs where this user may mount one. Elsewhere, a limit on file size stands in for a full disk.
 """
 
 import argparse
 import json
+import os
 import random
 import resource
 import subprocess
@@ -24,17 +28,26 @@ from oacdist.counting.algorithm import Tally
 from oacdist.store.archive import Archive, Checkpoint
 from oacdist.store.cubes import finished_cubes
 from oacdist.store.files import SCRATCH
-from tests.store.support import PATIENCE, PROCESSES, Child, jobs_of, sweep
+from tests.store.support import PATIENCE, PROCESSES, Child, die_in_a_write, jobs_of, sweep
 
 WRITERS = 4
 LENGTHS, METHODS = "5,6", "exact,soft,cosets"
-LONGEST_PAUSE = 0.15  # seconds between kills
+LONGEST_PAUSE, LONGEST_FUSE = 0.15, 12  # seconds, and steps of writing
 
 
-def write(location, rates, seed, started, size_limit):
+def write(location, rates, seed, started, fuse, size_limit):
     """For ever: sweep a rate, or take its jobs through checkpoints; now and then, collect garbage."""
-    if size_limit:
+    if size_limit is not None:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # the limit would hit a log as well
         resource.setrlimit(resource.RLIMIT_FSIZE, (size_limit, size_limit))
+
+    def burn():
+        if fuse.value:
+            fuse.value -= 1
+            return not fuse.value
+        return False
+
+    die_in_a_write(location, burn)
     chance = random.Random(seed)
     started.send(True)
     try:
@@ -93,14 +106,19 @@ class Crew:
     def start(self, size_limit=None):
         while len(self.writers) < WRITERS:
             ready, started = PROCESSES.Pipe(duplex=False)
-            self.writers.append(
-                Child(write, self.location, self.rates, self.chance.random(), started, size_limit)
-            )
+            fuse = PROCESSES.RawValue("i", 0)  # once set, the writer has this many steps of writing to live
+            writer = Child(write, self.location, self.rates, self.chance.random(), started, fuse, size_limit)
+            self.writers.append(writer)
+            writer.fuse = fuse
             assert ready.poll(PATIENCE)
 
-    def kill_one(self):
+    def kill_one(self, in_a_write):
         victim = self.writers.pop(self.chance.randrange(len(self.writers)))
-        victim.process.kill()
+        if in_a_write:
+            victim.fuse.value = self.chance.randint(1, LONGEST_FUSE)
+        else:
+            time.sleep(self.chance.uniform(0, LONGEST_PAUSE))
+            victim.process.kill()
         assert (ending := victim.result()) == "killed", ending
 
     def stop(self):
@@ -112,7 +130,7 @@ class Crew:
         ballast = disk / "ballast"
         if not mounted:
             self.stop()
-            self.start(size_limit=1000)
+            self.start(size_limit=0)
         with ballast.open("wb", buffering=0) as file:
             while any(writer.process.is_alive() for writer in self.writers):
                 with suppress(OSError):
@@ -138,8 +156,7 @@ def soak(kills, seed):
                 if kill == kills // 2:
                     figures["writers stopped by the full disk"] = crew.meet_a_full_disk(disk, mounted)
                     crew.start()
-                time.sleep(chance.uniform(0, LONGEST_PAUSE))
-                crew.kill_one()
+                crew.kill_one(in_a_write=kill % 2)
                 inventory = archive.inventory()
                 now = {key: entry.checksum for key, entry in inventory.entries.items()}
                 assert not inventory.problems and held.items() <= now.items(), "a result was lost or changed"

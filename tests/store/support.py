@@ -3,6 +3,8 @@
 import json
 import multiprocessing
 import os
+import signal
+import sys
 import traceback
 from functools import cache
 from pathlib import Path
@@ -114,6 +116,25 @@ def _answer(writer, environment, function, arguments):
         writer.send((None, function(*arguments)))
     except BaseException:
         writer.send((traceback.format_exc(), None))
+
+
+def die_in_a_write(location, is_time):
+    """Before each step of writing to the store, this process gets SIGKILL if `is_time()`."""
+
+    def step():
+        if is_time():
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    def on_event(event, arguments):
+        writes = event in ("os.link", "os.rename", "os.remove") or (event == "open" and arguments[1] == "x")
+        if writes and str(arguments[0]).startswith(location):
+            step()
+
+    def on_call(frame, event, _):
+        if event == "call" and frame.f_code.co_qualname in ("Bucket.create", "Bucket.replace"):
+            step()
+
+    sys.setprofile(on_call) if location.startswith("s3:") else sys.addaudithook(on_event)
 
 
 def together(function, each):

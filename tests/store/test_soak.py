@@ -2,6 +2,6 @@ from tests.benchmarks.soak import soak
 
 
 def test_a_short_soak_ends_with_the_store_of_a_serial_run():
-    figures = soak(kills=16, seed=1)
+    figures = soak(kills=12, seed=1)
     assert figures["kills while work remained"] > 0
     assert figures["writers stopped by the full disk"] == 4

@@ -2,9 +2,7 @@
 
 import itertools
 import os
-import signal
 import stat
-import sys
 import tempfile
 import warnings
 from pathlib import Path
@@ -20,6 +18,7 @@ from tests.store.support import (
     assert_holds,
     computed,
     contents,
+    die_in_a_write,
     fill,
     job_of,
     jobs_of,
@@ -91,23 +90,8 @@ def test_writers_that_differ_are_both_kept_and_neither_is_served(location, repai
 
 
 def _die_at_step(step, location, results):
-    """Publish and snapshot, with SIGKILL just before the given step of writing."""
     archive, steps = Archive(location), itertools.count()
-
-    def tick():
-        if next(steps) == step:
-            os.kill(os.getpid(), signal.SIGKILL)
-
-    def on_event(event, arguments):
-        writes = event in ("os.link", "os.rename", "os.remove") or (event == "open" and arguments[1] == "x")
-        if writes and str(arguments[0]).startswith(location):
-            tick()
-
-    def on_call(frame, event, _):
-        if event == "call" and frame.f_code.co_qualname in ("Bucket.create", "Bucket.replace"):
-            tick()
-
-    sys.setprofile(on_call) if location.startswith("s3:") else sys.addaudithook(on_event)
+    die_in_a_write(location, lambda: next(steps) == step)
     for job, result in results:
         archive.publish(job, result, 1.0)
     archive.snapshot()

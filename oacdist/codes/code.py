@@ -1,29 +1,26 @@
 """An overlapped arithmetic code, and what it does to one word."""
 
 import math
-import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import SupportsIndex
+from numbers import Integral
 
 from oacdist.codes.field import Number
 from oacdist.codes.rate import Rate, scaled_powers
-from oacdist.errors import InputError, TooLargeError
+from oacdist.errors import InputError, TooLargeError, shown
 from oacdist.limits import MAX_COSET_MEMBERS, MAX_N
 
 Word = str | Sequence[int]
+_SYMBOLS: dict[object, str] = {0: "0", 1: "1", "0": "0", "1": "1"}
 
 
 def whole_number(value: object, name: str, least: int, most: int, example: int) -> int:
     """`value` as an int, if it is an integer in least..most."""
-    if isinstance(value, SupportsIndex) and not isinstance(value, bool) and not getattr(value, "ndim", 0):
-        try:
-            if least <= (number := operator.index(value)) <= most:
-                return number
-        except TypeError:
-            pass
-    shown = "a huge number" if isinstance(value, int) and abs(value) > 10**40 else f"{value!r:.40}"
-    raise InputError(f"{name} must be a whole number from {least} to {most}, not {shown}; try {example}")
+    if isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) <= most:
+        return int(value)
+    raise InputError(
+        f"{name} must be a whole number from {least} to {most}, not {shown(value)}; try {example}"
+    )
 
 
 @dataclass(frozen=True, init=False)
@@ -84,10 +81,12 @@ class Code:
         return Number(self.rate, [-1, 1]) * Number(self.rate, [bits >> i & 1 for i in range(self.n)])
 
     def _bits(self, word: Word) -> int:
-        text = word if isinstance(word, str) else "".join(str(int(s) if s in (0, 1) else "?") for s in word)
-        if len(text) != self.n or text.strip("01"):
-            raise InputError(f"a word of this code has {self.n} symbols, each 0 or 1; try {'0' * self.n!r}")
-        return int(text, 2)
+        symbols = [_SYMBOLS.get(symbol, "?") for symbol in word] if isinstance(word, Iterable) else []
+        if len(symbols) != self.n or "?" in symbols:
+            raise InputError(
+                f"a word of this code has {self.n} symbols, each 0 or 1; try {shown('0' * self.n)}"
+            )
+        return int("".join(symbols), 2)
 
     def _members(self, m: int) -> Iterator[int]:
         """Search from the heaviest symbol down in fixed point; decide exactly near the coset's ends."""

@@ -4,8 +4,9 @@ import threading
 from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
-from flint import arb, ctx, fmpq, fmpz_poly
+from flint import acb, arb, ctx, fmpq, fmpz_poly
 
 from oacdist.codes.notation import Coefficients, write_polynomial
 from oacdist.errors import InputError
@@ -54,7 +55,7 @@ def is_pisot(polynomial: Coefficients) -> bool:
     bits = 64
     while True:
         with _PRECISION_LOCK, ctx.workprec(bits):
-            sizes = [abs(root) for root, _ in fmpz_poly(list(polynomial)).complex_roots()]
+            sizes = [abs(root) for root in _roots(fmpz_poly(list(polynomial)))]
             if all(size < 1 or size > 1 for size in sizes):
                 return sum(size > 1 for size in sizes) == 1
         bits *= 2
@@ -66,10 +67,15 @@ def _roots_in_range(irreducible: fmpz_poly, bits: int) -> list[arb]:
             if irreducible.degree() == 1:
                 root = fmpq(-irreducible[0], irreducible[1])
                 return [arb(root)] if 1 < root <= 2 else []
-            real = [root.real for root, _ in irreducible.complex_roots() if root.imag.is_zero()]
+            real = [root.real for root in _roots(irreducible) if root.imag.is_zero()]
             if all(root < 1 or 1 < root < 2 or root > 2 for root in real):
                 return [root for root in real if 1 < root < 2]
         bits *= 2
+
+
+def _roots(polynomial: fmpz_poly) -> list[acb]:
+    found: Any = polynomial.complex_roots()  # its stub forgets the multiplicities
+    return [root for root, _ in found]
 
 
 def _nearest(ball: Callable[[], arb], bits: int) -> int:

@@ -53,7 +53,7 @@ class ActiveSplit:
 
 
 def plan_active(code: Code) -> ActiveSplit | None:
-    """The cheapest split, or None if the code is beyond the kernels' integers."""
+    """The cheapest split, or None if the code is beyond the kernels' integers or a thread's memory."""
     if not fits_fixed_point(code):
         return None
     n, x, weights = code.n, code.rate.x, weights_of(code)
@@ -124,9 +124,8 @@ def _unwrap(wrapped: Integers, rough: Floats, terms: int) -> NDArray[np.object_]
     """Exact sums of `terms` products, from their values modulo 2^64 and in floating point."""
     if (terms + 3) * rough.max() > 2.0**114:  # below this, the float is off by less than 2^62
         raise TooLargeError("the counts of one block are too large to recover; try a smaller n")
-    return (
-        wrapped.astype(object) + np.rint((rough - wrapped) / 2.0**64).astype(np.int64).astype(object) * 2**64
-    )
+    laps = np.rint((rough - wrapped) / 2.0**64).astype(np.int64)
+    return np.asarray(wrapped.astype(object) + laps.astype(object) * 2**64)
 
 
 @kernel

@@ -73,8 +73,8 @@ class CeilingSplit:
         return Tally({"ceilings": histogram})
 
 
-def plan_ceilings(alphabet: Alphabet) -> CeilingSplit:
-    """The cheapest split. The caller sees to it that the counts fit an int64."""
+def plan_ceilings(alphabet: Alphabet) -> CeilingSplit | None:
+    """The cheapest split that fits a thread's memory. The caller sees that the counts fit an int64."""
     weights, size = weights_of(alphabet.code), len(alphabet.symbols)
     probe = min(len(alphabet.digits) ** (size / 2) / 64, merge_plan.PROBE_ROWS)
     light = sums.table_sizes(sums.tables(weights, alphabet.symbols, alphabet.digits), size, probe)

@@ -23,7 +23,7 @@ KEY, CELL, COUNT, KIND = range(4)
 EARLY, SMOOTH, QUERY, LATE = range(4)
 _KIND_BITS = 2
 _ROW_BITS = 30  # above the kind, an event notes the two rows that it came from
-_BLOCK = 1 << 14
+_BLOCK, _LARGE_BLOCK = 1 << 14, 1 << 20
 _EVENTS_PER_CURSOR = 6
 _COARSE_BITS = 4  # left out of the sort, so that most ties have equal keys and need no sorting
 
@@ -114,7 +114,7 @@ def keyed(table: Integers, bits: int) -> Integers:
 
 
 def block_size(cursors: float) -> int:
-    return int(max(_BLOCK, _EVENTS_PER_CURSOR * cursors))
+    return int(max(_BLOCK, min(_EVENTS_PER_CURSOR * cursors, _LARGE_BLOCK), cursors))
 
 
 @register_jitable

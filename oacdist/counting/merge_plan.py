@@ -31,7 +31,7 @@ def cost(weights: Weights, big: float, small: float) -> Cost:
 def choices(
     light: Sequence[float], heavy: Sequence[float], most_light: int
 ) -> Iterator[tuple[int, int, int]]:
-    """(k, symbols in the big light table, symbols in the big heavy one), given the tables' sizes by symbols."""
+    """(k, symbols of the big light table, of the big heavy one), given the tables' sizes by symbols."""
     n = len(light) - 1
     limits = [list(accumulate(sizes[: sums.MAX_TERNARY_SYMBOLS + 1], max)) for sizes in (light, heavy)]
     fitting = [[bisect_right(sizes, rows) - 1 for sizes in limits] for rows in _BIG_ROWS]

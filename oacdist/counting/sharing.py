@@ -21,7 +21,11 @@ def shared(build: Callable[..., Tables], *arguments: Hashable) -> Tables:
     with building:
         tables = _IN_USE.get(key)
         if tables is None:
-            _LATEST.clear()
+            forget()
             tables = _IN_USE[key] = build(*arguments)
         _LATEST[:] = [tables]
     return cast(Tables, tables)
+
+
+def forget() -> None:
+    _LATEST.clear()

@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 from numpy.typing import NDArray
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
+intrinsic: Callable[..., Callable[..., Any]] = extending.intrinsic  # callers pass no typing context
 _PIECE = 8  # lanes
 _LINE = 64  # bytes
 

@@ -2,13 +2,21 @@
 
 import math
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from oacdist.codes.code import Code
 from oacdist.codes.weights import MAX_WHOLE_BITS
-from oacdist.counting.algorithm import Algorithm
 
-Plan = TypeVar("Plan", bound=Algorithm)
+
+class _Estimate(Protocol):
+    @property
+    def seconds(self) -> float: ...
+
+    @property
+    def memory(self) -> int: ...
+
+
+Plan = TypeVar("Plan", bound=_Estimate)
 
 MAX_SPLIT_N = 64
 THREAD_MEMORY = 900 * 2**20
@@ -21,9 +29,10 @@ def fits_fixed_point(code: Code) -> bool:
     return code.n <= MAX_SPLIT_N and code.n * code.rate.r < MAX_WHOLE_BITS
 
 
-def cheapest(plans: Iterable[Plan]) -> Plan:
-    """The quickest that fits a thread's memory, or failing that the smallest."""
-    return min(plans, key=lambda plan: (max(plan.memory, THREAD_MEMORY), plan.seconds))
+def cheapest(plans: Iterable[Plan]) -> Plan | None:
+    """The quickest that fits a thread's memory."""
+    fitting = (plan for plan in plans if plan.memory <= THREAD_MEMORY)
+    return min(fitting, key=lambda plan: plan.seconds, default=None)
 
 
 def chunks_for(seconds: float, overhead: float = 0.0) -> int:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -112,7 +113,7 @@ class Active:
 def active_algorithm(code: Code, last_d: int) -> Algorithm:
     """The cheaper of the long-code walk and the split. The tally may run past `last_d`."""
     whole = last_d == code.n and not code.rate.is_pisot  # where the walk is seldom the cheaper
-    planners = [lambda: plan_walk(code, last_d), lambda: plan_active(code)]
+    planners = [partial(plan_walk, code, last_d), partial(plan_active, code)]
     found: list[Algorithm] = []
     for planner in reversed(planners) if whole else planners:
         if (algorithm := planner()) is not None:

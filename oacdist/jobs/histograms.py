@@ -104,6 +104,7 @@ class Cosets:
 
 def _plan(alphabet: Alphabet, what: str) -> Algorithm:
     code, most = alphabet.code, _MAX_TERNARY if alphabet.digits == TERNARY else _MAX_BINARY
-    if len(alphabet.symbols) > most or not fits_fixed_point(code):
+    split = plan_ceilings(alphabet) if len(alphabet.symbols) <= most and fits_fixed_point(code) else None
+    if split is None:
         raise TooLargeError(f"r = {code.rate}, n = {code.n} is out of reach for {what}; try n = 24")
-    return plan_ceilings(alphabet)
+    return split

@@ -86,4 +86,5 @@ class Job:
 
     def __str__(self) -> str:
         options = "".join(f", {name} = {value}" for name, value in list(self.definition.items())[3:])
-        return f"{'/'.join(QUANTITIES[self.quantity].methods)} at r = {self.code.rate}, n = {self.code.n}{options}"
+        methods = "/".join(QUANTITIES[self.quantity].methods)
+        return f"{methods} at r = {self.code.rate}, n = {self.code.n}{options}"

@@ -9,10 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from oacdist import Code
-from oacdist.counting import merge
+from oacdist.counting import merge, simd
 from oacdist.counting.active import ActiveSplit
 from oacdist.counting.algorithm import OVERLAP_BITS, Tally
 from oacdist.counting.ceilings import CeilingSplit
+from oacdist.counting.pairs import outside, runs
 from oacdist.counting.pairs import split as pairs
 from oacdist.counting.pairs.split import PairSplit
 from oacdist.jobs.job import Job
@@ -55,9 +56,9 @@ def check_pairs(rate, n, random):
     code = Code(rate, n)
     for k in range(n + 1):
         wholes, gaps = edges(random, code.cosets + 2), edges(random, math.ceil(code.rate.x**k) + 2)
-        slices = (random.randint(1, 2), random.randint(1, 2))
         levels = random.randint(0, k)
-        split = PairSplit(code, k, levels, 2 ** random.randint(0, k - levels), wholes, gaps, slices)
+        strips = 2 ** random.randint(0, k - levels)
+        split = PairSplit(code, k, levels, strips, wholes, gaps, random.randint(1, min(strips, 3)))
         assert total(split)["pairs"].tolist() == oracle.pairs(rate, n), split
 
 
@@ -103,10 +104,17 @@ def test_random_codes(check, rate, n, random):
 def test_ties_and_near_ties(check, rate, monkeypatch):
     # Tiny blocks put a cut beside nearly every tie.
     monkeypatch.setattr(merge, "_BLOCK", 16)
-    monkeypatch.setattr(pairs, "MAX_RUNS", 64)
+    monkeypatch.setattr(runs, "MAX_RUNS", 64)
     monkeypatch.setattr(pairs, "WAITING", 3)
+    monkeypatch.setattr(outside, "_SECONDS_PER_BUTTERFLY", 0.2e-9)  # so that both of its ways are taken
     for n in (1, 8):
         check(rate, n, Random(rate))
+
+
+@pytest.mark.parametrize(("check", "width"), [(check_pairs, 24), (check_active, 24), (check_active, 40)])
+def test_the_wide_vectors_of_long_codes(check, width, monkeypatch):
+    monkeypatch.setattr(simd, "lanes_for", lambda distances: (0,) * width)
+    check("1/2", 9, Random(0))
 
 
 @seeded

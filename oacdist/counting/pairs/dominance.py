@@ -34,12 +34,13 @@ class Tree(NamedTuple):
     levels: int
     nodes: Counts  # as in a heap; each holds the sum of its left half, and node 0 stays zero
     flat: Counts
+    below: Counts  # the running sums of one strip of the flat level
     constant: Counts  # the terms without b', as they stand at the row that the sweep has reached
     left: Counts  # for each row of a batch: those terms, and then the strips to the left
 
 
 def new_tree(k: int, levels: int, lanes: Lanes) -> Tree:
-    sizes = (2**k, 2 ** (k - levels), 1, 2**k + 1)
+    sizes = (2**k, 2 ** (k - levels), 2 ** (k - levels) + 1, 1, 2**k + 1)
     return Tree(levels, *(simd.aligned_zeros((size, len(lanes)), np.int32) for size in sizes))
 
 
@@ -70,7 +71,7 @@ def count_gap(
             partner = partners[np.uint64(i)]
             strip = np.uint64(min((partner & RANK_MASK) >> strip_bits, strips - 1))
             place = row << RANK_BITS | partner & RANK_MASK
-            waiting[strip, np.uint64(filled[strip])] = place << _DISTANCE_BITS | _distance(word, partner)
+            waiting[strip, np.uint64(filled[strip])] = place << _DISTANCE_BITS | distance(word, partner)
             filled[strip] += 1
             if filled[strip] == capacity - 1:
                 _answer(light, gap, swept, row, tree, waiting, filled, lanes, totals)
@@ -92,11 +93,10 @@ def _answer(
 ) -> None:
     """Sweep from row `first` up to row `last`, and answer the waiting queries on the way."""
     _constants(light, gap, first, last, tree, lanes)
-    levels, nodes, flat, _, left = tree
+    levels, nodes, flat, below, _, left = tree
     by_rank, wholes, words, starts = light.by_rank, light.wholes, light.strips.words, light.strips.starts
     width, size, buckets = len(lanes), len(by_rank), len(flat) // len(filled)
-    below = np.empty((buckets + 1, width), dtype=np.int32)
-    for strip in range(len(filled)):
+    for strip in range(light.first * len(filled) // size, light.last * len(filled) // size):
         waiting[strip, filled[strip]] = -1  # matches no row
         query, origin = 0, strip * buckets
         for row in range(first, last + 1):
@@ -123,16 +123,20 @@ def _answer(
             level, past = _start(starts, strip, j), _start(starts, strip, j + 1)  # where g = D
             for i in range(_start(starts, strip, j - 1), _start(starts, strip, j + 2)):
                 partner = words[np.uint64(i)]
-                d, weight = _distance(word, partner), 3 * ((level <= i) & (i < past)) - 1
+                d, weight = distance(word, partner), 3 * ((level <= i) & (i < past)) - 1
                 simd.increase(flat, ((partner & RANK_MASK) >> levels) * width + d, weight)
                 node = size + (partner & RANK_MASK)
                 for _level in range(levels):
                     simd.increase(nodes, (node >> 1) * width + d, weight & (node & 1) - 1)
                     node >>= 1
         filled[strip] = 0
-    # A batch has far fewer than 2^31 queries, each under 2^32.
+    carry(totals)  # a batch has far fewer than 2^31 queries, each under 2^32
+
+
+@kernel
+def carry(totals: Integers) -> None:
     for heavy in range(totals.shape[1]):
-        for d in range(width):
+        for d in range(totals.shape[2]):
             totals[1, heavy, d] += totals[0, heavy, d] >> 32
             totals[0, heavy, d] &= (1 << 32) - 1
 
@@ -147,25 +151,25 @@ def _constants(light: Light, gap: int, first: int, last: int, tree: Tree, lanes:
             j = wholes[row] - gap
             level = _start(starts, 0, j)
             for i in range(_start(starts, 0, j - 1), _start(starts, 0, j + 1)):
-                simd.increase(constant, _distance(by_rank[row], words[np.uint64(i)]), 2 * (i < level) - 1)
+                simd.increase(constant, distance(by_rank[row], words[np.uint64(i)]), 2 * (i < level) - 1)
 
 
 @kernel
 def _plant(light: Light, gap: int, tree: Tree, lanes: Lanes) -> None:
     """Fill the tree as it stands before the first row, where b = 0."""
-    by_rank, wholes, taken, (words, starts), _, _ = light
-    levels, nodes, flat, constant, _ = tree
+    by_rank, wholes, first, last, taken, (words, starts), _, _ = light
+    levels, nodes, flat, _, constant, _ = tree
     width, size = len(lanes), len(by_rank)
     leaf, zero = np.zeros(2 * width, dtype=np.int32), simd.load(nodes, 0, lanes)
     simd.store(constant, 0, zero)
-    for column in range(size):
+    for column in range(first, last):
         simd.store(leaf, 0, zero)
         simd.store(leaf, width, zero)
         if taken[column]:
             j = wholes[column] + gap
             level = _start(starts, 0, j)
             for i in range(_start(starts, 0, j - 1), _start(starts, 0, j + 1)):
-                simd.increase(leaf, _distance(by_rank[column], words[np.uint64(i)]) + width * (i < level), 1)
+                simd.increase(leaf, distance(by_rank[column], words[np.uint64(i)]) + width * (i < level), 1)
         at_gap, under_gap = simd.load(leaf, 0, lanes), simd.load(leaf, width, lanes)
         simd.accumulate(constant, 0, at_gap)
         # As a binary counter carries: a right half completes its node, and a left half is stored.
@@ -186,5 +190,5 @@ def _start(starts: Integers, strip: int, whole: int) -> int:
 
 
 @register_jitable
-def _distance(word: int, other: int) -> int:
+def distance(word: int, other: int) -> int:
     return int(simd.popcount((word ^ other) >> RANK_BITS))

@@ -6,10 +6,12 @@ from bisect import bisect_left
 import numpy as np
 
 from oacdist.codes.code import Code
-from oacdist.counting.pairs.split import MAX_RUNS, WAITING, PairSplit
+from oacdist.counting.pairs import outside
+from oacdist.counting.pairs.runs import MAX_RUNS
+from oacdist.counting.pairs.split import WAITING, PairSplit
 from oacdist.counting.pairs.words import MAX_HEAVY, MAX_LIGHT
 from oacdist.counting.simd import lanes_for
-from oacdist.counting.sizing import LONGEST_CHUNK, chunks_for, fits_fixed_point
+from oacdist.counting.sizing import LONGEST_CHUNK, cheapest, chunks_for, fits_fixed_point
 
 _MAX_WORDS = 1 << 23  # heavy words held at once
 _MAX_PARTS = 1 << 16
@@ -18,16 +20,16 @@ _POINTS_PER_STRIP = 16  # in one row; with fewer, the loops' own cost takes over
 
 # Nanoseconds: a fixed cost, and a cost for each binary level.
 _POINT, _QUERY = (2.6, 0.7), (3.0, 0.6)
-_ROW, _RUN, _WORD, _SCAN, _GAP = 30, 8, 110, 6, 25_000
+_ROW, _OUTSIDE_ROW, _RUN, _WORD, _SCAN, _GAP = 30, 600, 8, 110, 6, 25_000
 
 
 def plan_pairs(code: Code) -> PairSplit | None:
-    """The cheapest split, or None if the code is beyond the kernels' integers."""
+    """The cheapest split, or None if the code is beyond the kernels' integers or a thread's memory."""
     if not fits_fixed_point(code):
         return None
     costs = [_Cost(code, k) for k in range(max(0, code.n - MAX_HEAVY), min(code.n, MAX_LIGHT) + 1)]
-    feasible = [cost for cost in costs if cost.parts <= _MAX_PARTS]
-    return min(feasible, key=lambda cost: cost.seconds).split() if feasible else None
+    best = cheapest(cost for cost in costs if cost.parts <= _MAX_PARTS)
+    return best.split() if best else None
 
 
 class _Cost:
@@ -56,34 +58,35 @@ class _Cost:
         runs = min(queries, words * self.gaps)
         scanned = words + runs * held / min(held, MAX_RUNS)
         listing = (runs * _RUN + scanned * _SCAN) * slowdown
-        # These two are for one D of one part.
-        self.query_seconds = (queries * per_query + listing) / self.parts / self.gaps
-        self.row_seconds = (rows * _ROW + _GAP) * slowdown
+        # These are for one D of one part.
+        self.query_seconds = queries * per_query / self.parts / self.gaps
+        self.slice_seconds = listing / self.parts / self.gaps + (rows * _ROW + _GAP) * slowdown
+        self.slices = min(
+            math.ceil((self.point_seconds(1) + self.query_seconds) / LONGEST_CHUNK), self.strips
+        )
+        if self.slices > 1:
+            block = rows / max(1, x**k)
+            finding = x**k * min(outside.seconds_for(k, min(rows, 2 * block), block))
+            self.slice_seconds += finding + rows * _OUTSIDE_ROW * 1e-9
 
-        busiest = self.point_seconds(1)
-        self.slices = (math.ceil(busiest / LONGEST_CHUNK), math.ceil(self.query_seconds / LONGEST_CHUNK))
         self.setup = (held + rows) * _WORD * 1e-9
         self.seconds = self.parts * (self.setup + self.gap_seconds(self.gaps))
-        self.memory = int(
-            72 * held + (8 * width + 96) * rows + 8 * WAITING * self.strips + 32 * min(runs, MAX_RUNS)
-        )
+        per_row = 4 * width * (2 if self.slices == 1 else 4) + 96
+        waiting = 8 * WAITING * self.strips // self.slices
+        self.memory = int(56 * held + per_row * rows + waiting + 32 * min(runs, MAX_RUNS))
 
     def point_seconds(self, gaps: int) -> float:
         """For one part, and every D below `gaps`."""
         share = sum(_share(g - 0.5, g + gaps - 0.5, self.light_spread) for g in (-1, 0, 1))
-        return 4.0**self.k * share * self.per_point
+        return math.ldexp(share * self.per_point, 2 * self.k)
 
     def gap_seconds(self, gaps: int) -> float:
-        """The same with the queries. Each slice of one side goes through all of the other."""
-        light, heavy = self.slices
-        return heavy * self.point_seconds(gaps) + gaps * light * (
-            self.query_seconds + heavy * self.row_seconds
-        )
+        return self.point_seconds(gaps) + gaps * (self.query_seconds + self.slices * self.slice_seconds)
 
     def split(self) -> PairSplit:
         work = self.gap_seconds(self.gaps)
         chunks = chunks_for(work * self.parts, self.setup / 50)
-        groups = min(self.gaps, math.ceil(chunks / self.parts / math.prod(self.slices)))
+        groups = min(self.gaps, math.ceil(chunks / self.parts / self.slices))
         edges = {
             bisect_left(range(self.gaps), work * i / groups, key=self.gap_seconds) for i in range(groups)
         }

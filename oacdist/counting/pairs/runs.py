@@ -1,25 +1,40 @@
 """Listing the pairs of heavy words by their gap D, without looking at any pair whose gap is not wanted."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from oacdist.codes.weights import Integers
 from oacdist.counting import simd
 from oacdist.counting.compiling import kernel
-from oacdist.counting.pairs.words import Heavy
+from oacdist.counting.pairs.words import Blocks, Heavy
 
+MAX_RUNS = 1 << 22  # listed at once, unless one D has more
 END_BITS = 32
 END_MASK = (1 << END_BITS) - 1
 _AHEAD = 16
 
 
-def list_runs(heavy: Heavy, stop: int, gaps: range, part: int, parts: int) -> list[tuple[int, Integers]]:
-    """Each D that has pairs, and its runs. First words have M < `stop`, and come from one part of the blocks.
+def list_runs(heavy: Heavy, stop: int, partners: Blocks, gaps: range) -> Iterator[tuple[int, Integers]]:
+    """Each D that has pairs, and its runs, for the first words with M < `stop`.
 
-    A run is a first word and its partners, heavy.words[start:end], as (word, start << 32 | end).
+    A run is a first word and its partners.words[start:end], as (word, start << 32 | end).
     Runs ascend by the first word's threshold.
     """
-    firsts, begins = np.empty(len(heavy.wholes) + 1, dtype=np.int64), np.zeros(len(gaps) + 1, dtype=np.int64)
-    links = _link(heavy, stop, gaps.start, gaps.stop, part, parts, firsts, begins)
+    # Listing passes over all the heavy words, so sparse ones are listed for many D at once.
+    wholes = heavy.blocks.wholes
+    sparseness = (np.ptp(wholes) + 1) / len(wholes) if len(wholes) else 1
+    batch = max(1, int(MAX_RUNS * sparseness / max(1, len(heavy.by_rank))))
+    for first in range(0, len(gaps), batch):
+        yield from _list_batch(heavy, stop, partners, gaps[first : first + batch])
+
+
+def _list_batch(heavy: Heavy, stop: int, partners: Blocks, gaps: range) -> list[tuple[int, Integers]]:
+    firsts, begins = (
+        np.empty(len(heavy.blocks.starts), dtype=np.int64),
+        np.zeros(len(gaps) + 1, dtype=np.int64),
+    )
+    links = _link(heavy.blocks, stop, partners, gaps.start, gaps.stop, firsts, begins)
     begins = begins.cumsum()
     runs = np.empty((begins[-1], 2), dtype=np.int64)
     _fill(heavy.by_rank, heavy.block_by_rank, firsts, links, begins.copy(), runs)
@@ -28,25 +43,24 @@ def list_runs(heavy: Heavy, stop: int, gaps: range, part: int, parts: int) -> li
 
 @kernel
 def _link(
-    heavy: Heavy, stop: int, low: int, high: int, part: int, parts: int, firsts: Integers, sizes: Integers
+    blocks: Blocks, stop: int, partners: Blocks, low: int, high: int, firsts: Integers, sizes: Integers
 ) -> Integers:
     """Block b's partner blocks, as (D - low, span), are links[firsts[b] : firsts[b + 1]]."""
-    wholes, starts = heavy.wholes, heavy.starts
+    (_, wholes, starts), (_, other_wholes, other_starts) = blocks, partners
     links = np.empty((0, 2), dtype=np.int64)
     for writing in (False, True):  # count, then write
         size = nearest = 0
         for block in range(len(wholes)):
             firsts[block] = size
-            while nearest < len(wholes) and wholes[nearest] < wholes[block] + low:
+            while nearest < len(other_wholes) and other_wholes[nearest] < wholes[block] + low:
                 nearest += 1
-            if wholes[block] >= stop or (parts > 1 and block % parts != part):
-                continue
-            for other in range(nearest, len(wholes)):
-                gap = wholes[other] - wholes[block]
-                if gap >= high:
+            for other in range(nearest, len(other_wholes)):
+                gap = other_wholes[other] - wholes[block]
+                if gap >= high or wholes[block] >= stop:
                     break
                 if writing:
-                    links[size, 0], links[size, 1] = gap - low, starts[other] << END_BITS | starts[other + 1]
+                    links[size, 0] = gap - low
+                    links[size, 1] = other_starts[other] << END_BITS | other_starts[other + 1]
                     sizes[gap - low + 1] += starts[block + 1] - starts[block]
                 size += 1
         firsts[-1] = size

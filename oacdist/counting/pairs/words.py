@@ -19,16 +19,20 @@ from oacdist.counting.sums import FRACTION_MASK
 
 RANK_BITS = 22  # a packed word has its symbols above its rank or threshold
 RANK_MASK = (1 << RANK_BITS) - 1
-MAX_LIGHT, MAX_HEAVY = 21, 63 - RANK_BITS
+MAX_LIGHT, MAX_HEAVY = 20, 63 - RANK_BITS
 _INDEX_BITS = 14
 
 
-class Heavy(NamedTuple):
-    """Packed words in blocks of one whole part."""
+class Blocks(NamedTuple):
+    """Packed words in blocks of one whole part. Block b is words[starts[b] : starts[b + 1]]."""
 
-    words: Integers  # ascending by whole part
-    wholes: Integers  # of each block
-    starts: Integers  # block b is words[starts[b] : starts[b + 1]]
+    words: Integers
+    wholes: Integers  # of the blocks, ascending
+    starts: Integers
+
+
+class Heavy(NamedTuple):
+    blocks: Blocks
     by_rank: Integers  # the words again, ascending by threshold
     block_by_rank: Integers
 
@@ -45,6 +49,8 @@ class Light(NamedTuple):
 
     by_rank: Integers
     wholes: Integers
+    first: int  # the columns come from the ranks first..last - 1, which are whole strips
+    last: int
     taken: NDArray[np.bool_]  # whether a rank is a column
     rows: Strips  # in one strip
     columns: Strips  # in one strip
@@ -72,28 +78,36 @@ class Words:
             _settle(weights, k, light, j, p, heavy, m, doubtful)
 
         self._by_rank, self._wholes = light << RANK_BITS | np.arange(len(light)), j[light] - j.min()
-        self.heavy = _blocks(heavy, m)
+        order = argsort(m)
+        heavy = heavy[order]  # one at a time, to keep the peak of memory low
+        m = m[order]
+        blocks = _blocks(heavy, m)
+        del order, m
+        self.heavy = Heavy(blocks, *_by_rank(blocks.words, blocks.starts))
 
-    def light(self, strips: int, part: int, parts: int) -> Iterator[Light]:
-        """One part of the columns, in pieces so small that no query's count passes 32 bits."""
+    def light(self, strips: int, first: int, last: int) -> Iterator[Light]:
+        """The columns of some ranks, in pieces so small that no query's count passes 32 bits."""
         ranks = np.arange(len(self._by_rank))
-        rows = self._strips(ranks, 1)
-        columns = rows.words[part::parts] & RANK_MASK  # an even share of each whole part
+        rows, columns = self._strips(ranks, 1), self._strips(ranks[first:last], 1)
         pieces = 1
-        while 3 * len(ranks) * -(-int(np.diff(rows.starts).max()) // (parts * pieces)) >= 2**32:
+        while 3 * len(ranks) * -(-int(np.diff(columns.starts).max()) // pieces) >= 2**32:
             pieces += 1
         for piece in range(pieces):
             taken = np.zeros(len(ranks), dtype=np.bool_)
-            taken[columns[piece::pieces]] = True
-            chosen = ranks[taken]
-            yield Light(
-                self._by_rank,
-                self._wholes,
-                taken,
-                rows,
-                self._strips(chosen, 1),
-                self._strips(chosen, strips),
-            )
+            taken[columns.words[piece::pieces] & RANK_MASK] = True  # an even share of each whole part
+            layouts = rows, self._strips(ranks[taken], 1), self._strips(ranks[taken], strips)
+            yield Light(self._by_rank, self._wholes, first, last, taken, *layouts)
+
+    def partners(self, first: int, last: int) -> Blocks:
+        """The heavy words whose thresholds fall among those columns."""
+        blocks, size = self.heavy.blocks, len(self._by_rank)
+        if last - first == size:
+            return blocks
+        thresholds = np.minimum(blocks.words & RANK_MASK, size - 1)
+        chosen = np.flatnonzero((first <= thresholds) & (thresholds < last))
+        return _blocks(
+            blocks.words[chosen], blocks.wholes[np.searchsorted(blocks.starts, chosen, "right") - 1]
+        )
 
     def _strips(self, ranks: Integers, strips: int) -> Strips:
         span = int(self._wholes.max()) + 2
@@ -150,12 +164,9 @@ def _settle(
     heavy[which] = symbols << RANK_BITS | others_below + suspects_below
 
 
-def _blocks(words: Integers, wholes: Integers) -> Heavy:
-    order = argsort(wholes)
-    words, wholes = words[order], wholes[order]
-    del order
+def _blocks(words: Integers, wholes: Integers) -> Blocks:
     starts = np.append(np.flatnonzero(np.diff(wholes, prepend=wholes[:1] - 1)), len(words))
-    return Heavy(words, wholes[starts[:-1]], starts, *_by_rank(words, starts))
+    return Blocks(words, wholes[starts[:-1]], starts)
 
 
 @kernel

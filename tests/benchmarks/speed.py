@@ -1,0 +1,93 @@
+"""The counting algorithms against brute force, their growth with n, other rates, and their reach.
+
+    python -m tests.benchmarks.speed [speed_up] [growth] [rates] [reach] [--tiny] [--store FOLDER]
+
+It needs two idle cores, and runs every part unless some are named. `reach` runs sweeps/records.toml.
+"""
+
+import argparse
+import time
+from itertools import pairwise
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from oacdist import Code, Store, sweep
+from oacdist.codes.weights import weights_of
+from oacdist.counting import sharing
+from oacdist.jobs.job import Job
+from oacdist.sweeps.sweep_file import read_sweep_file
+from tests.benchmarks import brute_force
+
+ROWS = [  # method, rate, and the lengths over which growth is measured
+    ("exact", "1/2", range(28, 37, 4)),
+    ("soft", "0.501", range(32, 45, 4)),
+    ("soft", "1/2", range(44, 57, 4)),
+    ("histogram", "1/2", range(24, 33, 4)),
+]
+COUNTS = {"exact": "pairs", "soft": "active", "histogram": "shift_histogram"}
+RATES = ["1/10", "1/4", "plastic", "1/2", "0.501", "golden", "3/4", "9/10"]
+RECORDS = Path(__file__).parents[2] / "sweeps" / "records.toml"
+
+
+def timed(function, *arguments, **options):
+    start = time.perf_counter()
+    result = function(*arguments, **options)
+    return time.perf_counter() - start, result
+
+
+def split(method, rate, n):
+    """A whole job on this thread, with its plan, tables and labels: the best of up to five runs."""
+    runs = []
+    while len(runs) < 5 and sum(seconds for seconds, _ in runs) < 5:
+        weights_of.cache_clear()
+        sharing.forget()
+        runs.append(timed(Job.for_method(method, Code(rate, n)).compute))
+    return min(seconds for seconds, _ in runs), runs[0][1][COUNTS[method]].values
+
+
+def speed_up(options):
+    n = 14 if options.tiny else 24
+    for method, rate, _ in ROWS:
+        baseline = getattr(brute_force, method)
+        baseline(rate, 8)  # compiles it
+        (slow, expected), (fast, counts) = timed(baseline, rate, n), split(method, rate, n)
+        assert np.array_equal(counts, expected)
+        print(f"{method}, r = {rate}, n = {n}: {slow:.1f} s against {fast:.4f} s: {slow / fast:,.0f} times")
+
+
+def growth(options):
+    for method, rate, lengths in ROWS:
+        seconds = {n: split(method, rate, n // 2 if options.tiny else n)[0] for n in lengths}
+        ratios = ", ".join(f"{after / before:.1f}" for before, after in pairwise(seconds.values()))
+        times = ", ".join(f"n = {n}: {taken:.2f} s" for n, taken in seconds.items())
+        print(f"{method}, r = {rate}: {times}; growth {ratios}")
+
+
+def rates(options):
+    for method, n in (("exact", 28), ("soft", 32), ("histogram", 22)):
+        times = (f"{rate}: {split(method, rate, n // 2 if options.tiny else n)[0]:.3f} s" for rate in RATES)
+        print(f"{method}, n = {n}: {', '.join(times)}")
+
+
+def reach(options):
+    with TemporaryDirectory() as scratch:
+        store = options.store or scratch
+        for job in read_sweep_file(RECORDS).jobs():
+            method = {"pairs": "exact", "active": "soft"}.get(job.quantity, job.quantity)
+            if job.code.n <= 20 or not options.tiny:
+                seconds, _ = timed(sweep, r=job.code.rate, n=job.code.n, methods=method, store=store)
+                print(f"{job}: {seconds:.1f} s, planned {job.algorithm().seconds:.1f} core-seconds")
+        assert not Store(store).verify().problems
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (speed_up, growth, rates, reach)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", type=parts.__getitem__)
+    parser.add_argument("--tiny", action="store_true", help="only check that the benchmark runs")
+    parser.add_argument("--store", help="where `reach` keeps its results")
+    chosen = parser.parse_args()
+    for part in chosen.parts or parts.values():
+        part(chosen)

@@ -1,6 +1,7 @@
 """The embedded default, and worker processes on this machine."""
 
 import asyncio
+import copy
 import logging
 import os
 import signal
@@ -44,12 +45,13 @@ def kernel():
 
 
 def test_the_default_has_a_thread_for_each_core_and_leaves_dask_as_it_was():
-    level = logging.getLogger("distributed").level
+    level, configuration = logging.getLogger("distributed").level, copy.deepcopy(dask.config.config)
     with connect() as client:
         assert list(client.nthreads().values()) == [CPU_COUNT]
         assert client.submit(os.getpid).result() == os.getpid()
         assert current_client() is None
-        assert dask.config.get("scheduler", None) is None
+        assert dask.config.config == configuration
+        assert not any(client.run(lambda dask_worker: "profile" in dask_worker.periodic_callbacks).values())
     assert client.status == "closed"
     assert logging.getLogger("distributed").level == level
 

@@ -67,10 +67,11 @@ def open_client(settings: ClusterSettings, stack: ExitStack, *, default: bool) -
 
     try:
         parts.enter_context(silenced())
-        started = _start(settings, parts)
         with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Creating scratch directories is taking")  # on a busy machine
             # The runner compares the versions that matter to a result, and says so more briefly.
             warnings.simplefilter("ignore", VersionMismatchWarning)
+            started = _start(settings, parts)
             client = OwningClient(started, stack, default=default)
     except BaseException as error:
         stack.close()

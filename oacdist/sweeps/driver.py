@@ -7,6 +7,7 @@ from distributed import Client, KilledWorker
 
 from oacdist.errors import OacdistError
 from oacdist.sweeps.clusters import ClusterError
+from oacdist.sweeps.clusters.signals import uninterruptible
 from oacdist.sweeps.crew import Crew
 from oacdist.sweeps.flights import Flights
 from oacdist.sweeps.ledger import Ledger
@@ -38,8 +39,9 @@ class Driver:
                 self._ledger.tend()
             self._ledger.progress.show(now=True)
         finally:
-            self._flights.recall()
-            self._ledger.checkpoint()
+            with uninterruptible():  # wrappers such as `timeout` deliver a signal twice
+                self._flights.recall()
+                self._ledger.checkpoint()
 
     def _step(self) -> bool:
         try:

@@ -43,11 +43,11 @@ class Parcel:
         return any(account.is_open for account, _ in self.shares)
 
     def again(self, deaths: int = 0, errors: int = 0) -> list["Parcel"]:
-        """One parcel for each job, so that no job shares another's fate, under keys that have not failed."""
+        """One parcel for each open job, so that none shares another's fate, under a fresh key."""
         retry = replace(
             self, attempt=self.attempt + 1, deaths=self.deaths + deaths, errors=self.errors + errors
         )
-        return [replace(retry, shares=(share,)) for share in self.shares]
+        return [replace(retry, shares=(share,)) for share in self.shares if share[0].is_open]
 
 
 class Backlog:

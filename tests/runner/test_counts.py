@@ -11,8 +11,9 @@ from distributed import get_task_stream
 
 import oacdist
 from oacdist.sweeps import runner
+from tests.clusters.support import PATIENCE, until
 from tests.runner.stage import CHUNKS, N
-from tests.runner.tools import PATIENCE, true_pairs, until
+from tests.runner.tools import true_pairs
 
 PAIRS_AT_4 = [16, 20, 28, 12, 6]
 

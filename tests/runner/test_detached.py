@@ -10,16 +10,9 @@ from oacdist.store.archive import Archive
 from oacdist.sweeps import runs
 from oacdist.sweeps.detached import detach
 from oacdist.sweeps.spec import Sweep
+from tests.clusters.support import PATIENCE, until
 from tests.runner.stage import CHUNKS, N
-from tests.runner.tools import (
-    PATIENCE,
-    STAGED_FLAGS,
-    STAGED_JOB,
-    checkpointed,
-    stored_pairs,
-    true_pairs,
-    until,
-)
+from tests.runner.tools import STAGED_FLAGS, STAGED_JOB, checkpointed, stored_pairs, true_pairs
 
 # This worker looks for every store under a folder of its own, as a node without the shared disk would.
 BLIND = """
@@ -83,6 +76,23 @@ def test_a_sweep_outlives_more_of_its_drivers_than_dask_would_allow(stage, store
         until(lambda: Archive(store).load_run(run)["term"] == term and stage.started[50] > term)  # noqa: B023
         respawner.children()[0].kill()
     stage.set("hold", [])
+    assert ending(store, run)["state"] == "finished"
+    assert stored_pairs(store) == true_pairs()
+
+
+def test_a_driver_whose_worker_shuts_down_moves_on(stage, store, processes, client_of):
+    address = processes.scheduler()
+    processes.worker(address)
+    stage.set("hold", [50])
+    client = client_of(address)
+    run = detach(Sweep.from_values("1/2", N, "exact", store=store), client=client)
+    until(lambda: stage.started[50])
+    (first,) = client.nthreads()
+    client.run(lambda dask_worker: dask_worker.loop.add_callback(dask_worker.close))
+    until(lambda: first not in client.nthreads() and checkpointed(store) > 0)
+    assert runs.state_of(Archive(store), run) == "running"
+    stage.set("hold", [])
+    processes.worker(address)
     assert ending(store, run)["state"] == "finished"
     assert stored_pairs(store) == true_pairs()
 

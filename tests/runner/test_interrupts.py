@@ -9,8 +9,9 @@ from oacdist.store.archive import Archive
 from oacdist.sweeps.clusters import read_cluster
 from oacdist.sweeps.runner import run_sweep
 from oacdist.sweeps.spec import Sweep
+from tests.clusters.support import PATIENCE, until
 from tests.runner.stage import CHUNKS, N
-from tests.runner.tools import PATIENCE, STAGED_FLAGS, checkpointed, stored_pairs, true_pairs, until
+from tests.runner.tools import STAGED_FLAGS, checkpointed, stored_pairs, true_pairs
 
 
 def resume(stage, store, workers):
@@ -39,7 +40,8 @@ def test_after_kill_9_a_run_resumes_from_its_checkpoint_on_other_workers(stage, 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_checkpoints_and_ends_the_run_though_kernels_never_return(number, stage, store, processes):
     stage.set("hold", range(CHUNKS - 10, CHUNKS))
-    process = processes.oacdist("run", *STAGED_FLAGS, "--store", store, OACDIST_TEST_CHECKPOINT="1e9")
+    flags = (*STAGED_FLAGS, "--store", store, "--workers", 2)
+    process = processes.oacdist("run", *flags, OACDIST_TEST_CHECKPOINT="1e9")
     until(lambda: max(stage.started, default=0) >= CHUNKS - 10)
     assert checkpointed(store) == 0
     process.send_signal(number)

@@ -12,8 +12,8 @@ from nbclient import NotebookClient
 import oacdist
 from oacdist.sweeps import displays
 from oacdist.sweeps.progress import Display, Progress
+from tests.clusters.support import until
 from tests.runner.stage import N
-from tests.runner.tools import until
 
 
 @pytest.fixture

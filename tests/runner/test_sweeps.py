@@ -10,10 +10,12 @@ from oacdist.cli import main
 from oacdist.store.archive import Archive
 from oacdist.store.errors import StoreError
 from oacdist.sweeps import driver, ledger
+from oacdist.sweeps.clusters import read_cluster
 from oacdist.sweeps.runner import run_sweep
 from oacdist.sweeps.spec import Sweep
+from tests.clusters.support import PATIENCE, until
 from tests.runner.stage import CHUNKS, N
-from tests.runner.tools import PATIENCE, STAGED_JOB, checkpointed, stored_pairs, true_pairs, until
+from tests.runner.tools import STAGED_JOB, checkpointed, stored_pairs, true_pairs
 
 
 def test_a_sweep_returns_the_cells_that_it_asked_for_and_no_others(store):
@@ -102,7 +104,7 @@ def test_an_unsound_result_is_neither_stored_nor_resumed_from(stage, store, back
     stage.set("lie", [0])
     stage.set("hold", [CHUNKS - 1])
     sweep = Sweep.from_values("1/2", N, "exact", store=store)
-    run = background(run_sweep, sweep, settings=None)
+    run = background(run_sweep, sweep, settings=read_cluster("local", threads=2))
     until(lambda: checkpointed(store) == CHUNKS - 1)
     stage.set("hold", [])
     assert "unsound" in run.result(PATIENCE).failures[STAGED_JOB]

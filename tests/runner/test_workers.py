@@ -12,17 +12,9 @@ from oacdist.sweeps import crew, driver, flights
 from oacdist.sweeps.clusters import ClusterError
 from oacdist.sweeps.runner import run_sweep
 from oacdist.sweeps.spec import Sweep
+from tests.clusters.support import PATIENCE, until
 from tests.runner.stage import CHUNKS, N
-from tests.runner.tools import (
-    NO_OACDIST,
-    OLD_OACDIST,
-    PATIENCE,
-    STAGED_JOB,
-    checkpointed,
-    stored_pairs,
-    true_pairs,
-    until,
-)
+from tests.runner.tools import NO_OACDIST, OLD_OACDIST, STAGED_JOB, checkpointed, stored_pairs, true_pairs
 
 IMPATIENT = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"}
 

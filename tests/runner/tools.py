@@ -1,11 +1,10 @@
-"""Real processes for the runner's tests, and waiting for what they do."""
+"""Real processes for the runner's tests, and what they leave in a store."""
 
 import json
 import os
 import signal
 import subprocess
 import sys
-import time
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -17,23 +16,15 @@ from oacdist.counting.algorithm import Tally
 from oacdist.jobs.job import Job
 from oacdist.store.archive import Archive
 from oacdist.store.checkpoints import saved_checkpoints
+from tests.clusters.support import until
 from tests.runner.stage import N, real_algorithm
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 180
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 NO_OACDIST = "import sys; sys.modules['oacdist'] = None"
 OLD_OACDIST = "import oacdist; oacdist.__version__ = oacdist.version.__version__ = '0.0.1'"
 STAGED_JOB = Job.for_method("exact", Code("1/2", N))
 STAGED_FLAGS = ("-r", "1/2", "-n", str(N), "--methods", "exact")
-
-
-def until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not (answer := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.03)
-    return answer
 
 
 @cache

@@ -25,8 +25,9 @@ _MOVE = merge.EARLY
 _LAPS = (-1, 0, 1)  # copies of a big table, a unit apart, so that its sums cover 0 <= y < 2
 _DISTANCE_BITS = 8  # a cell holds a whole part above a distance
 _DISTANCE_MASK = (1 << _DISTANCE_BITS) - 1
-_SECONDS_PER_ADDITION = 0.16e-9
-_SECONDS_PER_OUTPUT = 4e-9  # to clear, send and add one entry of a chunk's tally
+_SECONDS_PER_ADDITION = 0.25e-9, 0.5e-9  # with the histogram in cache, and not
+_CACHE_BYTES = 8e6, 64e6
+_SECONDS_PER_OUTPUT = 8e-9  # to clear, send and add one entry of a chunk's tally
 
 
 @dataclass(frozen=True)
@@ -81,19 +82,22 @@ def plan_ceilings(alphabet: Alphabet) -> CeilingSplit | None:
     heavy = sums.table_sizes(sums.tables(weights, alphabet.symbols[::-1], alphabet.digits), size, probe)
     x = alphabet.code.rate.x
     reach = np.cumsum([0, *((x - 1) * x**i for i in alphabet.symbols)]).tolist()
-    output = alphabet.rows(size) * reach[size] * _SECONDS_PER_OUTPUT
+    entries = alphabet.rows(size) * reach[size]
+    per_addition = float(np.interp(8 * entries, _CACHE_BYTES, _SECONDS_PER_ADDITION))
 
     def split(k: int, big_light: int, big_heavy: int) -> CeilingSplit:
         small_light, small_heavy = light[k - big_light], heavy[size - k - big_heavy]
         moves, queries = light[big_light] * small_light, heavy[big_heavy] * small_heavy
         # Signed sums make the table twice as wide, but then half the heavy sums miss t >= 1.
         cells = alphabet.rows(k) * (reach[k] + 24)
-        adding = cells * _SECONDS_PER_ADDITION
+        adding = cells * per_addition
         cost = merge_plan.cost(
             weights, len(_LAPS) * (light[big_light] + heavy[big_heavy]), small_light + small_heavy
         )
         seconds = (moves + queries) * cost.per_event + queries * adding
-        overhead = output + 2 * small_light * adding + light[big_light] * 3 * cost.per_event
+        overhead = (
+            entries * _SECONDS_PER_OUTPUT + 2 * small_light * adding + light[big_light] * 3 * cost.per_event
+        )
         chunks = chunks_for(seconds, overhead)
         seconds += chunks * overhead + cost.setup
         return CeilingSplit(alphabet, k, big_light, big_heavy, chunks, seconds, cost.memory + int(32 * cells))

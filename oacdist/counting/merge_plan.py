@@ -11,7 +11,7 @@ from oacdist.counting import merge, sums
 
 PROBE_ROWS = 1 << 15  # a plan builds tables up to this size, to learn how many sums are equal
 _BIG_ROWS = [1 << bits for bits in (8, 11, 14, 16, 18, 20, 21, 22, 23)]
-_SECONDS_PER_EVENT = 24e-9
+_SECONDS_PER_EVENT = 30e-9
 _SECONDS_PER_ROW = 200e-9
 
 

@@ -25,7 +25,7 @@ _LINE = 64  # bytes
 class _Vector(types.Type):
     def __init__(self, element: Any, length: int) -> None:
         self.element, self.length = element, length
-        super().__init__(name=f"Vector({element}, {length})")
+        super().__init__(name=f"Vector({element}, {length})")  # type: ignore[no-untyped-call]
 
 
 @register_model(_Vector)

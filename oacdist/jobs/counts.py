@@ -1,7 +1,7 @@
 """The spectra that are counted: exact from the words, soft and hard from the shift patterns."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -113,7 +113,10 @@ class Active:
 def active_algorithm(code: Code, last_d: int) -> Algorithm:
     """The cheaper of the long-code walk and the split. The tally may run past `last_d`."""
     whole = last_d == code.n and not code.rate.is_pisot  # where the walk is seldom the cheaper
-    planners = [partial(plan_walk, code, last_d), partial(plan_active, code)]
+    planners: list[Callable[[], Algorithm | None]] = [
+        partial(plan_walk, code, last_d),
+        partial(plan_active, code),
+    ]
     found: list[Algorithm] = []
     for planner in reversed(planners) if whole else planners:
         if (algorithm := planner()) is not None:

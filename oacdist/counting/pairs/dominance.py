@@ -60,7 +60,7 @@ def count_gap(
     strip_bits = simd.bit_length(len(light.by_rank) // strips) - 1
     _plant(light, gap, tree, lanes)
     filled = np.zeros(strips, dtype=np.int64)
-    swept = row = np.int64(0)  # not a literal, for which Numba would compile _answer a second time
+    swept, row = runs[0, 0] * 0, 0  # were it a literal 0, Numba would compile _answer a second time
     for run in range(len(runs)):
         word, span = runs[run, 0], runs[run, 1]
         row = word & RANK_MASK

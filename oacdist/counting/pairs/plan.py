@@ -6,12 +6,15 @@ from bisect import bisect_left
 import numpy as np
 
 from oacdist.codes.code import Code
+from oacdist.codes.rate import Rate
 from oacdist.counting.pairs import outside
 from oacdist.counting.pairs.runs import MAX_RUNS
 from oacdist.counting.pairs.split import WAITING, PairSplit
 from oacdist.counting.pairs.words import MAX_HEAVY, MAX_LIGHT
 from oacdist.counting.simd import lanes_for
 from oacdist.counting.sizing import LONGEST_CHUNK, cheapest, chunks_for, fits_fixed_point
+from oacdist.counting.walk import FEW_STATES
+from oacdist.counting.walk.states import find_states
 
 _MAX_WORDS = 1 << 23  # heavy words held at once
 _MAX_PARTS = 1 << 16
@@ -19,8 +22,9 @@ _STRIP_BYTES = 1 << 18  # of the tree, to stay in the second-level cache
 _POINTS_PER_STRIP = 16  # in one row; with fewer, the loops' own cost takes over
 
 # Nanoseconds: a fixed cost, and a cost for each binary level.
-_POINT, _QUERY = (2.6, 0.7), (3.0, 0.6)
-_ROW, _OUTSIDE_ROW, _RUN, _WORD, _SCAN, _GAP = 30, 600, 8, 110, 6, 25_000
+_POINT, _QUERY = (5.6, 0.35), (5.2, 0.5)
+# For a row, a row of a slice, a run, a link between two blocks, a word listed or scanned, and a D.
+_ROW, _OUTSIDE_ROW, _RUN, _LINK, _WORD, _SCAN, _GAP = 70, 600, 6, 70, 110, 8, 40_000
 
 
 def plan_pairs(code: Code) -> PairSplit | None:
@@ -39,6 +43,7 @@ class _Cost:
         self.heavy_weights = weights[k:]
         self.light_spread, heavy_spread = _gap_spread(weights[:k]), _gap_spread(weights[k:])
         self.gaps = math.ceil(x**k * (1 + 1e-9)) + 1  # no two light words are this far apart
+        self.busy = min(1, _gaps_with_pairs(code.rate) / self.gaps)
         rows, words, width = 2**k, 2 ** (code.n - k), len(lanes_for(k + 1))
 
         # A part also holds the partners of its last words.
@@ -47,29 +52,30 @@ class _Cost:
         held = min(words, _MAX_WORDS)
 
         points_per_row = max(1, int(rows * _share(-1.5, 1.5, self.light_spread)))
-        self.levels = max(0, k - points_per_row.bit_length())
+        self.levels = max(0, round(k - math.log2(points_per_row)))
         strips = min(4 * width * rows // _STRIP_BYTES, points_per_row // _POINTS_PER_STRIP)
         self.strips = 1 << max(0, strips.bit_length() - 1)
 
-        slowdown = 1e-9 * (1 + 0.12 * math.log2(max(1, 4 * width * rows / _STRIP_BYTES)))
-        self.per_point = (_POINT[0] + _POINT[1] * self.levels) * slowdown
-        per_query = (_QUERY[0] + _QUERY[1] * self.levels) * slowdown * (1 + (width - 16) / 32)
+        slowdown = 1e-9 * (1 + 0.05 * math.log2(max(1, 4 * width * rows / _STRIP_BYTES)))
+        self.per_point: float = (_POINT[0] + _POINT[1] * self.levels) * slowdown
+        per_query = (_QUERY[0] + _QUERY[1] * self.levels) * slowdown * (1 + (width - 16) / 8)
         queries = float(words) ** 2 * _share(-0.5, self.gaps - 0.5, heavy_spread)
-        runs = min(queries, words * self.gaps)
-        scanned = words + runs * held / min(held, MAX_RUNS)
-        listing = (runs * _RUN + scanned * _SCAN) * slowdown
-        # These are for one D of one part.
-        self.query_seconds = queries * per_query / self.parts / self.gaps
-        self.slice_seconds = listing / self.parts / self.gaps + (rows * _ROW + _GAP) * slowdown
-        self.slices = min(
-            math.ceil((self.point_seconds(1) + self.query_seconds) / LONGEST_CHUNK), self.strips
-        )
+        runs = min(queries, words * self.gaps * self.busy)
+        scanned = words + runs
+        listing = (runs * (_RUN + _LINK * runs / queries) + scanned * _SCAN) * slowdown
+        # These are for one D that has pairs, of one part.
+        turns = self.parts * self.gaps * self.busy
+        self.query_seconds: float = queries * per_query / turns
+        self.slice_seconds: float = listing / turns + (rows * _ROW + _GAP) * slowdown
+        slices = math.ceil((self.point_seconds(1) + self.query_seconds) / LONGEST_CHUNK)
+        self.strips = min(max(self.strips, 1 << (slices - 1).bit_length()), rows >> self.levels)
+        self.slices = min(slices, self.strips)
         if self.slices > 1:
             block = rows / max(1, x**k)
             finding = x**k * min(outside.seconds_for(k, min(rows, 2 * block), block))
             self.slice_seconds += finding + rows * _OUTSIDE_ROW * 1e-9
 
-        self.setup = (held + rows) * _WORD * 1e-9
+        self.setup: float = (held + rows) * _WORD * 1e-9
         self.seconds = self.parts * (self.setup + self.gap_seconds(self.gaps))
         per_row = 4 * width * (2 if self.slices == 1 else 4) + 96
         waiting = 8 * WAITING * self.strips // self.slices
@@ -81,7 +87,8 @@ class _Cost:
         return math.ldexp(share * self.per_point, 2 * self.k)
 
     def gap_seconds(self, gaps: int) -> float:
-        return self.point_seconds(gaps) + gaps * (self.query_seconds + self.slices * self.slice_seconds)
+        each = self.query_seconds + self.slices * self.slice_seconds
+        return self.busy * (self.point_seconds(gaps) + gaps * each)
 
     def split(self) -> PairSplit:
         work = self.gap_seconds(self.gaps)
@@ -104,6 +111,12 @@ class _Cost:
                 tops = np.concatenate([tops, tops + weight])
             inner = set(map(int, np.quantile(tops, np.arange(1, self.parts) / self.parts)))
         return tuple(sorted(inner | {0, self.code.cosets + 2}))
+
+
+def _gaps_with_pairs(rate: Rate) -> float:
+    """At a Pisot rate, near heavy sums differ by one of a few values, and each gives two D."""
+    states = find_states(rate, FEW_STATES) if rate.is_pisot else None
+    return 2 * len(states.overlaps) if states else math.inf
 
 
 def _gap_spread(weights: list[float]) -> float:

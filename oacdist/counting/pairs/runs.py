@@ -9,7 +9,7 @@ from oacdist.counting import simd
 from oacdist.counting.compiling import kernel
 from oacdist.counting.pairs.words import Blocks, Heavy
 
-MAX_RUNS = 1 << 22  # listed at once, unless one D has more
+MAX_RUNS = 1 << 23  # listed at once, unless one D has more
 END_BITS = 32
 END_MASK = (1 << END_BITS) - 1
 _AHEAD = 16

@@ -25,7 +25,7 @@ _LINE = 64  # bytes
 class _Vector(types.Type):
     def __init__(self, element: Any, length: int) -> None:
         self.element, self.length = element, length
-        super().__init__(name=f"Vector({element}, {length})")  # type: ignore[no-untyped-call]
+        super().__init__(name=f"Vector({element}, {length})")
 
 
 @register_model(_Vector)
@@ -34,7 +34,7 @@ class _VectorModel(models.PrimitiveModel):
 
     def __init__(self, manager: Any, vector: _Vector) -> None:
         piece = ir.VectorType(manager.lookup(vector.element).get_value_type(), _PIECE)
-        super().__init__(manager, vector, ir.ArrayType(piece, vector.length // _PIECE))
+        super().__init__(manager, vector, ir.ArrayType(piece, vector.length // _PIECE))  # type: ignore[no-untyped-call]
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, pointee: Any) -> Any:

@@ -79,7 +79,8 @@ class _Cost:
         self.seconds = self.parts * (self.setup + self.gap_seconds(self.gaps))
         per_row = 4 * width * (2 if self.slices == 1 else 4) + 96
         waiting = 8 * WAITING * self.strips // self.slices
-        self.memory = int(56 * held + per_row * rows + waiting + 32 * min(runs, MAX_RUNS))
+        listed = 16 * (1 + runs / queries) * min(runs, MAX_RUNS)
+        self.memory = int(56 * held + per_row * rows + waiting + listed)
 
     def point_seconds(self, gaps: int) -> float:
         """For one part, and every D below `gaps`."""

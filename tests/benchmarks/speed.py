@@ -1,11 +1,13 @@
-"""The counting algorithms against brute force, their growth with n, other rates, and their reach.
+"""The counting algorithms against brute force, their growth with n, other rates, huge jobs, and reach.
 
-    python -m tests.benchmarks.speed [speed_up] [growth] [rates] [reach] [--tiny] [--store FOLDER]
+    python -m tests.benchmarks.speed [speed_up] [growth] [rates] [chunks] [reach] [--tiny] [--store FOLDER]
 
 It needs two idle cores, and runs every part unless some are named. `reach` runs sweeps/records.toml.
 """
 
 import argparse
+import multiprocessing
+import resource
 import time
 from itertools import pairwise
 from pathlib import Path
@@ -28,6 +30,13 @@ ROWS = [  # method, rate, and the lengths over which growth is measured
 ]
 COUNTS = {"exact": "pairs", "soft": "active", "histogram": "shift_histogram"}
 RATES = ["1/10", "1/4", "plastic", "1/2", "0.501", "golden", "3/4", "9/10"]
+HUGE = [
+    ("exact", "1/2", 48),
+    ("exact", "1/2", 52),
+    ("exact", "1/10", 40),
+    ("soft", "0.501", 56),
+    ("histogram", "1/2", 40),
+]
 RECORDS = Path(__file__).parents[2] / "sweeps" / "records.toml"
 
 
@@ -71,6 +80,30 @@ def rates(options):
         print(f"{method}, n = {n}: {', '.join(times)}")
 
 
+def chunks(options):
+    """Samples of jobs too long to run here. Each is counted by a new process, which must build its tables."""
+    for method, rate, n in HUGE:
+        algorithm = Job.for_method(method, Code(rate, n // 2 if options.tiny else n)).algorithm()
+        sample = np.random.default_rng(0).integers(
+            algorithm.chunks, size=4 if rate == "1/2" and method == "exact" else 1
+        )
+        with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+            seconds, memory = np.array([pool.apply(one_chunk, (method, algorithm, int(i))) for i in sample]).T
+        print(
+            f"{method}, r = {rate}, n = {n}: {algorithm.chunks:,} chunks of {seconds.round(1).tolist()} s, so "
+            f"{seconds.mean() * algorithm.chunks / 3600:,.1f} core-hours (planned {algorithm.seconds / 3600:,.1f}); "
+            f"{memory.max():.0f} MiB (planned {algorithm.memory >> 20})"
+        )
+
+
+def one_chunk(method, algorithm, chunk):
+    """Its seconds, and the MiB that it adds to the process's peak."""
+    Job.for_method(method, Code("0.501", 18)).compute()  # loads the kernels
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    seconds, _ = timed(algorithm.count, chunk)
+    return seconds, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
+
+
 def reach(options):
     with TemporaryDirectory() as scratch:
         store = options.store or scratch
@@ -83,7 +116,7 @@ def reach(options):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed_up, growth, rates, reach)}
+    parts = {part.__name__: part for part in (speed_up, growth, rates, chunks, reach)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", type=parts.__getitem__)
     parser.add_argument("--tiny", action="store_true", help="only check that the benchmark runs")

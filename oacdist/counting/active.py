@@ -15,7 +15,7 @@ from oacdist.codes.weights import Integers, weights_of
 from oacdist.counting import merge, merge_plan, simd, sums
 from oacdist.counting.algorithm import OVERLAP_BITS, Tally, by_distance
 from oacdist.counting.compiling import kernel
-from oacdist.counting.merge import CELL, COUNT, KEY, KIND, QUERY, Merge, kind_of
+from oacdist.counting.merge import CELL, COUNT, KEY, KIND, OFFSET, QUERY, REST, Merge, distance, kind_of
 from oacdist.counting.sharing import shared
 from oacdist.counting.sizing import cheapest, chunks_for, fits_fixed_point
 from oacdist.counting.sums import TERNARY
@@ -96,7 +96,7 @@ class _Lists:
         # Beyond the last query, or the last light sum's window, there is nothing to count.
         last_query = self.merge.big[-1, KEY] + self.merge.small[-1, KEY]
         last_window = self.light[0][-1, KEY] + self.light[1][-1, KEY] + (1 << bits)
-        self.reach = int(min(last_query, last_window)) + 8 * self.merge.slack
+        self.reach = int(min(last_query, last_window)) + self.merge.step
 
     def tally(self, start: int, stop: int) -> Tally:
         """The patterns whose heavy sum lies between two cuts."""
@@ -109,9 +109,9 @@ class _Lists:
         shape = (self.n - self.k + 1, len(lanes))
         wrapped, floats = simd.aligned_zeros(shape, np.int64), simd.aligned_zeros((2, *shape), np.float64)
         active, overlap, anchor, terms = np.zeros(shape, dtype=object), np.zeros(shape), start, 0
-        for events, order, end in self.merge.blocks(start, stop):
-            _sweep(events, order, anchor, end, 1 / unit, inside, tent, wrapped, floats, lanes)
-            anchor, terms = end, terms + len(order)
+        for events, order, origin in self.merge.blocks(start, stop):
+            _sweep(events, order, (origin - anchor) / unit, inside, tent, wrapped, floats, lanes)
+            anchor, terms = origin, terms + len(order)
             if terms > _TERMS:
                 active, overlap, terms = active + _unwrap(wrapped, floats[0], terms), overlap + floats[1], 0
                 wrapped[:], floats[:] = 0, 0
@@ -131,7 +131,7 @@ def _unwrap(wrapped: Integers, rough: Floats, terms: int) -> NDArray[np.object_]
 @kernel
 def _unit_window(big: Integers, small: Integers, stop: int, unit: int, lanes: int) -> tuple[Integers, Floats]:
     """For each d, the light sums l in [stop - 1, stop): their number, and the sum of stop - l."""
-    number, distance = np.zeros(lanes, dtype=np.int64), np.zeros(lanes)
+    number, total = np.zeros(lanes, dtype=np.int64), np.zeros(lanes)
     held, held_distance = np.zeros(lanes, dtype=np.int64), np.zeros(lanes)  # the same, for big rows alone
     low = high = 0
     edge = stop - small[-1, KEY]
@@ -140,42 +140,48 @@ def _unit_window(big: Integers, small: Integers, stop: int, unit: int, lanes: in
         while low < len(big) and big[low, KEY] < edge - unit:
             if low < high:
                 held[big[low, CELL]] -= big[low, COUNT]
-                held_distance[big[low, CELL]] -= big[low, COUNT] * ((previous - big[low, KEY]) / unit)
+                held_distance[big[low, CELL]] -= (
+                    big[low, COUNT] * distance(previous - big[low, KEY], -big[low, REST]) / unit
+                )
             low += 1
         for d in range(lanes):
             held_distance[d] = held_distance[d] + held[d] * ((edge - previous) / unit) if held[d] else 0.0
         high = max(low, high)
         while high < len(big) and big[high, KEY] < edge:
             held[big[high, CELL]] += big[high, COUNT]
-            held_distance[big[high, CELL]] += big[high, COUNT] * ((edge - big[high, KEY]) / unit)
+            held_distance[big[high, CELL]] += (
+                big[high, COUNT] * distance(edge - big[high, KEY], -big[high, REST]) / unit
+            )
             high += 1
+        rest = distance(0, small[j, REST]) / unit
         for d in range(lanes - small[j, CELL]):
             number[d + small[j, CELL]] += small[j, COUNT] * held[d]
-            distance[d + small[j, CELL]] += small[j, COUNT] * held_distance[d]
-    return number, distance
+            total[d + small[j, CELL]] += small[j, COUNT] * (held_distance[d] - held[d] * rest)
+    return number, total
 
 
 @kernel
 def _sweep(
     events: Integers,
     order: Integers,
-    anchor: int,
-    stop: int,
-    scale: float,
+    moved: float,
     inside: Integers,
     tent: Floats,
     wrapped: Integers,
     floats: Floats,
     lanes: tuple[int, ...],
 ) -> None:
-    """The window holds inside[d] light sums, whose overlap is tent[0, d] (y - anchor) + tent[1, d].
+    """The window holds inside[d] light sums, whose overlap is tent[0, d] y + tent[1, d].
 
+    y is measured from the start of the block, which is `moved` on from that of the last one.
     Queries add the numbers to `wrapped` and to floats[0], and the overlaps to floats[1].
     """
-    width = len(lanes)
+    width, offsets = len(lanes), events.view(np.float64)
+    for d in range(width):
+        tent[1, d] = tent[1, d] + tent[0, d] * moved if inside[d] else 0.0
     for i in range(len(order)):
         e = order[i]
-        y, d, count = (events[e, KEY] - anchor) * scale, events[e, CELL], events[e, COUNT]
+        y, d, count = offsets[e, OFFSET], events[e, CELL], events[e, COUNT]
         kind = kind_of(events[e, KIND])
         if kind == QUERY:
             number = simd.load(inside, 0, lanes)
@@ -188,5 +194,3 @@ def _sweep(
             inside[d] += count * ((kind == _ENTER) - (kind == _LEAVE))
             tent[0, d] += turn
             tent[1, d] -= turn * y
-    for d in range(width):
-        tent[1, d] = tent[1, d] + tent[0, d] * ((stop - anchor) * scale) if inside[d] else 0.0

@@ -132,10 +132,11 @@ class _Lists:
         np.add.at(table, (big[:, CELL] & _DISTANCE_MASK, wholes + 1 - lowest), big[:, COUNT])
 
         # As a query, a small sum s stands at y - s. At a cut, no key ties with another.
-        queries = np.column_stack([small, np.full(len(small), QUERY)])
+        events = np.concatenate([big, small])
+        moves, queries = events[: len(big)], events[len(big) :]
+        moves[:, KIND], queries[:, KIND] = _MOVE, QUERY
         carry, queries[:, KEY] = np.divmod(start - small[:, KEY], 1 << _BITS)
         queries[:, CELL] += carry - 2 * (small[:, CELL] >> _DISTANCE_BITS) << _DISTANCE_BITS
-        events = np.concatenate([np.column_stack([big, np.full(len(big), _MOVE)]), queries])
         result = np.zeros(self.shape, dtype=np.int64)
         _sweep(events, argsort(events[:, KEY].copy()), table, lowest, result, self.lowest)
         return result

@@ -17,8 +17,10 @@ from oacdist.counting.compiling import kernel
 from oacdist.counting.sorting import argsort
 from oacdist.errors import TooLargeError
 
-# The columns of an event. The tables have the first three, and a small table has KIND as well.
-KEY, CELL, COUNT, KIND = range(4)
+# The columns of a keyed table. REST is what the key leaves out, in units of 2^-62 of the key's own.
+KEY, CELL, COUNT, REST = range(4)
+# An event has CELL and COUNT too. Its OFFSET, read as a float, is its distance from the start of its block.
+OFFSET, KIND = KEY, REST
 # The kinds, in the order that they take at a tie. Where a SMOOTH update comes makes no difference.
 EARLY, SMOOTH, QUERY, LATE = range(4)
 _KIND_BITS = 2
@@ -31,7 +33,7 @@ _COARSE_BITS = 4  # left out of the sort, so that most ties have equal keys and 
 class Block(NamedTuple):
     events: Integers
     order: Integers
-    stop: int
+    start: int
 
 
 class Merge:
@@ -44,6 +46,7 @@ class Merge:
         self.bits = bits
         # A query's key and an update's err by the weights' rounding, and by two truncations each.
         self.slack = (weights.error >> FRACTION_BITS - bits) + 4
+        self.step = 1 << (8 * self.slack).bit_length()
         self.big = np.concatenate([keyed(big, bits) for big, _ in lists])
         self.big_identity = np.concatenate([big[:, sums.IDENTITY :] for big, _ in lists])
         smalls, spans, first = [], [], 0
@@ -51,17 +54,18 @@ class Merge:
             for kind, small in kinds.items():
                 if int(big[:, sums.COUNT].max()) * int(small[:, sums.COUNT].max()) >= 2**63:
                     raise TooLargeError("too many patterns share one sum to count them; try a smaller n")
-                smalls.append(np.column_stack([keyed(small, bits), np.full(len(small), kind)]))
-                spans.append(np.tile([first, first + len(big)], (len(small), 1)))
+                smalls.append(keyed(small, bits))
+                spans.append(np.tile([first, first + len(big), kind], (len(small), 1)))
             first += len(big)
         self.small = np.concatenate(smalls)
         self.small_identity = np.concatenate(
             [s[:, sums.IDENTITY :] for _, kinds in lists for s in kinds.values()]
         )
-        self.first, self.last = np.concatenate(spans).T.copy()  # the big rows that go with each small row
+        # The big rows that go with each small row, and the kind of event that they make.
+        self.first, self.last, self.kinds = np.concatenate(spans).T.copy()
 
     def cut(self, key: int) -> int:
-        """The first of key, key + step, .. with no event near it, so that no tie spans a cut there."""
+        """The first multiple of `step`, from `key` on, with no event near it: no tie spans a cut there."""
         return self._cut(key, self._cursors(key))[0]
 
     def blocks(self, start: int, stop: int) -> Iterator[Block]:
@@ -72,15 +76,13 @@ class Merge:
         while start < stop:
             ends = cursors.copy()
             end = min(start + width, stop)
-            if not _advance(self.big, self.small, self.last, ends, end, 2 * size) and width > 8 * self.slack:
+            if not _advance(self.big, self.small, self.last, ends, end, 2 * size) and width > self.step:
                 width //= 4
                 continue
             end, ends = self._cut(end, ends)
-            if end > stop:
-                end, ends = stop, self._cursors(stop)
             events = int((ends - cursors).sum())
             if events:
-                yield self._block(cursors, ends, events, end)
+                yield self._block(cursors, ends, events, start)
             width = max(1, min(4 * width, width * size // max(events, 1)))
             start, cursors = end, ends
 
@@ -88,15 +90,16 @@ class Merge:
         return _bisect(self.big, self.small, self.first, self.last, key)
 
     def _cut(self, key: int, cursors: Integers) -> tuple[int, Integers]:
+        key += -key % self.step
         while True:
             _advance(self.big, self.small, self.last, cursors, key, 2**62)
             if _clearance(self.big, self.small, self.first, self.last, cursors, key) > 4 * self.slack:
                 return key, cursors
-            key += 8 * self.slack
+            key += self.step
 
-    def _block(self, cursors: Integers, ends: Integers, size: int, stop: int) -> Block:
+    def _block(self, cursors: Integers, ends: Integers, size: int, start: int) -> Block:
         events, keys = np.empty((size, 4), dtype=np.int64), np.empty(size, dtype=np.int64)
-        _generate(self.big, self.small, cursors, ends, events, keys)
+        _generate(self.big, self.small, self.kinds, cursors, ends, start, 2.0**-self.bits, events, keys)
         order = argsort(keys)
         near = (self.slack >> _COARSE_BITS) + 1
         for low, high in _order_ties(events, keys, order, near, self.big_identity, self.small_identity):
@@ -104,17 +107,23 @@ class Merge:
             origin = events[run, KIND]
             identities = self.big_identity[_big_row(origin)] + self.small_identity[_small_row(origin)]
             order[low:high] = run[np.lexsort((kind_of(origin), self.weights.ranks(identities)))]
-        return Block(events, order, stop)
+        return Block(events, order, start)
 
 
 def keyed(table: Integers, bits: int) -> Integers:
-    """The KEY, CELL and COUNT of each row."""
     keys = (table[:, sums.WHOLE] << bits) + (table[:, sums.FRACTION] >> FRACTION_BITS - bits)
-    return np.column_stack([keys, table[:, sums.CELL], table[:, sums.COUNT]])
+    rests = table[:, sums.FRACTION] % (1 << FRACTION_BITS - bits) << bits
+    return np.column_stack([keys, table[:, sums.CELL], table[:, sums.COUNT], rests])
 
 
 def block_size(cursors: float) -> int:
     return int(max(_BLOCK, min(_EVENTS_PER_CURSOR * cursors, _LARGE_BLOCK), cursors))
+
+
+@register_jitable
+def distance(keys: int, rests: int) -> float:
+    """A difference of keys, put right by the difference of their rests."""
+    return keys + rests * 2.0**-FRACTION_BITS
 
 
 @register_jitable
@@ -175,15 +184,24 @@ def _clearance(
 
 @kernel
 def _generate(
-    big: Integers, small: Integers, cursors: Integers, ends: Integers, events: Integers, keys: Integers
+    big: Integers,
+    small: Integers,
+    kinds: Integers,
+    cursors: Integers,
+    ends: Integers,
+    start: int,
+    scale: float,
+    events: Integers,
+    keys: Integers,
 ) -> None:
+    offsets = events.view(np.float64)
     e = 0
     for j in range(len(small)):
-        key, cell, count = small[j, KEY], small[j, CELL], small[j, COUNT]
-        origin = j << _KIND_BITS | small[j, KIND]
+        key, cell, count, rest = small[j, KEY], small[j, CELL], small[j, COUNT], small[j, REST]
+        origin = j << _KIND_BITS | kinds[j]
         for i in range(cursors[j], ends[j]):
-            events[e, KEY] = big[i, KEY] + key
-            keys[e] = events[e, KEY] >> _COARSE_BITS
+            keys[e] = big[i, KEY] + key >> _COARSE_BITS
+            offsets[e, OFFSET] = distance(big[i, KEY] + key - start, big[i, REST] + rest) * scale
             events[e, CELL] = big[i, CELL] + cell
             events[e, COUNT] = big[i, COUNT] * count
             events[e, KIND] = i << _KIND_BITS + _ROW_BITS | origin

@@ -19,6 +19,7 @@ from oacdist.errors import TooLargeError
 from oacdist.jobs.labels import over_d
 from oacdist.jobs.quantity import Request, broken
 
+_HIGHEST_SPLIT_RATE = 0.99  # nearer to 1, overlaps are so small that the split's floats would lose digits
 _CHEAP = 0.02  # seconds; below this, weighing another algorithm costs more than it saves
 
 
@@ -113,10 +114,9 @@ class Active:
 def active_algorithm(code: Code, last_d: int) -> Algorithm:
     """The cheaper of the long-code walk and the split. The tally may run past `last_d`."""
     whole = last_d == code.n and not code.rate.is_pisot  # where the walk is seldom the cheaper
-    planners: list[Callable[[], Algorithm | None]] = [
-        partial(plan_walk, code, last_d),
-        partial(plan_active, code),
-    ]
+    planners: list[Callable[[], Algorithm | None]] = [partial(plan_walk, code, last_d)]
+    if code.rate.r <= _HIGHEST_SPLIT_RATE:
+        planners.append(partial(plan_active, code))
     found: list[Algorithm] = []
     for planner in reversed(planners) if whole else planners:
         if (algorithm := planner()) is not None:

@@ -8,8 +8,6 @@ far the step raises that process's peak. A cell is the exact spectrum of one rat
 
 import argparse
 import multiprocessing
-import resource
-import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -20,6 +18,7 @@ import xarray as xr
 import oacdist
 from oacdist.store.archive import Archive
 from oacdist.store.sealed import as_stored
+from tests.benchmarks.memory import peak_mib
 
 LENGTHS = range(1, 11)
 
@@ -71,10 +70,6 @@ RATIOS = [
     ("open every result", "open the store", "at least 10"),
     ("open every result", "rerun with nothing to do", "at least 10"),
 ]
-
-
-def peak_mib():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def measure(step, folder, cells):

@@ -7,7 +7,6 @@ It needs two idle cores, and runs every part unless some are named. `reach` runs
 
 import argparse
 import multiprocessing
-import resource
 import time
 from itertools import pairwise
 from pathlib import Path
@@ -21,6 +20,7 @@ from oacdist.counting import sharing
 from oacdist.jobs.job import Job
 from oacdist.sweeps.sweep_file import read_sweep_file
 from tests.benchmarks import brute_force
+from tests.benchmarks.memory import peak_mib
 
 ROWS = [  # method, rate, and the lengths over which growth is measured
     ("exact", "1/2", range(28, 37, 4)),
@@ -85,23 +85,22 @@ def chunks(options):
     for method, rate, n in HUGE:
         algorithm = Job.for_method(method, Code(rate, n // 2 if options.tiny else n)).algorithm()
         sample = np.random.default_rng(0).integers(
-            algorithm.chunks, size=4 if rate == "1/2" and method == "exact" else 1
+            algorithm.chunks, size=3 if rate == "1/2" and method == "exact" else 1
         )
         with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
             seconds, memory = np.array([pool.apply(one_chunk, (method, algorithm, int(i))) for i in sample]).T
-        print(
-            f"{method}, r = {rate}, n = {n}: {algorithm.chunks:,} chunks of {seconds.round(1).tolist()} s, so "
-            f"{seconds.mean() * algorithm.chunks / 3600:,.1f} core-hours (planned {algorithm.seconds / 3600:,.1f}); "
-            f"{memory.max():.0f} MiB (planned {algorithm.memory >> 20})"
-        )
+        hours, planned = seconds.mean() * algorithm.chunks / 3600, algorithm.seconds / 3600
+        print(f"{method}, r = {rate}, n = {n}: {algorithm.chunks:,} chunks of {seconds.round(1).tolist()} s")
+        print(f"  {hours:,.1f} core-hours, planned {planned:,.1f}")
+        print(f"  {memory.max():.0f} MiB, planned {algorithm.memory >> 20}")
 
 
 def one_chunk(method, algorithm, chunk):
     """Its seconds, and the MiB that it adds to the process's peak."""
     Job.for_method(method, Code("0.501", 18)).compute()  # loads the kernels
-    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    before = peak_mib()
     seconds, _ = timed(algorithm.count, chunk)
-    return seconds, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
+    return seconds, peak_mib() - before
 
 
 def reach(options):

@@ -11,13 +11,14 @@ from hypothesis import strategies as st
 from oacdist import Code
 from oacdist.counting import merge, simd
 from oacdist.counting.active import ActiveSplit
-from oacdist.counting.algorithm import OVERLAP_BITS, Tally
+from oacdist.counting.algorithm import OVERLAP_BITS
 from oacdist.counting.ceilings import CeilingSplit
 from oacdist.counting.pairs import outside, runs
 from oacdist.counting.pairs import split as pairs
 from oacdist.counting.pairs.split import PairSplit
 from oacdist.jobs.job import Job
 from tests import oracle
+from tests.counting.support import total
 
 # Ties at 1/2, golden and 1 become near misses here, by less than the kernels' fixed point can see.
 NEAR_TIES = [
@@ -37,10 +38,6 @@ rates = st.one_of(
 )
 seeded = settings(max_examples=40, derandomize=True, deadline=None, database=None)
 pytestmark = pytest.mark.filterwarnings("ignore::oacdist.errors.OacdistWarning")
-
-
-def total(algorithm):
-    return sum(map(algorithm.count, range(algorithm.chunks)), Tally())
 
 
 def splits(random, n):

@@ -1,9 +1,6 @@
 """Beyond brute force: reference values, and independent algorithms that must agree."""
 
-import json
 import math
-from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,31 +8,14 @@ from scipy.io import loadmat
 
 from oacdist import Code, TooLargeError
 from oacdist.counting.active import ActiveSplit, plan_active
-from oacdist.counting.algorithm import OVERLAP_BITS, Tally
+from oacdist.counting.algorithm import OVERLAP_BITS
 from oacdist.counting.pairs import plan as pairs_plan
 from oacdist.counting.pairs.words import Words
 from oacdist.counting.sizing import LONGEST_CHUNK
 from oacdist.counting.sorting import argsort
 from oacdist.counting.walk import plan_walk
-from oacdist.counting.walk.graph import settled
 from oacdist.jobs.job import Job
-
-REFERENCE = Path(__file__).parents[3] / "shared" / "reference"
-needs_reference = pytest.mark.skipif(
-    not REFERENCE.exists(), reason="the reference values are not beside the checkout"
-)
-
-
-@cache
-def computed(method, rate, n, positions=None):
-    job = Job.for_method(method, Code(rate, n), positions=positions)
-    result = job.compute()
-    assert not job.faults(result)
-    return result
-
-
-def total(algorithm):
-    return settled(sum(map(algorithm.count, range(algorithm.chunks)), Tally()))
+from tests.counting.support import REFERENCE, computed, needs_reference, reference_lines, total
 
 
 def test_the_papers_length():
@@ -105,6 +85,19 @@ def test_a_split_takes_counts_past_2_to_the_64(rate, n):
     assert rate == "golden" or max(split["active"]) > 2**64
 
 
+@pytest.mark.parametrize(("rate", "n"), [("0.99", 40), ("9/10", 52), ("0.9999999", 30)])
+def test_small_overlaps_keep_their_digits(rate, n):
+    walk = total(plan_walk(Code(rate, n), 6))
+    expected = [overlap / 2 ** (OVERLAP_BITS + d) for d, overlap in enumerate(walk["overlap"])]
+    assert computed("soft", rate, n).psi_soft.values[:7] == pytest.approx(expected, rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize("rate", ["1e-16", "1e-17", "3e-18"])
+def test_chunks_narrower_than_the_error_count_each_pattern_once(rate):
+    tally = total(ActiveSplit(Code(rate, 12), 6, 3, 3, chunks=200))
+    assert tally["active"].tolist() == [math.comb(12, d) << d for d in range(13)]
+
+
 def test_pairs_in_many_parts(monkeypatch):
     monkeypatch.setattr(pairs_plan, "_MAX_WORDS", 2**11)
     split = pairs_plan.plan_pairs(Code("3/4", 24))
@@ -154,7 +147,7 @@ def test_a_wrong_count_breaks_an_invariant(method, name):
 
 @needs_reference
 def test_the_reference_values():
-    for line in map(json.loads, (REFERENCE / "exact.jsonl").read_text().splitlines()):
+    for line in reference_lines():
         rate, n = line["r"], line["n"]
         if "pairs" in line:
             assert computed("exact", rate, n).pairs.values.tolist() == line["pairs"]

@@ -9,6 +9,7 @@ import sys
 import threading
 
 import dask
+import dask.array
 import psutil
 import pytest
 from dask.system import CPU_COUNT
@@ -61,7 +62,9 @@ def test_two_at_once_close_in_any_order():
     first, second = oacdist.cluster(), oacdist.cluster(workers=2, threads=3)
     first.close()
     assert list(second.nthreads().values()) == [3, 3]
+    assert dask.base.get_scheduler() == second.get
     second.close()
+    assert dask.array.ones(3).sum().compute() == 3
     assert logging.getLogger("distributed").level == level
     assert current_client() is None
 

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import Any
 
 from distributed import Client
+from distributed.client import _set_global_client
 from distributed.versions import VersionMismatchWarning
 
 from oacdist.errors import InputError
@@ -23,8 +24,12 @@ class OwningClient(Client):
 
     def __init__(self, started: Started, stack: ExitStack, *, default: bool) -> None:
         self._owned: ExitStack | None = None
-        super().__init__(started.target, security=started.security, set_as_default=default)  # type: ignore[no-untyped-call]
+        super().__init__(started.target, security=started.security, set_as_default=False)  # type: ignore[no-untyped-call]
         self._owned = stack
+        if default:
+            # `set_as_default` also edits Dask's configuration, and leaves it so if the connection fails or
+            # clients close out of order. Every later `compute` of the user's would then fail.
+            _set_global_client(self)
 
     def close(self, *args: Any, **options: Any) -> None:
         owned, self._owned = self._owned, None

@@ -108,7 +108,7 @@ def start(tiny):
             return time.perf_counter() - begun
 
     imports = ("-c", "import dask.distributed, xarray, zarr, numba")
-    cell = ("-c", "import sys, oacdist.cli; sys.exit(oacdist.cli.main())", "run", "-r", "1/2", "-n", "20")
+    cell = ("-m", "oacdist", "run", "-r", "1/2", "-n", "20")
     pairs = [(seconds(*imports), seconds(*cell)) for _ in range(1 if tiny else 7)]
     importing, running = map(min, zip(*pairs, strict=True))
     print(f"imports {importing:.2f} s; one n = 20 cell {running:.2f} s: {running / importing:.2f} times")

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import xarray as xr
@@ -72,20 +73,25 @@ def run(job, method, **where):
         return wall, Archive(store).inventory().entries[job.key].record.core_seconds
 
 
+def on_warm_workers(job, workers, processes):
+    """The job's wall time, and the share of it that is not counting."""
+    with connect(cluster(workers, processes)) as client:
+        client.wait_for_workers(workers)
+        client.run(Job.for_method("exact", Code("1/2", 16)).compute)
+        wall, counting = run(job, "exact", client=client)
+    return wall, 1 - counting / (workers * wall)
+
+
 def scaling(tiny):
     job = first_to_take(0.3 if tiny else 45, "exact", "1/2")
     print(f"{job}, on workers of one thread that have loaded the kernels")
-    for processes in (False, True):
-        walls = {}
-        for workers in (1, 2):
-            with connect(cluster(workers, processes)) as client:
-                client.wait_for_workers(workers)
-                client.run(Job.for_method("exact", Code("1/2", 16)).compute)
-                walls[workers], counting = run(job, "exact", client=client)
-            share = 1 - counting / (workers * walls[workers])
-            kind = "processes" if processes else "threads"
-            print(f"  {kind}, {workers}: {walls[workers]:.1f} s, of which {share:.1%} is not counting")
-        print(f"  {kind}: two workers are {walls[1] / walls[2]:.2f} times as fast as one")
+    for kind, processes in (("threads", False), ("processes", True)):
+        # One and two workers take turns, since a machine's pace drifts.
+        rounds = [[on_warm_workers(job, w, processes) for w in (1, 2)] for _ in range(1 if tiny else 3)]
+        for (one, _), (two, share) in rounds:
+            print(f"  {kind}: {one:.1f} s on one; {two:.1f} s on two, of which {share:.1%} is not counting")
+        ratio = median(one / two for (one, _), (two, _) in rounds)
+        print(f"  {kind}: two workers are {ratio:.2f} times as fast as one")
 
 
 def scheduler(tiny):

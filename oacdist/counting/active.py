@@ -46,7 +46,9 @@ class ActiveSplit:
 
     def count(self, chunk: int) -> Tally:
         lists = shared(_Lists, self.code, self.k, self.big_light, self.big_heavy)
-        start, stop = (lists.merge.cut(lists.reach * edge // self.chunks) for edge in (chunk, chunk + 1))
+        # Sums crowd about 0, so ranges of equal width would differ in cost many times over.
+        edges = (lists.merge.quantile(edge, self.chunks, lists.reach) for edge in (chunk, chunk + 1))
+        start, stop = map(lists.merge.cut, edges)
         # Patterns come in opposite pairs, so y > 0 counts twice. Only the sums at 0 itself do not.
         half = lists.tally(start, stop)
         return half + half + lists.tally(-start, start) if chunk == 0 else half + half

@@ -63,10 +63,29 @@ class Merge:
         )
         # The big rows that go with each small row, and the kind of event that they make.
         self.first, self.last, self.kinds = np.concatenate(spans).T.copy()
+        self._ranks: dict[int, int] = {}
 
     def cut(self, key: int) -> int:
         """The first multiple of `step`, from `key` on, with no event near it: no tie spans a cut there."""
         return self._cut(key, self._cursors(key))[0]
+
+    def quantile(self, part: int, parts: int, stop: int) -> int:
+        """A key below which lie about part / parts of the events between 0 and `stop`.
+
+        It never falls as `part` rises, and is found in integers, so that all workers agree on it.
+        """
+        if part in (0, parts):
+            return stop * part // parts
+        events = self._rank(stop) - self._rank(0)
+        wanted, tolerance = self._rank(0) + events * part // parts, events // (8 * parts)
+        low, high = 0, stop
+        while high - low > self.step:
+            middle = (low + high) // 2
+            excess = self._rank(middle) - wanted
+            if abs(excess) <= tolerance:
+                return middle
+            low, high = (low, middle) if excess > 0 else (middle, high)
+        return low
 
     def blocks(self, start: int, stop: int) -> Iterator[Block]:
         """The events between two cuts."""
@@ -88,6 +107,12 @@ class Merge:
 
     def _cursors(self, key: int) -> Integers:
         return _bisect(self.big, self.small, self.first, self.last, key)
+
+    def _rank(self, key: int) -> int:
+        """How many events lie below a key. Every quantile begins by asking for the same few."""
+        if key not in self._ranks:
+            self._ranks[key] = int((self._cursors(key) - self.first).sum())
+        return self._ranks[key]
 
     def _cut(self, key: int, cursors: Integers) -> tuple[int, Integers]:
         key += -key % self.step

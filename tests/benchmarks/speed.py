@@ -34,7 +34,7 @@ HUGE = [
     ("exact", "1/2", 48),
     ("exact", "1/2", 52),
     ("exact", "1/10", 40),
-    ("soft", "0.501", 56),
+    ("soft", "0.501", 54),
     ("histogram", "1/2", 40),
 ]
 RECORDS = Path(__file__).parents[2] / "sweeps" / "records.toml"

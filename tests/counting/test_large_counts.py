@@ -1,13 +1,14 @@
 """Beyond brute force: reference values, and independent algorithms that must agree."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from scipy.io import loadmat
 
 from oacdist import Code, TooLargeError
-from oacdist.counting.active import ActiveSplit, plan_active
+from oacdist.counting.active import ActiveSplit, _Lists, plan_active
 from oacdist.counting.algorithm import OVERLAP_BITS
 from oacdist.counting.pairs import plan as pairs_plan
 from oacdist.counting.pairs.words import Words
@@ -96,6 +97,15 @@ def test_small_overlaps_keep_their_digits(rate, n):
 def test_chunks_narrower_than_the_error_count_each_pattern_once(rate):
     tally = total(ActiveSplit(Code(rate, 12), 6, 3, 3, chunks=200))
     assert tally["active"].tolist() == [math.comb(12, d) << d for d in range(13)]
+
+
+@pytest.mark.parametrize(("rate", "n"), [("1/10", 26), ("0.501", 32), ("9/10", 44)])
+def test_chunks_of_active_patterns_hold_about_equally_many_sums(rate, n):
+    split = plan_active(Code(rate, n))
+    lists = _Lists(split.code, split.k, split.big_light, split.big_heavy)
+    cuts = [lists.merge.cut(lists.merge.quantile(edge, 16, lists.reach)) for edge in range(17)]
+    sums = [sum(len(block.order) for block in lists.merge.blocks(*ends)) for ends in pairwise(cuts)]
+    assert max(sums) < 2 * min(sums)
 
 
 def test_pairs_in_many_parts(monkeypatch):

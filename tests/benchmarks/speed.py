@@ -34,6 +34,7 @@ HUGE = [
     ("exact", "1/2", 48),
     ("exact", "1/2", 52),
     ("exact", "1/10", 40),
+    ("exact", "golden", 48),
     ("soft", "0.501", 54),
     ("histogram", "1/2", 40),
 ]
@@ -84,9 +85,7 @@ def chunks(options):
     """Samples of jobs too long to run here. Each is counted by a new process, which must build its tables."""
     for method, rate, n in HUGE:
         algorithm = Job.for_method(method, Code(rate, n // 2 if options.tiny else n)).algorithm()
-        sample = np.random.default_rng(0).integers(
-            algorithm.chunks, size=3 if rate == "1/2" and method == "exact" else 1
-        )
+        sample = np.random.default_rng(0).integers(algorithm.chunks, size=3)
         with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
             seconds, memory = np.array([pool.apply(one_chunk, (method, algorithm, int(i))) for i in sample]).T
         hours, planned = seconds.mean() * algorithm.chunks / 3600, algorithm.seconds / 3600

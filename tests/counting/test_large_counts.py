@@ -108,12 +108,15 @@ def test_chunks_of_active_patterns_hold_about_equally_many_sums(rate, n):
     assert max(sums) < 2 * min(sums)
 
 
-def test_pairs_in_many_parts(monkeypatch):
-    monkeypatch.setattr(pairs_plan, "_MAX_WORDS", 2**11)
-    split = pairs_plan.plan_pairs(Code("3/4", 24))
+@pytest.mark.parametrize(
+    ("rate", "limit", "value"), [("3/4", "_MAX_WORDS", 2**11), ("golden", "_BUSIEST_GAP", 1e7)]
+)
+def test_pairs_in_many_parts(monkeypatch, rate, limit, value):
+    monkeypatch.setattr(pairs_plan, limit, value)
+    split = pairs_plan.plan_pairs(Code(rate, 24))
     monkeypatch.undo()
     assert len(split.wholes) > 3
-    assert total(split)["pairs"].tolist() == computed("exact", "3/4", 24).pairs.values.tolist()
+    assert total(split)["pairs"].tolist() == computed("exact", rate, 24).pairs.values.tolist()
 
 
 def test_columns_are_cut_before_a_count_could_pass_32_bits():

@@ -18,6 +18,7 @@ from oacdist.counting.walk.states import find_states
 
 _MAX_WORDS = 1 << 23  # heavy words held at once
 _MAX_PARTS = 1 << 16
+_BUSIEST_GAP = 3  # at a Pisot rate, its queries beside those of the average D that has pairs
 _STRIP_BYTES = 1 << 18  # of the tree, to stay in the second-level cache
 _POINTS_PER_STRIP = 16  # in one row; with fewer, the loops' own cost takes over
 
@@ -63,6 +64,10 @@ class _Cost:
         runs = min(queries, words * self.gaps * self.busy)
         scanned = words + runs
         listing = (runs * (_RUN + _LINK * runs / queries) + scanned * _SCAN) * slowdown
+        if self.busy < 1:
+            # At a Pisot rate the thresholds crowd into one slice, so only parts can cut a long D.
+            longest = _BUSIEST_GAP * queries * per_query / (self.gaps * self.busy)
+            self.parts = max(self.parts, min(math.ceil(longest / LONGEST_CHUNK), _MAX_PARTS))
         # These are for one D that has pairs, of one part.
         turns = self.parts * self.gaps * self.busy
         self.query_seconds: float = queries * per_query / turns

@@ -21,7 +21,7 @@ from oacdist.counting.walk.states import find_states
 
 PRIME_BITS = 30  # three residues add up within 32 bits
 CELL_SECONDS = 2e-10, 1.1e-9  # one count, one symbol, one prime: with the table in cache, and not
-CACHE_BYTES = 6e6, 16e6
+CACHE_BYTES = 6e6, 28e6
 ROW_SECONDS = 1.2e-8  # one state, one symbol, one prime
 PRIME_SECONDS = 1e-4
 CHUNK_OVERHEAD = 0.1  # each worker finds the states for itself

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from oacdist.version import __version__
 
-COUNTING_PACKAGES = ("codes", "counting", "decoding", "theory")
+COUNTING_PACKAGES = ("codes", "counting", "decoding", "kernels", "simulation", "theory")
 
 
 def _digest(root: Path) -> str:

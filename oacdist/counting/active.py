@@ -12,15 +12,16 @@ from numpy.typing import NDArray
 
 from oacdist.codes.code import Code, bits_of
 from oacdist.codes.weights import Integers, weights_of
-from oacdist.counting import ordering, ordering_plan, simd, sums
-from oacdist.counting.algorithm import OVERLAP_BITS, Tally, by_distance
-from oacdist.counting.compiling import kernel
+from oacdist.counting import ordering, ordering_plan, sums
 from oacdist.counting.ordering import CELL, COUNT, KEY, KIND, OFFSET, QUERY, REST, Merge, distance, kind_of
-from oacdist.counting.sharing import shared
 from oacdist.counting.sizing import cheapest, chunks_for, fits_fixed_point
 from oacdist.counting.sums import TERNARY
 from oacdist.counting.table_sizes import TableSizes
 from oacdist.errors import TooLargeError
+from oacdist.kernels import simd
+from oacdist.kernels.algorithm import OVERLAP_BITS, Tally, by_distance
+from oacdist.kernels.compiling import kernel
+from oacdist.kernels.sharing import shared
 
 Floats = NDArray[np.float64]
 

@@ -13,14 +13,14 @@ import numpy as np
 from oacdist.codes.code import Code, signed_sum
 from oacdist.codes.weights import FRACTION_BITS, MAX_WHOLE_BITS, Integers, Weights, weights_of
 from oacdist.counting import ordering, ordering_plan, sums
-from oacdist.counting.algorithm import Tally
-from oacdist.counting.compiling import kernel
 from oacdist.counting.ordering import CELL, COUNT, KEY, KIND, QUERY, Merge, kind_of
-from oacdist.counting.sharing import shared
 from oacdist.counting.sizing import cheapest, chunks_for
 from oacdist.counting.sorting import argsort
 from oacdist.counting.sums import TERNARY
 from oacdist.counting.table_sizes import TableSizes
+from oacdist.kernels.algorithm import Tally
+from oacdist.kernels.compiling import kernel
+from oacdist.kernels.sharing import shared
 
 _BITS = 58
 _MOVE = ordering.EARLY

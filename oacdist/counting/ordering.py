@@ -13,9 +13,9 @@ from numba.extending import register_jitable
 
 from oacdist.codes.weights import FRACTION_BITS, Integers, Weights
 from oacdist.counting import sums
-from oacdist.counting.compiling import kernel
 from oacdist.counting.sorting import argsort
 from oacdist.errors import TooLargeError
+from oacdist.kernels.compiling import kernel
 
 # The columns of a keyed table. REST is what the key leaves out, in units of 2^-62 of the key's own.
 KEY, CELL, COUNT, REST = range(4)

@@ -6,6 +6,7 @@ from typing import Protocol, TypeVar
 
 from oacdist.codes.code import Code
 from oacdist.codes.weights import MAX_WHOLE_BITS
+from oacdist.kernels.algorithm import LONGEST_CHUNK, THREAD_MEMORY
 
 
 class _Estimate(Protocol):
@@ -19,8 +20,6 @@ class _Estimate(Protocol):
 Plan = TypeVar("Plan", bound=_Estimate)
 
 MAX_SPLIT_N = 64
-THREAD_MEMORY = 900 * 2**20
-LONGEST_CHUNK = 20.0  # seconds
 _SHORTEST_CHUNK = 0.05
 _ENOUGH_CHUNKS = 256
 

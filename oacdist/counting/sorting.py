@@ -3,8 +3,8 @@
 import numpy as np
 
 from oacdist.codes.weights import Integers
-from oacdist.counting import simd
-from oacdist.counting.compiling import kernel
+from oacdist.kernels import simd
+from oacdist.kernels.compiling import kernel
 
 _DIGIT_BITS = 11
 _INDEX_BITS = 32

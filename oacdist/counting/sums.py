@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from oacdist.codes.weights import FRACTION_BITS, Integers, Weights
-from oacdist.counting.compiling import kernel
+from oacdist.kernels.compiling import kernel
 
 # A table's columns. COUNT patterns have this sum and lie in this CELL, which adds as the sums do.
 WHOLE, FRACTION, CELL, COUNT, IDENTITY = range(5)

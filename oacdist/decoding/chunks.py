@@ -9,9 +9,8 @@ import numpy as np
 
 from oacdist.codes.code import Code
 from oacdist.codes.weights import Integers
-from oacdist.counting.algorithm import Tally
-from oacdist.counting.sizing import LONGEST_CHUNK
 from oacdist.decoding import simulation
+from oacdist.kernels.algorithm import LONGEST_CHUNK, Tally
 
 FRAME, WRONG_BITS, SEARCH_ERROR = range(3)  # the columns of a tally's "failures"
 

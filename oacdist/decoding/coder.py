@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oacdist.codes.code import Code, scaled_products
-from oacdist.counting.compiling import kernel
+from oacdist.kernels.compiling import kernel
 
 Bits = NDArray[np.uint8]
 Integers = NDArray[np.int64]

@@ -14,8 +14,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from oacdist.counting.compiling import kernel
 from oacdist.decoding.coder import PRECISION, Coder, Integers
+from oacdist.kernels.compiling import kernel
 
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]

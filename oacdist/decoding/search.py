@@ -13,11 +13,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from oacdist.counting.compiling import kernel
-from oacdist.counting.simd import bit_length, popcount
 from oacdist.decoding.coder import PRECISION, Bits, Coder, Integers, encode_word, point_bit
 from oacdist.decoding.lookahead import PENALTY_BITS, Entries, Floats, fill_tables, table_starts
-from oacdist.decoding.vectors import LANES, below, every, load, look_up, negatives, store, store_chosen, total
+from oacdist.kernels.compiling import kernel
+from oacdist.kernels.simd import bit_length, popcount
+from oacdist.kernels.vectors import LANES, below, every, load, look_up, negatives, store, store_chosen, total
 
 Masks = NDArray[np.uint16]
 

@@ -10,8 +10,8 @@ from distributed.system import MEMORY_LIMIT
 
 from oacdist.amounts import duration
 from oacdist.codes.code import Code
-from oacdist.counting.algorithm import Algorithm
 from oacdist.errors import InputError, TooLargeError
+from oacdist.kernels.algorithm import Algorithm
 from oacdist.quantities.catalogue import QUANTITY_OF, SPECTRUM_METHODS
 from oacdist.quantities.job import Job
 

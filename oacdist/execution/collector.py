@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import xarray as xr
 
-from oacdist.counting.algorithm import Algorithm, Tally
 from oacdist.execution.budget import admit, admit_all
 from oacdist.execution.progress import Display, Progress
 from oacdist.execution.work import Outcome, explain
+from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.job import Job
 from oacdist.store.checkpoints import Checkpoint, layout_of
 from oacdist.store.errors import ConflictError, DamageError, StoreError

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from oacdist.counting.algorithm import Algorithm
 from oacdist.errors import TooLargeError
 from oacdist.execution.budget import admit
+from oacdist.kernels.algorithm import Algorithm
 from oacdist.quantities.job import Job
 from oacdist.store.checkpoints import resumable
 from oacdist.store.job_store import JobStore

@@ -18,12 +18,12 @@ from oacdist.clusters import (
     read_cluster,
 )
 from oacdist.clusters.signals import interruptible
-from oacdist.counting.compiling import is_compiled
 from oacdist.errors import OacdistError
 from oacdist.execution.collector import FAILURES_SHOWN, Collector
 from oacdist.execution.displays import choose_display
 from oacdist.execution.driver import Driver
 from oacdist.execution.work import count
+from oacdist.kernels.compiling import is_compiled
 from oacdist.quantities.job import Job
 from oacdist.store.job_store import JobStore
 from oacdist.sweeps import keys

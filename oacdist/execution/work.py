@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 # Every algorithm loads now, with the fingerprint, so that an upgrade under a running worker cannot mix two.
 import oacdist.quantities.catalogue  # noqa: F401
-from oacdist.counting.algorithm import Algorithm, Tally
 from oacdist.errors import OacdistError
 from oacdist.fingerprint import FINGERPRINT
+from oacdist.kernels.algorithm import Algorithm, Tally
 
 
 @dataclass(frozen=True)

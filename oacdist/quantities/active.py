@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
 from oacdist.counting.active import plan_active
-from oacdist.counting.algorithm import OVERLAP_BITS, Algorithm, Tally
 from oacdist.counting.walk import plan_walk
 from oacdist.counting.walk.graph import settled
 from oacdist.errors import TooLargeError
+from oacdist.kernels.algorithm import OVERLAP_BITS, Algorithm, Tally
 from oacdist.quantities.formulas import out_of_range
 from oacdist.quantities.identities import at_opposite_words
 from oacdist.quantities.labels import over_d

@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 import xarray as xr
 
-from oacdist.counting.algorithm import Algorithm, Tally
 from oacdist.errors import TooLargeError
+from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.formulas import NoCounting
 from oacdist.quantities.pairs import Pairs
 from oacdist.quantities.points import Point, at_crossover, crossover_of

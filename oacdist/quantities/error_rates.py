@@ -10,8 +10,8 @@ import numpy as np
 import xarray as xr
 
 from oacdist.codes.weights import Integers
-from oacdist.counting.algorithm import Algorithm, Tally
 from oacdist.decoding.chunks import FRAME, SEARCH_ERROR, WRONG_BITS, Simulation, in_order
+from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.points import Point, at_crossover, crossover_of
 from oacdist.quantities.quantity import Method, Request, broken
 from oacdist.theory.intervals import clopper_pearson

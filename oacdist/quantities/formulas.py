@@ -9,8 +9,8 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
-from oacdist.counting.algorithm import Algorithm, Tally
 from oacdist.errors import TooLargeError
+from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.labels import over_d
 from oacdist.quantities.quantity import Mark, Method, Quantity, Request, Style, broken
 from oacdist.theory import approximations as theory

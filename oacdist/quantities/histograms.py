@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from oacdist.codes.code import Code, rough_weights, whole_number
-from oacdist.counting.algorithm import Algorithm, Tally
 from oacdist.counting.ceilings import Alphabet, plan_ceilings
 from oacdist.counting.sums import TERNARY
 from oacdist.errors import TooLargeError
+from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.identities import SQUARED_SIZES
 from oacdist.quantities.labels import distances
 from oacdist.quantities.quantity import Method, Quantity, Request, broken

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from oacdist.codes.axes import in_order
 from oacdist.codes.code import Code
-from oacdist.counting.algorithm import Algorithm, Tally
+from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.catalogue import QUANTITIES, QUANTITY_OF
 from oacdist.quantities.quantity import Quantity, Request
 

@@ -9,11 +9,11 @@ from flint import fmpz_poly
 from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
-from oacdist.counting.algorithm import Algorithm, Tally
 from oacdist.counting.classes.plan import plan_classes
 from oacdist.counting.pairs.plan import plan_pairs
 from oacdist.counting.sizing import cheapest
 from oacdist.errors import TooLargeError
+from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.identities import SQUARED_SIZES, at_opposite_words
 from oacdist.quantities.labels import over_d
 from oacdist.quantities.quantity import Method, Quantity, Request, Style, broken

@@ -10,7 +10,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
-from oacdist.counting.algorithm import Algorithm, Tally
+from oacdist.kernels.algorithm import Algorithm, Tally
 
 
 @dataclass(frozen=True)

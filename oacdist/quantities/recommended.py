@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from oacdist.counting.algorithm import Algorithm, Tally
+from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.formulas import out_of_range
 from oacdist.quantities.labels import over_d
 from oacdist.quantities.quantity import Mark, Method, Quantity, Request, Style, broken

@@ -9,7 +9,6 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
-from oacdist.counting.algorithm import Algorithm, Tally
 from oacdist.counting.sizing import MAX_SPLIT_N
 from oacdist.counting.transfer.atoms import Floats
 from oacdist.counting.transfer.errors import estimate
@@ -18,6 +17,7 @@ from oacdist.counting.transfer.states import plan_float_walk
 from oacdist.counting.transfer.tallies import levels_of
 from oacdist.counting.walk.graph import settled
 from oacdist.errors import TooLargeError
+from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.active import active_algorithm, psi_soft
 from oacdist.quantities.formulas import out_of_range
 from oacdist.quantities.labels import over_d

@@ -11,9 +11,9 @@ import numpy as np
 import xarray as xr
 from pydantic import NonNegativeInt, PositiveInt
 
-from oacdist.counting.algorithm import Algorithm, Tally
 from oacdist.errors import TooLargeError
 from oacdist.fingerprint import FINGERPRINT
+from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.job import Job
 from oacdist.store.backends.files import Files
 from oacdist.store.errors import DamageError, ForbiddenError

@@ -6,7 +6,7 @@ Sums are fixed point, and two within a few units are taken as tied. That is enou
 import numba
 import numpy as np
 
-from oacdist.counting.simd import popcount
+from oacdist.kernels.simd import popcount
 from tests import oracle
 
 BITS = 46

@@ -15,10 +15,10 @@ import numpy as np
 
 import oacdist
 from oacdist import Code
-from oacdist.counting import sharing
 from oacdist.counting.classes.plan import plan_classes
 from oacdist.counting.classes.split import ClassSplit
 from oacdist.counting.pairs.plan import plan_pairs
+from oacdist.kernels import sharing
 from tests.benchmarks.memory import peak_mib
 from tests.counting.support import total
 

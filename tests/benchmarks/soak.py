@@ -24,7 +24,7 @@ from pathlib import Path
 import xarray as xr
 
 from oacdist import OacdistError, Store
-from oacdist.counting.algorithm import Tally
+from oacdist.kernels.algorithm import Tally
 from oacdist.store.backends.files import SCRATCH
 from oacdist.store.checkpoints import Checkpoint
 from oacdist.store.cubes import finished_cubes

@@ -17,8 +17,8 @@ import numpy as np
 
 from oacdist import Code, Store, sweep
 from oacdist.codes.weights import weights_of
-from oacdist.counting import sharing
 from oacdist.counting.pairs.plan import plan_pairs
+from oacdist.kernels import sharing
 from oacdist.quantities.job import Job
 from oacdist.sweeps.sweep_file import read_sweep_file
 from tests.benchmarks import brute_force

@@ -18,7 +18,7 @@ import oacdist
 from oacdist import Code, InputError, Rate
 from oacdist.codes import roots
 from oacdist.codes.notation import NAMED
-from oacdist.counting import sharing
+from oacdist.kernels import sharing
 
 SMALL_POLYNOMIALS = ["x^3-x^2-1", "x^4-x-1", "2x-3", "x^2-3", "7x^2-5x-9", "x^9-x^8-x^7+x^2-1", "x^16-x^3-1"]
 

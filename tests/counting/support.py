@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from oacdist import Code
-from oacdist.counting.algorithm import Tally
 from oacdist.counting.walk.graph import settled
+from oacdist.kernels.algorithm import Tally
 from oacdist.quantities.job import Job
 
 REFERENCE = Path(__file__).parents[3] / "shared" / "reference"

@@ -8,13 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from oacdist import Code
-from oacdist.counting import ordering, simd
+from oacdist.counting import ordering
 from oacdist.counting.active import ActiveSplit
-from oacdist.counting.algorithm import OVERLAP_BITS
 from oacdist.counting.ceilings import CeilingSplit
 from oacdist.counting.pairs import outside, partners
 from oacdist.counting.pairs import split as pairs
 from oacdist.counting.pairs.split import PairSplit
+from oacdist.kernels import simd
+from oacdist.kernels.algorithm import OVERLAP_BITS
 from oacdist.quantities.job import Job
 from tests import oracle
 from tests.counting.support import code_of, total

@@ -9,13 +9,12 @@ import pytest
 from oacdist import Code
 from oacdist.codes.code import bits_of
 from oacdist.counting.active import ActiveSplit, _Lists
-from oacdist.counting.algorithm import OVERLAP_BITS, Tally
 from oacdist.counting.ceilings import Alphabet, CeilingSplit
 from oacdist.counting.classes.split import ClassSplit
 from oacdist.counting.pairs import plan
 from oacdist.counting.pairs.split import PairSplit
 from oacdist.counting.pairs.tail import TailSplit
-from oacdist.counting.sizing import LONGEST_CHUNK, chunks_for
+from oacdist.counting.sizing import chunks_for
 from oacdist.counting.sums import TERNARY
 from oacdist.counting.transfer.ladder import Ladder
 from oacdist.counting.transfer.levels import Level
@@ -29,6 +28,7 @@ from oacdist.decoding import chunks
 from oacdist.decoding.chunks import Simulation, in_order
 from oacdist.decoding.simulation import failed_frames
 from oacdist.fingerprint import FINGERPRINT
+from oacdist.kernels.algorithm import LONGEST_CHUNK, OVERLAP_BITS, Tally
 from oacdist.quantities.job import Job
 from oacdist.store.checkpoints import layout_of
 from tests import oracle

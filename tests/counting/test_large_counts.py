@@ -9,12 +9,11 @@ from scipy.io import loadmat
 
 from oacdist import Code, TooLargeError
 from oacdist.counting.active import ActiveSplit, _Lists, plan_active
-from oacdist.counting.algorithm import OVERLAP_BITS
 from oacdist.counting.pairs import plan as pairs_plan
 from oacdist.counting.pairs.words import Words
-from oacdist.counting.sizing import LONGEST_CHUNK
 from oacdist.counting.sorting import argsort
 from oacdist.counting.walk import plan_walk
+from oacdist.kernels.algorithm import LONGEST_CHUNK, OVERLAP_BITS
 from oacdist.quantities.job import Job
 from tests.counting.support import REFERENCE, computed, needs_reference, reference_lines, total
 

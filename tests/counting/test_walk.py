@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 import oacdist
 from oacdist import Code, Rate
 from oacdist.counting.active import plan_active
-from oacdist.counting.algorithm import Tally
 from oacdist.counting.walk import plan_walk
 from oacdist.counting.walk.census import take_census
 from oacdist.counting.walk.excursions import excursions
 from oacdist.counting.walk.graph import plan_graph
 from oacdist.counting.walk.tree import TreeWalk, plan_tree
+from oacdist.kernels.algorithm import Tally
 from oacdist.quantities.job import Job
 from tests import oracle
 from tests.counting.walks import OVER_GOLDEN, UNDER_GOLDEN, counted, plain_walk, rate_of, soft

@@ -3,10 +3,10 @@ import warnings
 from decimal import Decimal, localcontext
 
 from oacdist import Code, Rate
-from oacdist.counting.algorithm import OVERLAP_BITS, Tally
 from oacdist.counting.walk import plan_walk
 from oacdist.counting.walk.graph import settled
 from oacdist.errors import OacdistWarning
+from oacdist.kernels.algorithm import OVERLAP_BITS, Tally
 from tests.oracle import POLYNOMIALS
 
 # Closer to golden than the kernel's fixed point can tell, below it and above it.

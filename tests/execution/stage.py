@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from oacdist.cli import main
-from oacdist.counting.algorithm import Tally
 from oacdist.execution import collector
+from oacdist.kernels.algorithm import Tally
 from oacdist.quantities.job import Job
 
 N = 12

@@ -6,7 +6,6 @@ from dataclasses import replace
 import pytest
 
 from oacdist import Code, OacdistError
-from oacdist.counting.algorithm import Tally
 from oacdist.counting.classes.split import ClassSplit
 from oacdist.decoding import chunks as frames_in_chunks
 from oacdist.execution import collector as collecting
@@ -16,6 +15,7 @@ from oacdist.execution.progress import Display
 from oacdist.execution.tasks import Task, TaskQueue
 from oacdist.execution.work import Outcome, count, perform
 from oacdist.fingerprint import FINGERPRINT
+from oacdist.kernels.algorithm import Tally
 from oacdist.quantities.pairs import Pairs
 from oacdist.store.checkpoints import saved_checkpoints
 from oacdist.store.job_store import JobStore

@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 
 from oacdist.codes.code import Code
-from oacdist.counting.algorithm import Tally
+from oacdist.kernels.algorithm import Tally
 from oacdist.quantities.job import Job
 from oacdist.store.checkpoints import saved_checkpoints
 from oacdist.store.job_store import JobStore

@@ -7,7 +7,7 @@ import pytest
 
 import oacdist
 from oacdist import fingerprint
-from oacdist.counting.algorithm import Tally
+from oacdist.kernels.algorithm import Tally
 from oacdist.store import checkpoints
 from oacdist.store.checkpoints import Checkpoint, layout_of, resumable, saved_checkpoints
 from oacdist.store.job_store import JobStore

@@ -13,7 +13,7 @@ import xarray as xr
 
 import oacdist
 from oacdist import InputError, Store
-from oacdist.counting.algorithm import Tally
+from oacdist.kernels.algorithm import Tally
 from oacdist.store.backends.files import SCRATCH
 from oacdist.store.checkpoints import Checkpoint, layout_of
 from oacdist.store.errors import ConflictError

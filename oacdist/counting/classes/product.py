@@ -13,11 +13,11 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from oacdist.codes.weights import Integers
-from oacdist.counting import simd
 from oacdist.counting.classes.halves import LANES, Half
 from oacdist.counting.classes.keys import Keys
 from oacdist.counting.classes.recursion import LINEAR, SUM, TARGET, VECTOR, Program, run
-from oacdist.counting.compiling import kernel
+from oacdist.kernels import simd
+from oacdist.kernels.compiling import kernel
 
 Counts = NDArray[np.int32]
 

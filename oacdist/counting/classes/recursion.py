@@ -12,9 +12,9 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from oacdist.codes.weights import Integers
-from oacdist.counting import simd
 from oacdist.counting.classes.halves import LANES, Steps
-from oacdist.counting.compiling import kernel
+from oacdist.kernels import simd
+from oacdist.kernels.compiling import kernel
 
 VECTOR = (0,) * LANES
 _LANES_8, _LANES_16, _LANES_24, _LANES_32, _LANES_40 = (VECTOR * count for count in range(1, 6))

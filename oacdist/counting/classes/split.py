@@ -6,13 +6,13 @@ import numpy as np
 
 from oacdist.codes.code import Code
 from oacdist.codes.weights import Integers
-from oacdist.counting import simd
-from oacdist.counting.algorithm import Tally
 from oacdist.counting.classes import product, recursion
 from oacdist.counting.classes.halves import Half
 from oacdist.counting.classes.keys import Keys
 from oacdist.counting.classes.states import HeavyStates, Table, light_states
-from oacdist.counting.sharing import shared
+from oacdist.kernels import simd
+from oacdist.kernels.algorithm import Tally
+from oacdist.kernels.sharing import shared
 
 
 @dataclass(frozen=True)

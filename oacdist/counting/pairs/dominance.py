@@ -18,10 +18,10 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from oacdist.codes.weights import Integers
-from oacdist.counting import simd
-from oacdist.counting.compiling import kernel
 from oacdist.counting.pairs.partners import END_BITS, END_MASK
 from oacdist.counting.pairs.words import RANK_BITS, RANK_MASK, Light
+from oacdist.kernels import simd
+from oacdist.kernels.compiling import kernel
 
 Counts = NDArray[np.int32]
 Lanes = tuple[int, ...]

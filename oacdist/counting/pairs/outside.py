@@ -7,11 +7,11 @@ depends on the row alone, and needs no tree.
 import numpy as np
 
 from oacdist.codes.weights import Integers
-from oacdist.counting import simd
-from oacdist.counting.compiling import kernel
 from oacdist.counting.pairs.dominance import Counts, carry, distance
 from oacdist.counting.pairs.partners import END_BITS, END_MASK
 from oacdist.counting.pairs.words import RANK_BITS, RANK_MASK, Light
+from oacdist.kernels import simd
+from oacdist.kernels.compiling import kernel
 
 _SECONDS_PER_PAIR = 0.7e-9
 _SECONDS_PER_BUTTERFLY = 1.0e-9

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from oacdist.codes.weights import Integers
-from oacdist.counting import simd
-from oacdist.counting.compiling import kernel
 from oacdist.counting.pairs.words import Blocks, Heavy
+from oacdist.kernels import simd
+from oacdist.kernels.compiling import kernel
 
 MAX_RUNS = 1 << 23  # listed at once, unless one D has more
 END_BITS = 32

@@ -14,10 +14,11 @@ from oacdist.counting.pairs.partners import MAX_RUNS
 from oacdist.counting.pairs.split import WAITING, PairSplit
 from oacdist.counting.pairs.tail import TailSplit
 from oacdist.counting.pairs.words import MAX_HEAVY, MAX_LIGHT
-from oacdist.counting.simd import lanes_for
-from oacdist.counting.sizing import LONGEST_CHUNK, cheapest, chunks_for, fits_fixed_point
+from oacdist.counting.sizing import cheapest, chunks_for, fits_fixed_point
 from oacdist.counting.walk import FEW_STATES
 from oacdist.counting.walk.states import find_states
+from oacdist.kernels.algorithm import LONGEST_CHUNK
+from oacdist.kernels.simd import lanes_for
 
 _MAX_WORDS = 1 << 23  # heavy words held at once
 _MAX_PARTS = 1 << 16

@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from oacdist.codes.code import Code
-from oacdist.counting import simd
-from oacdist.counting.algorithm import Tally, by_distance
 from oacdist.counting.pairs import dominance
 from oacdist.counting.pairs.outside import count_outside
 from oacdist.counting.pairs.partners import list_runs
 from oacdist.counting.pairs.words import Words
-from oacdist.counting.sharing import shared
+from oacdist.kernels import simd
+from oacdist.kernels.algorithm import Tally, by_distance
+from oacdist.kernels.sharing import shared
 
 WAITING = 2**15 + 40  # queries a strip; not a power of 2, whose multiples would share cache sets
 

@@ -12,13 +12,13 @@ import numpy as np
 
 from oacdist.codes.code import Code
 from oacdist.codes.weights import Integers
-from oacdist.counting import simd
-from oacdist.counting.algorithm import Tally, by_distance
-from oacdist.counting.compiling import kernel
 from oacdist.counting.pairs.dominance import Counts, Lanes, carry, distance
 from oacdist.counting.pairs.partners import END_BITS, END_MASK, list_runs
 from oacdist.counting.pairs.words import RANK_MASK, Words
-from oacdist.counting.sharing import shared
+from oacdist.kernels import simd
+from oacdist.kernels.algorithm import Tally, by_distance
+from oacdist.kernels.compiling import kernel
+from oacdist.kernels.sharing import shared
 
 _AHEAD = 16  # how many runs ahead to fetch partners
 _BORDER = 2  # rows of zeros beyond |delta| = 2^t: one for a carry, and one for a load to start early

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
 from oacdist.codes.weights import FRACTION_BITS, Integers, Weights, weights_of
-from oacdist.counting.compiling import kernel
 from oacdist.counting.sorting import argsort
 from oacdist.counting.sums import FRACTION_MASK
+from oacdist.kernels.compiling import kernel
 
 RANK_BITS = 22  # a packed word has its symbols above its rank or threshold
 RANK_MASK = (1 << RANK_BITS) - 1

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oacdist.codes.rate import Rate, scaled_powers
-from oacdist.counting.compiling import kernel
+from oacdist.kernels.compiling import kernel
 
 Floats = NDArray[np.float64]
 Pair = tuple[float, float]

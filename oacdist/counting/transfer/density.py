@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from oacdist.counting.compiling import kernel
 from oacdist.counting.transfer.atoms import Floats
+from oacdist.kernels.compiling import kernel
 
 U = np.uint64  # as an index, it spares Numba's test for a negative one, which would stop the SIMD
 

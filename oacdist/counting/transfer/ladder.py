@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from oacdist.codes.code import Code
-from oacdist.counting.algorithm import Algorithm, Tally
 from oacdist.counting.transfer.levels import LEVEL_RATIO, Level
 from oacdist.counting.transfer.tallies import tally_of
 from oacdist.counting.walk import plan_walk
+from oacdist.kernels.algorithm import Algorithm, Tally
 
 LEVELS = 6
 CELLS, NODES = 600, 120_000_000  # of the finest level: what 1e-4 takes at rates from 1/4 to 2/3

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from oacdist.counting.compiling import kernel
 from oacdist.counting.transfer.atoms import Floats
+from oacdist.kernels.compiling import kernel
 
 
 def with_returns(returns: dict[tuple[int, int], float], overlaps: Floats) -> Floats:

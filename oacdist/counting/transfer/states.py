@@ -9,13 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
-from oacdist.counting.algorithm import OVERLAP_BITS, Tally
-from oacdist.counting.compiling import kernel
-from oacdist.counting.sizing import THREAD_MEMORY
 from oacdist.counting.transfer.atoms import Floats
 from oacdist.counting.transfer.tallies import tally_of
 from oacdist.counting.walk import MOST_STATES
 from oacdist.counting.walk.states import find_states
+from oacdist.kernels.algorithm import OVERLAP_BITS, THREAD_MEMORY, Tally
+from oacdist.kernels.compiling import kernel
 
 U = np.uint64  # as an index, it spares Numba's test for a negative one, which would stop the SIMD
 _TERM_SECONDS = 1e-9  # one state, one symbol, one d

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from oacdist.counting.compiling import kernel
 from oacdist.counting.transfer.atoms import Floats
+from oacdist.kernels.compiling import kernel
 
 U = np.uint64  # as an index, it spares Numba's test for a negative one, which would stop the SIMD
 _LANES = 64  # atoms that go through side by side

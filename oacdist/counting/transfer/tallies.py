@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from oacdist.counting.algorithm import Tally
 from oacdist.counting.transfer.atoms import Floats
+from oacdist.kernels.algorithm import Tally
 
 
 def tally_of(level: int, overlap: Floats) -> Tally:

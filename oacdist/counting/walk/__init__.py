@@ -4,10 +4,10 @@ A pattern that leaves this range never comes back, and one with few non-zero sym
 """
 
 from oacdist.codes.code import Code
-from oacdist.counting.algorithm import Algorithm
 from oacdist.counting.walk.graph import plan_graph
 from oacdist.counting.walk.runs import plan_runs
 from oacdist.counting.walk.tree import plan_tree
+from oacdist.kernels.algorithm import Algorithm
 
 FEW_STATES = 1000
 MOST_STATES = 100_000

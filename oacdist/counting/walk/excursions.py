@@ -10,7 +10,6 @@ from oacdist.codes.exact import Exact
 from oacdist.codes.field import Number
 from oacdist.codes.notation import Coefficients
 from oacdist.codes.rate import Rate, minimal_polynomial
-from oacdist.counting.algorithm import OVERLAP_BITS
 from oacdist.counting.walk.tree_kernel import (
     HIGH_BITS,
     LOW_BITS,
@@ -19,6 +18,7 @@ from oacdist.counting.walk.tree_kernel import (
     start_visit,
     weight_limbs,
 )
+from oacdist.kernels.algorithm import OVERLAP_BITS
 
 Table = defaultdict[int, Counter[int]]  # by d, then by length
 

@@ -14,10 +14,10 @@ from flint import fmpz
 from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
-from oacdist.counting.algorithm import OVERLAP_BITS, Tally
-from oacdist.counting.compiling import kernel
 from oacdist.counting.sizing import chunks_for
 from oacdist.counting.walk.states import find_states
+from oacdist.kernels.algorithm import OVERLAP_BITS, Tally
+from oacdist.kernels.compiling import kernel
 
 PRIME_BITS = 30  # three residues add up within 32 bits
 CELL_SECONDS = 2e-10, 1.1e-9  # one count, one symbol, one prime: with the table in cache, and not

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from oacdist.codes.code import Code, exponents
 from oacdist.codes.radicals import PowerSum
-from oacdist.counting.algorithm import OVERLAP_BITS, Tally
 from oacdist.counting.sizing import chunks_for
 from oacdist.counting.walk import runs_kernel
 from oacdist.counting.walk.census import HOPELESS_SECONDS
@@ -19,6 +18,7 @@ from oacdist.counting.walk.excursions import overlap_of
 from oacdist.counting.walk.runs_kernel import COUNT, NODES, SHARE_BITS, Visit, ratios
 from oacdist.counting.walk.tree import CHUNK_OVERHEAD, SHARED_NODES_PER_CHUNK
 from oacdist.counting.walk.tree_kernel import HIGH_BITS, LOW_BITS, SPILL_BITS
+from oacdist.kernels.algorithm import OVERLAP_BITS, Tally
 
 # Timed on one AVX2 core at body rates from 1/4 to 9/10: a fixed cost, and a cost for each non-zero symbol.
 NODE_SECONDS = 16e-9, 0.8e-9

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oacdist.codes.code import Code, scaled_products
-from oacdist.counting.compiling import kernel
 from oacdist.counting.walk.tree_kernel import HIGH_BITS, LOW_BITS, MARGIN, ONE, SPILL_BITS, U
+from oacdist.kernels.compiling import kernel
 
 SHARE_BITS = 62  # a share of the subtrees is a range of numbers below 2^62
 NODES, COUNT, LOW, HIGH, SPILL = range(5)  # all nodes; and the whole patterns, with their sum of |tau|

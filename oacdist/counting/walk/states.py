@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from oacdist.codes.field import Number
 from oacdist.codes.notation import Coefficients
 from oacdist.codes.rate import Rate, minimal_polynomial, scaled_powers
-from oacdist.counting.algorithm import OVERLAP_BITS
 from oacdist.counting.walk.excursions import overlap_of
 from oacdist.forks import lazy_property
+from oacdist.kernels.algorithm import OVERLAP_BITS
 
 GUARD_BITS = 64
 

@@ -12,10 +12,10 @@ import numpy as np
 from flint import fmpz_poly
 
 from oacdist.codes.code import Code
-from oacdist.counting.algorithm import OVERLAP_BITS, Tally
 from oacdist.counting.sizing import chunks_for
 from oacdist.counting.walk.census import take_census
 from oacdist.counting.walk.excursions import Excursions, Table, excursions
+from oacdist.kernels.algorithm import OVERLAP_BITS, Tally
 
 CHUNK_OVERHEAD = 0.02  # seconds: the nodes before the frontier, and the series
 SHARED_NODES_PER_CHUNK = 2000  # enough subtrees for the chunks to come out even

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oacdist.codes.rate import Rate, scaled_powers
-from oacdist.counting.compiling import kernel
+from oacdist.kernels.compiling import kernel
 
 LOW_BITS = 52  # leaves room to add 1024 low limbs with no carry
 HIGH_BITS = 60

@@ -8,13 +8,13 @@ import pytest
 
 import oacdist
 from oacdist import Code
-from oacdist.counting import simd
 from oacdist.counting.classes import product, recursion
 from oacdist.counting.classes.halves import Half
 from oacdist.counting.classes.keys import Keys, keys_decide
 from oacdist.counting.classes.plan import plan_classes
 from oacdist.counting.classes.split import Tables
-from oacdist.counting.sizing import LONGEST_CHUNK, THREAD_MEMORY
+from oacdist.kernels import simd
+from oacdist.kernels.algorithm import LONGEST_CHUNK, THREAD_MEMORY
 from tests import oracle
 
 LONGEST = {"1/2": 64, "1/3": 45}

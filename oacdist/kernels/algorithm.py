@@ -6,6 +6,8 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+THREAD_MEMORY = 900 * 2**20  # the bytes that one chunk may hold
+LONGEST_CHUNK = 20.0  # seconds
 OVERLAP_BITS = 128  # a tally holds overlap[d] as a whole number of 2^-128, so that it too adds exactly
 
 

@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from oacdist.counting.numba_internals import SealedFiles, enable_cache
+from oacdist.kernels.numba_internals import SealedFiles, enable_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -19,7 +19,7 @@ def step(value):
 """
 CALLER = """
 from oacdist.counting.callee import step
-from oacdist.counting.compiling import is_compiled, kernel
+from oacdist.kernels.compiling import is_compiled, kernel
 
 @kernel
 def twice(value):

@@ -1,7 +1,7 @@
 """The private parts of Numba that we use: its cache of compiled functions, which has no public hook.
 
 Numba's own files go stale when a function that a kernel calls has changed, and a damaged one stops the run.
-tests/counting/test_kernel_cache.py fails if these parts move.
+tests/kernels/test_kernel_cache.py fails if these parts move.
 """
 
 import hashlib

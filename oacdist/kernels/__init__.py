@@ -1,0 +1,1 @@
+"""What counting and decoding share: compiling, vector instructions, and work in chunks that add."""

@@ -11,8 +11,13 @@ LOWEST := $(VENV)/lowest
 # The environment is made anew when PYTHON names another interpreter.
 INTERPRETER := $(shell "$(PYTHON)" -c 'import sys; print(sys.version_info >= (3, 11) and sys.hexversion or "")')
 READY := $(VENV)/ready-$(INTERPRETER)
+# etcd, Kubernetes and bubblewrap, from conda-forge.
+PROGRAMS := $(VENV)/programs
+# The folders of tests that have a target of their own.
+APART := notebooks kubernetes hosts image
 
-export PATH := $(if $(filter /%,$(VENV)),,$(CURDIR)/)$(BIN):$(PATH)
+HERE := $(if $(filter /%,$(VENV)),,$(CURDIR)/)
+export PATH := $(HERE)$(BIN):$(HERE)$(PROGRAMS)/on-path:$(PATH)
 # Without cached bytecode, each of the processes that a sweep or a test starts takes seconds longer.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -23,7 +28,7 @@ UV = index=$$($(PIP) config list | sed -n "s/^[^=]*\.index-url='\(.*\)'/\1/p" | 
 	env $${index:+UV_DEFAULT_INDEX="$$index"} $(BIN)/uv
 PINNED := --only-binary :all: -c constraints.txt
 
-.PHONY: paper test test-notebooks lint docs notebooks lowest
+.PHONY: paper test test-notebooks test-kubernetes test-hosts test-image programs lint docs notebooks lowest
 .NOTPARALLEL:
 
 paper: $(READY)-paper
@@ -32,10 +37,22 @@ paper: $(READY)-paper
 	$(BIN)/oacdist show results -r 1/2 -n 20
 
 test: $(READY)-test
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup --ignore tests/notebooks $(PYTEST_ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup $(APART:%=--ignore tests/%) $(PYTEST_ARGS)
 
 test-notebooks: $(READY)-test
 	$(BIN)/pytest -n 2 tests/notebooks
+
+# These three need root, since they make network namespaces. .ci/run lists their Debian packages.
+test-kubernetes: $(READY)-test programs
+	$(BIN)/pytest tests/kubernetes $(PYTEST_ARGS)
+
+test-hosts: $(READY)-test
+	$(BIN)/pytest tests/hosts $(PYTEST_ARGS)
+
+test-image: $(READY)-test programs
+	$(BIN)/pytest tests/image $(PYTEST_ARGS)
+
+programs: $(READY)-programs
 
 lint: $(READY)-test
 	$(BIN)/ruff check .
@@ -63,6 +80,18 @@ $(READY):
 	@test -n "$(INTERPRETER)" || { echo "oacdist needs Python 3.11 or later; try make PYTHON=python3.12" >&2; exit 1; }
 	@echo "Making $(VENV)"
 	@"$(PYTHON)" -m venv $(if $(wildcard $(VENV)/ready-*),--clear) $(VENV)
+	@touch $@
+
+# Only the programs that the tests run go on the path: a kubelet comes along, and must never be started.
+$(READY)-programs: $(READY)
+	@command -v micromamba > /dev/null || { echo "This needs micromamba, to install from conda-forge" >&2; exit 1; }
+	@echo "Installing Kubernetes into $(PROGRAMS)"
+	@rm -rf $(PROGRAMS)
+	@micromamba create --quiet --yes --prefix "$(HERE)$(PROGRAMS)" --channel conda-forge \
+	  kubernetes-server=1.34 kubernetes-client=1.34 etcd bubblewrap
+	@mkdir $(PROGRAMS)/on-path
+	@for name in etcd kube-apiserver kube-controller-manager kube-scheduler kubectl bwrap; do \
+	  ln -s ../bin/$$name $(PROGRAMS)/on-path; done
 	@touch $@
 
 # pip takes over where uv fails. Where a pinned version has no wheel, as on Intel Macs and with

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -88,12 +89,26 @@ def disagreement(first: xr.Dataset, second: xr.Dataset) -> str | None:
         if a.shape != b.shape:
             return str(name)
         if a.dtype.kind == b.dtype.kind == "f":
-            relative = _ERROR_RELATIVE if str(name).endswith("_error") else _RELATIVE
-            if not np.allclose(a, b, rtol=relative, atol=_ABSOLUTE, equal_nan=True):
+            relative, absolute = _tolerances(first, str(name))
+            if not np.allclose(a, b, rtol=relative, atol=absolute, equal_nan=True):
                 return str(name)
         elif not np.array_equal(a, b):
             return str(name)
     return None
+
+
+def _tolerances(result: xr.Dataset, name: str) -> tuple[float, Any]:
+    """The relative and the absolute one.
+
+    `x_error` estimates the error of `x`. Where that is tiny it is only the rounding noise of `x`, which
+    varies with the processor, so it may differ by as much as `x` itself may.
+    """
+    if not name.endswith("_error"):
+        return _RELATIVE, _ABSOLUTE
+    value = result.get(name.removesuffix("_error"))
+    if value is None or value.dtype.kind != "f" or value.shape != result[name].shape:
+        return _ERROR_RELATIVE, _ABSOLUTE
+    return _ERROR_RELATIVE, _ABSOLUTE + _RELATIVE * np.nan_to_num(abs(value.values), posinf=0)
 
 
 def shared_disagreement(kind: Quantity, first: xr.Dataset, second: xr.Dataset) -> str | None:

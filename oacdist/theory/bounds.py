@@ -6,6 +6,9 @@ over w, and Poltyrev's is the mean of min(1, R(w)).
 """
 
 import math
+from functools import lru_cache
+from itertools import accumulate
+from operator import mul
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -54,10 +57,15 @@ def _log_rivals(log_psi: Floats) -> Floats:
 
 def _log_choose(total: Integers | int, chosen: Integers, most: int) -> Floats:
     """ln C(total, chosen), for totals up to `most`."""
-    log_factorials = np.array([math.lgamma(k + 1) for k in range(most + 1)])
     rest = total - chosen
-    above, first, second = (log_factorials.take(k, mode="clip") for k in (total, chosen, rest))
+    above, first, second = (_log_factorials(most).take(k, mode="clip") for k in (total, chosen, rest))
     return np.where(np.minimum(chosen, rest) < 0, -np.inf, above - first - second)
+
+
+@lru_cache(maxsize=8)
+def _log_factorials(most: int) -> Floats:
+    """ln k! for k = 0..most, from the exact integers, so that no bound rests on a special function."""
+    return np.array([math.log(product) for product in accumulate(range(1, most + 1), mul, initial=1)])
 
 
 def _log_power(base: Floats, exponent: Integers) -> Floats:

@@ -4,11 +4,75 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
+import oacdist
+from oacdist import plots
 from oacdist.codes.code import Code
 from oacdist.decoding.simulation import failed_frames
+from oacdist.limits import MAX_FRAMES
 from oacdist.theory.intervals import clopper_pearson
+
+
+def at_most(errors, frames, rate, terms=700):
+    """P(at most `errors` of `frames` fail), with no special function, for a rate near errors / frames.
+
+    Each binomial term is a ratio times the one before. Those within 700 of `errors` are all that count
+    while the deviation is under 75, and dividing by their sum saves computing any one of them outright.
+    """
+    k, steps, odds = errors[:, None], np.arange(terms), (rate / (1 - rate))[:, None]
+    above = np.cumprod((frames - k - steps).clip(0) / (k + steps + 1) * odds, axis=1).sum(axis=1)
+    below = 1 + np.cumprod((k - steps).clip(0) / (frames - k + steps + 1) / odds, axis=1).sum(axis=1)
+    return below / (below + above)
+
+
+@pytest.mark.parametrize("frames", [2, 100, 5001, 35_233, 10**6, 2 * 10**8, 2**31 - 2, 10**12, MAX_FRAMES])
+def test_every_count_up_to_5000_is_right_to_eight_digits(frames):
+    errors = np.arange(min(5001, frames + 1))
+    low, high = clopper_pearson(errors, frames)
+    some, not_all = errors > 0, errors < frames
+    for counts, end, chance in [
+        (errors[some] - 1, low[some], 0.975),
+        (errors[not_all], high[not_all], 0.025),
+    ]:
+        assert (at_most(counts, frames, end * (1 - 1e-8)) > chance).all()
+        assert (at_most(counts, frames, end * (1 + 1e-8)) < chance).all()
+
+
+def test_a_point_with_999_errors_lies_in_its_interval_and_can_be_drawn():
+    point = oacdist.error_rates(
+        "1/2", 12, crossover="0.01", paths=16, seed=7, max_errors=2000, max_frames=35233
+    )
+    assert point.frame_errors.item() == 999
+    assert point.fer_low.item() < point.fer.item() < point.fer_high.item() < 0.031
+    plots.fer(point)
+
+
+def test_1000_errors_in_many_frames():
+    assert clopper_pearson(1000, 2 * 10**8)[0] == pytest.approx(4.695e-6, rel=1e-3)
+
+
+@pytest.mark.parametrize("errors", [10**6, 10**12, MAX_FRAMES // 2])
+def test_huge_counts_give_the_normal_interval_and_its_mirror_image(errors):
+    rate = errors / MAX_FRAMES
+    half_width = 1.959964 * (rate * (1 - rate) / MAX_FRAMES) ** 0.5
+    low, high = clopper_pearson(errors, MAX_FRAMES)
+    assert (rate - low, high - rate) == pytest.approx((half_width, half_width), rel=1e-3, abs=0)
+    assert clopper_pearson(MAX_FRAMES - errors, MAX_FRAMES) == pytest.approx((1 - high, 1 - low), abs=1e-10)
+
+
+@pytest.mark.parametrize("factor", [1 + 1e-7, 0.5, 1e9, np.nan])
+def test_a_wrong_inverse_is_put_right(monkeypatch, factor):
+    counts = [0, 1, 40, 999, 10**6], 10**6
+    expected, inverse = clopper_pearson(*counts), special.betaincinv
+    monkeypatch.setattr(special, "betaincinv", lambda *arguments: inverse(*arguments) * factor)
+    np.testing.assert_allclose(clopper_pearson(*counts), expected, rtol=2e-9)
+
+
+def test_a_wrong_beta_function_gives_an_error_and_no_interval(monkeypatch):
+    monkeypatch.setattr(special, "betaincc", lambda a, b, x: np.full(np.shape(x), 0.5))
+    with pytest.raises(oacdist.OacdistError, match="10 errors in 100 frames"):
+        clopper_pearson(10, 100)
 
 
 def test_each_end_leaves_out_two_and_a_half_percent():

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from oacdist.aliases import (
         CrossoversLike,
         MethodsLike,
+        NumberLike,
+        NumbersLike,
         PathLike,
         ProfilesLike,
         RateLike,
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
     from oacdist.api.convergence import closed_forms, divergence, psi3
     from oacdist.api.counts import coset_sizes, hds, shift_histogram
     from oacdist.api.densities import shift_density
-    from oacdist.api.error_rates import error_bounds, error_rates
+    from oacdist.api.error_rates import error_bounds, error_limits, error_rates
     from oacdist.api.store import Store
     from oacdist.api.sweeps import plan, sweep
     from oacdist.codes.code import Code
@@ -34,6 +36,8 @@ _MODULES = {
     "aliases": [
         "CrossoversLike",
         "MethodsLike",
+        "NumberLike",
+        "NumbersLike",
         "PathLike",
         "ProfilesLike",
         "RateLike",
@@ -47,7 +51,7 @@ _MODULES = {
     "api.convergence": ["closed_forms", "divergence", "psi3"],
     "api.counts": ["coset_sizes", "hds", "shift_histogram"],
     "api.densities": ["shift_density"],
-    "api.error_rates": ["error_bounds", "error_rates"],
+    "api.error_rates": ["error_bounds", "error_limits", "error_rates"],
     "api.store": ["Store"],
     "api.sweeps": ["plan", "sweep"],
     "codes.code": ["Code"],
@@ -55,11 +59,11 @@ _MODULES = {
 }
 
 __all__ = [
-    "Code", "Codec", "CrossoversLike", "InputError", "MethodsLike", "OacdistError", "OacdistWarning",
-    "PathLike", "ProfilesLike", "Rate", "RateLike", "RatesLike", "Store", "TooLargeError", "WholeLike",
-    "WholesLike", "__version__", "ccs", "ccs_constants", "closed_forms", "cluster", "coset_sizes",
-    "divergence", "error_bounds", "error_rates", "hds", "plan", "psi3", "shift_density", "shift_histogram",
-    "sweep",
+    "Code", "Codec", "CrossoversLike", "InputError", "MethodsLike", "NumberLike", "NumbersLike",
+    "OacdistError", "OacdistWarning", "PathLike", "ProfilesLike", "Rate", "RateLike", "RatesLike", "Store",
+    "TooLargeError", "WholeLike", "WholesLike", "__version__", "ccs", "ccs_constants", "closed_forms",
+    "cluster", "coset_sizes", "divergence", "error_bounds", "error_limits", "error_rates", "hds", "plan",
+    "psi3", "shift_density", "shift_histogram", "sweep",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:  # or a type checker would take any misspelt name

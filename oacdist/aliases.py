@@ -4,12 +4,14 @@ import os
 from collections.abc import Iterable
 from fractions import Fraction
 
-from oacdist.codes.code import WholeLike
+from oacdist.codes.code import NumberLike, WholeLike
 from oacdist.codes.rate import RateLike, SupportsArray
 
 __all__ = [
     "CrossoversLike",
     "MethodsLike",
+    "NumberLike",
+    "NumbersLike",
     "PathLike",
     "ProfilesLike",
     "RateLike",
@@ -24,8 +26,10 @@ RatesLike = RateLike | Iterable[RateLike]
 """Rates: "1/2", ["1/2", "golden"] or "0.1:0.9:0.1"."""
 ProfilesLike = str | SupportsArray | Iterable[str]
 """Profiles: "4@1/8, *, 2@1", or a list of such. To read a store, "all" will do, as it does for tails."""
-CrossoversLike = float | str | Fraction | SupportsArray | Iterable[float | str | Fraction]
-"""Crossover probabilities: 0.05, [0.06, 0.07] or "0.02:0.08:0.01"."""
+NumbersLike = float | str | Fraction | SupportsArray | Iterable[float | str | Fraction]
+"""Numbers, such as the levels of a channel: 0.05, [0.06, 0.07] or "0.02:0.08:0.01"."""
+CrossoversLike = NumbersLike
+"""Crossover probabilities."""
 MethodsLike = str | Iterable[str]
 """Names of methods: "exact", ["exact", "soft"] or "exact,soft"."""
 PathLike = str | os.PathLike[str]

@@ -1,6 +1,9 @@
 """The stated limits on input, set above real use."""
 
-MAX_N = 1024
+MAX_N = 8192  # of a code, its codec and its error rate
+MAX_SPECTRUM_N = 1024  # C(n, d) fits a float up to here
+MAX_ALPHABET = 256
+MAX_DISTANCE = MAX_SPECTRUM_N * (MAX_ALPHABET - 1)
 MAX_DEGREE = 64
 MAX_COSET_MEMBERS = 2**22
 MAX_DIGITS = 100  # of a number as typed, and of the numerator and denominator of its value

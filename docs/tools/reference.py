@@ -21,6 +21,7 @@ _ROLES = {
     "axis": "Keys that name codes",
     "methods": "Keys that say what to compute",
     "option": "Keys that say what to compute",
+    "view": "Keys that say how to read results",
     "run": "Keys that steer a run",
 }
 

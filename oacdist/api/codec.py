@@ -1,29 +1,46 @@
 """Encoding words, and decoding them with side information."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
-from fractions import Fraction
-from numbers import Real
 from typing import Any, SupportsFloat
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from oacdist.aliases import NumberLike
+from oacdist.api.codec_input import SideInformation, place_of, read_indices, read_side_information, read_words
 from oacdist.codes.code import Code
 from oacdist.decoding import decoder
-from oacdist.decoding.coder import Bits, coder_of, encode
+from oacdist.decoding.codecs import codec_of
+from oacdist.decoding.family_codec import FamilyCodec, Found, Indices, Likelihoods
 from oacdist.errors import InputError, shown
+from oacdist.sweeps.readers import read_risk
+
+IndicesLike = ArrayLike | Sequence[ArrayLike]
 
 
-@dataclass(frozen=True)
+class _Default(int):
+    """The default for most codes. It gives way to that of the code's family."""
+
+
+_USUAL_PATHS = _Default(FamilyCodec.default_paths)
+
+
+@dataclass(frozen=True, repr=False)
 class Codec:
-    """A code's encoder, and a decoder that keeps the best `paths` prefixes at each symbol.
+    """A code's encoder, and a list decoder, which keeps the likeliest beginnings of a word at each symbol.
 
-    The arithmetic has 61 bits, so this is a finite-precision neighbour of the ideal code: on long
-    words `encode` and `Code.coset` agree in their leading bits only. Results are the same on every
-    machine. A codec holds no state, and its methods release the GIL, so threads can share one.
+    With a register, the codec is the code exactly. Other codes are rounded to about 60 bits, so on long words
+    `encode` and `Code.coset` agree in their leading bits only. Results are the same on every machine. A codec
+    holds no state, and its methods release the GIL, so threads can share one.
 
-    Decoding takes time in proportion to n times `paths`, and `memory` bytes. At the limit of 2^20 paths
-    and n = 1024 that is 420 MiB.
+    Args:
+        code: A code of any family.
+        paths: The most beginnings that are kept: 1024, or 65536 with a register. A search takes time in
+            proportion to n times its paths, and up to `memory` bytes.
+        max_risk: Start with 16 paths, and search again with four times as many while the chance that the true
+            word was missed is over this. With 0 it takes all `paths` at once. The default is 0.02 with a
+            register, and else 0.
 
     >>> codec = Codec(Code("2/3", 12, tail=4))
     >>> codec
@@ -37,129 +54,125 @@ class Codec:
 
     code: Code
     _: KW_ONLY
-    paths: int = 1024
+    paths: int = _USUAL_PATHS
+    max_risk: NumberLike | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.code, Code):
             raise InputError(f"a codec needs a Code, not {shown(self.code)}; try Codec(Code('1/2', 256))")
-        object.__setattr__(self, "paths", decoder.checked_paths(self.paths))
+        paths = None if self.paths is _USUAL_PATHS else decoder.checked_paths(self.paths)
+        codec = codec_of(self.code, paths, None if self.max_risk is None else read_risk(self.max_risk))
+        object.__setattr__(self, "paths", codec.paths)
+        object.__setattr__(self, "max_risk", float(codec.max_risk))
 
     @property
     def memory(self) -> int:
-        """The most bytes that `decode` holds, besides copies of its arguments and its result."""
-        return decoder.memory(self.code, self.paths)
+        """The most bytes that a search holds, besides copies of its arguments and its result."""
+        return self._codec.memory
 
-    def encode(self, words: ArrayLike) -> NDArray[np.uint8]:
-        """The coset index of each word: 0s and 1s of shape (..., n) give (..., code.bits).
+    def encode(self, words: ArrayLike) -> Any:
+        """The index of each word's coset, as 0s and 1s with the most significant first.
 
-        A word starts with its heaviest symbol, and an index with its most significant bit.
+        Args:
+            words: Symbols in the shape (..., n), each word with its heaviest first.
+
+        Returns:
+            An array of the shape (..., code.bits). With a bias, indices vary in length: a list has an array
+            for each word, and one word gives one array.
 
         >>> Codec(Code("1/2", 4)).encode([[0, 0, 1, 1], [1, 1, 1, 1]]).tolist()
         [[0, 1], [1, 1]]
         """
-        symbols = _binary(words, "words", self.code.n)
-        indices = encode(coder_of(self.code), symbols.reshape(-1, self.code.n))
-        return indices.reshape(*symbols.shape[:-1], self.code.bits)
+        symbols = read_words(words, "words", self.code)
+        bits, lengths = self._codec.encode(symbols.reshape(-1, self.code.n))
+        if lengths is None:
+            return bits.reshape(*symbols.shape[:-1], bits.shape[1])
+        indices = np.empty(len(bits), object)
+        for frame, length in enumerate(lengths):
+            indices[frame] = bits[frame, :length].copy()
+        return indices.reshape(symbols.shape[:-1]).tolist()
 
     def decode(
         self,
-        bits: ArrayLike,
+        bits: IndicesLike,
         side: ArrayLike | None = None,
         *,
         crossover: SupportsFloat | None = None,
         llr: ArrayLike | None = None,
+        log_likelihoods: ArrayLike | None = None,
+        **channel: SupportsFloat | None,
     ) -> NDArray[np.uint8]:
-        """For each index in `bits`, the likeliest word of its coset that the search finds.
+        """For each index, the likeliest word of its coset that the search finds, in the shape (..., n).
 
-        Give `side`, the words as seen through a binary symmetric channel, with its `crossover` from 0
-        to 1/2. Or give `llr`, ln p(0)/p(1) for each symbol: 0 for an erased one, and an infinity for a
-        known one (beyond 709 all count alike). Either has the shape (..., n), as has the result.
+        Give `side` with the level of its channel; or `llr` alone; or `log_likelihoods` alone.
+
+        Args:
+            bits: The indices, as `encode` gives them.
+            side: The words as seen through a channel, in the shape (..., n).
+            crossover: From 0 to 1/2, for a binary symmetric channel.
+            llr: ln p(y | 0) / p(y | 1) for each symbol of a binary code: 0 for an erased one, and an infinity
+                for a known one. The search needs their true scale. A bias is not part of them.
+            log_likelihoods: ln p(y | letter) for each symbol and letter, in the shape (..., n, alphabet).
+            **channel: `sigma`, where `side` is 1 - 2x plus Gaussian noise; or `laplace`, for a larger
+                alphabet.
 
         >>> Codec(Code("1/2", 4)).decode([0, 1], llr=[2.0, 0.5, -1.0, 0.0]).tolist()
         [0, 0, 1, 0]
         """
-        n = self.code.n
-        if llr is None and side is not None and crossover is not None:
-            given, strength = _binary(side, "side", n), decoder.llr_of(_crossover(crossover))
-        elif llr is not None and side is None and crossover is None:
-            given, strength = _ratios(llr, n), None
-        else:
-            raise InputError(
-                "give side and crossover, or llr alone; try decode(bits, side, crossover=0.05) or "
-                "decode(bits, llr=llr)"
-            )
-        indices = _binary(bits, "bits", self.code.bits)
-        if indices.shape[:-1] != given.shape[:-1]:
-            raise InputError(
-                f"bits has the shape {indices.shape}, but the side information has {given.shape}; "
-                f"try one row for each index, in the shape {(*indices.shape[:-1], n)}"
-            )
-        self._check_indices(indices)
-        indices, rows = indices.reshape(-1, self.code.bits), given.reshape(-1, n)
-        words = np.empty(rows.shape, dtype=np.uint8)
-        for batch in decoder.batches(self.code, self.paths, 0, len(rows)):
-            ratios = rows[batch] if strength is None else np.where(rows[batch], -strength, strength)
-            words[batch] = decoder.decode(self.code, indices[batch], ratios, self.paths)
-        return words.reshape(given.shape)
-
-    def _check_indices(self, indices: Bits) -> None:
-        """Every index has a word, up to that of the word of all ones."""
-        last = self.encode(np.ones(self.code.n, dtype=np.uint8))
-        first_difference = (indices != last).argmax(axis=-1, keepdims=True)
-        beyond = np.take_along_axis(indices > last, first_difference, axis=-1)[..., 0]
-        if beyond.any():
-            raise InputError(
-                f"no word has the index in bits{_place(beyond)}: this code's indices end at "
-                f"{shown(''.join(map(str, last)))}; try the bits that encode gave, most significant first"
-            )
-
-
-def _numbers(values: ArrayLike, name: str, length: int) -> NDArray[Any]:
-    try:
-        array = np.asarray(values)
-    except (ValueError, TypeError):  # such as rows of unequal length
-        array = None
-    if array is None or array.dtype.kind not in "biuf" or np.ma.is_masked(values):
-        raise InputError(
-            f"{name} must be an array of real numbers, not {shown(values)}; try the shape (frames, {length})"
+        given = read_side_information(
+            self.code, side, llr, log_likelihoods, channel | {"crossover": crossover}
         )
-    if array.shape[-1:] != (length,):
-        raise InputError(
-            f"the last axis of {name} must have length {length} for this code, but the shape is "
-            f"{array.shape}; try ({length},) or (frames, {length})"
+        codec, words = self._codec, np.empty(given.rows.shape[:2], np.uint8)
+        for batch, indices, likelihoods in self._batches(bits, given):
+            words[batch] = codec.decode(indices, likelihoods)
+        return words.reshape(*given.shape, self.code.n)
+
+    def search(
+        self,
+        bits: IndicesLike,
+        side: ArrayLike | None = None,
+        *,
+        crossover: SupportsFloat | None = None,
+        llr: ArrayLike | None = None,
+        log_likelihoods: ArrayLike | None = None,
+        **channel: SupportsFloat | None,
+    ) -> Found:
+        """As `decode`, with the same arguments, but it also says how likely each word is to be wrong.
+
+        Returns:
+            `words`, as from `decode`; and `risk`, in the shape (...). That is an estimate, and assumes that
+            the channel is as you say, with independent noise on each symbol.
+        """
+        given = read_side_information(
+            self.code, side, llr, log_likelihoods, channel | {"crossover": crossover}
         )
-    return array
+        codec, words, risk = self._codec, np.empty(given.rows.shape[:2], np.uint8), np.empty(len(given.rows))
+        for batch, indices, likelihoods in self._batches(bits, given):
+            words[batch], risk[batch] = codec.search(indices, likelihoods)
+        return Found(words.reshape(*given.shape, self.code.n), risk.reshape(given.shape))
 
+    def __repr__(self) -> str:
+        is_usual = not self.max_risk and not self._codec.default_max_risk
+        max_risk = "" if is_usual else f", max_risk={self.max_risk}"
+        return f"Codec(code={self.code!r}, paths={self.paths}{max_risk})"
 
-def _binary(values: ArrayLike, name: str, length: int) -> NDArray[Any]:
-    array = _numbers(values, name, length)
-    if (wrong := (array != 0) & (array != 1)).any():
-        advice = "llr= for soft values" if name == "side" else "one 0 or 1 to an element"
-        raise InputError(
-            f"{name} must hold only 0 and 1, but {name}{_place(wrong)} is {array[wrong][0]}; try {advice}"
-        )
-    return array.astype(np.uint8, order="C")
+    @property
+    def _codec(self) -> FamilyCodec:
+        return codec_of(self.code, self.paths, read_risk(self.max_risk))
 
-
-def _ratios(values: ArrayLike, length: int) -> NDArray[Any]:
-    array = _numbers(values, "llr", length)
-    if array.dtype == bool:
-        raise InputError("llr holds true and false; try decode(bits, side, crossover=0.05) for hard values")
-    if (wrong := np.isnan(array)).any():
-        raise InputError(f"llr{_place(wrong)} is NaN; try 0 for a symbol of which nothing is known")
-    return array.astype(np.float64, order="C")
-
-
-def _crossover(value: Any) -> Fraction:
-    number = np.asarray(value).item() if getattr(value, "shape", None) == () else value
-    if isinstance(number, Real) and not isinstance(number, bool) and 0 <= number <= 0.5:  # type: ignore[operator]
-        return Fraction(str(number))  # the decimal that was typed, as in a sweep
-    raise InputError(
-        f"crossover must be one number from 0 to 1/2, not {shown(value)}; try 0.05, or llr= for a channel "
-        "that differs between symbols"
-    )
-
-
-def _place(wrong: NDArray[np.bool_]) -> str:
-    """The subscript of the first true element, if there are axes."""
-    return str(np.argwhere(wrong)[0].tolist()) if wrong.ndim else ""
+    def _batches(
+        self, bits: IndicesLike, given: SideInformation
+    ) -> Iterator[tuple[slice, Indices, Likelihoods]]:
+        codec = self._codec
+        indices = read_indices(bits, codec, given.shape)
+        if len(indices.bits) and (fault := codec.why_no_word(indices)):
+            frame, reason = fault
+            where = place_of((np.arange(len(indices.bits)) == frame).reshape(given.shape))
+            raise InputError(
+                f"no word has the index in bits{where}: {reason}; try the bits that encode gave, "
+                "most significant "
+                "first"
+            )
+        for first in range(0, len(indices.bits), codec.batch):
+            batch = slice(first, first + codec.batch)
+            yield batch, indices.rows(batch), given.likelihoods(given.rows[batch])

@@ -8,7 +8,7 @@ from oacdist.codes.notation import write_polynomial
 from oacdist.codes.numerals import whole_number
 from oacdist.codes.rate import Rate, RateLike
 from oacdist.counting.walk.zeros import shortest_zero
-from oacdist.limits import MAX_N
+from oacdist.limits import MAX_SPECTRUM_N
 from oacdist.quantities.labels import over_d
 from oacdist.quantities.species_table import Psi3
 from oacdist.theory.closed_forms import ClosedForms, find_closed_forms
@@ -52,7 +52,7 @@ def divergence(r: RateLike, max_d: WholeLike = 6) -> xr.Dataset:
     >>> plastic.power.values.tolist(), plastic.witness.sel(d=4).item()
     ([0, 0, 0, 1, 1, 1, 2], 'x^3-x-1')
     """
-    rate, max_d = Rate(r), whole_number(max_d, "max_d", 0, MAX_N, 6)
+    rate, max_d = Rate(r), whole_number(max_d, "max_d", 0, MAX_SPECTRUM_N, 6)
     zero = shortest_zero(rate, max_d)
     power = np.arange(max_d + 1) // (np.count_nonzero(zero) if zero else max_d + 1)
     witness = np.where(power > 0, write_polynomial(zero or ()), "").astype(object)

@@ -1,16 +1,26 @@
 """The counts of one code, computed now and not stored."""
 
+from typing import Unpack
+
 import xarray as xr
 from distributed import Client
 
 from oacdist.aliases import MethodsLike, RateLike, WholeLike, WholesLike
-from oacdist.codes.code import Code
+from oacdist.api.calls import code_and_rest, lists_keys, takes_code
+from oacdist.api.one_code import assemble
+from oacdist.codes.code import Code, CodeKeys
 from oacdist.execution.runner import compute
 from oacdist.quantities.labels import labelled_array, one_cell
-from oacdist.sweeps import keys
-from oacdist.sweeps.sweep import read_selection, read_spectra
+from oacdist.sweeps.keys import SpectrumOptions, read
+from oacdist.sweeps.sweep import check_options, read_selection, read_spectra
 
 
+class SpectrumKeys(CodeKeys, SpectrumOptions, total=False):
+    """The keywords of `Code`, and the options of the method sampled."""
+
+
+@takes_code
+@lists_keys()
 def hds(
     r: RateLike,
     n: WholeLike,
@@ -18,71 +28,91 @@ def hds(
     max_d: WholeLike | None = None,
     client: Client | None = None,
     *,
-    tail: WholeLike | None = None,
-    profile: str | None = None,
     budget: float | None = None,
+    **keys: Unpack[SpectrumKeys],
 ) -> xr.Dataset:
-    """The Hamming distance spectrum psi(d; n) of the code of rate r and length n, over d = 0..n or max_d.
+    """The distance spectrum psi(d; n): the mean number of words at distance d from a word, in its coset.
 
-    `tail` and `profile` are as for `Code`. Each method gives `psi_<method>` as float64: exact, soft (TH-2),
-    hard (TH-3), binomial (TH-1), fast (TH-4), transfer or recommended. A flag `<method>_in_range` or
-    `<method>_converged` is 0 where a value is in doubt. With exact come the `pairs`, and with soft or hard
-    the `active` patterns, as exact integers of any size.
+    Args:
+        r: The rate; or a `Code`, which then stands for n and the keywords of `Code` too.
+        n: The length.
+        methods: Any of exact, soft (TH-2), hard (TH-3), binomial (TH-1), fast (TH-4), transfer, recommended,
+            sampled and least_distance.
+        max_d: The largest distance that is wanted.
+        client: Where the work runs; by default, on your current Dask client, or else on this machine's cores.
+        budget: A job that would take more core-hours than this (24 by default) raises TooLargeError at once.
+        **keys: The keywords of `Code`; and for sampled, `words`, `seed` and `pool`.
 
-    The work runs on `client`, or on your current Dask client, or else on this machine's cores. A job
-    that would take more than `budget` core-hours (24 by default) raises TooLargeError at once.
+    Returns:
+        `psi_<method>` over d, as float64. A flag `<method>_in_range` or `<method>_converged` is 0 where a
+        value is in doubt. With exact come the `pairs`, and with soft or hard the `active` patterns, as exact
+        integers of any size. `least_distance` is one number.
 
     >>> spectrum = hds("1/2", 4, methods="exact")
     >>> spectrum.psi_exact.values.tolist(), spectrum.pairs.values.tolist()
     ([1.0, 1.25, 1.75, 0.75, 0.375], [16, 20, 28, 12, 6])
     """
-    code, wanted = (
-        Code(r, n, tail=tail, profile=profile),
-        read_spectra(methods=keys.read("methods", methods), max_d=max_d),
-    )
-    return one_cell(compute(wanted.jobs_of(code), client, budget), code, wanted.variables, wanted.max_d)
+    code, options = code_and_rest(r, n, keys)
+    wanted = read_spectra(methods=read("methods", methods), max_d=max_d, **options)
+    check_options([wanted])
+    jobs = wanted.jobs_of(code)
+    results = dict(zip(jobs, compute(jobs, client, budget), strict=True))
+    parts = [assemble(code, method, wanted, results.__getitem__) for method in wanted.methods]
+    return one_cell(parts, code, wanted.variables, wanted.max_d)
 
 
+@takes_code
+@lists_keys()
 def shift_histogram(
     r: RateLike,
     n: WholeLike,
     positions: WholesLike | None = None,
     client: Client | None = None,
     *,
-    tail: WholeLike | None = None,
-    profile: str | None = None,
     budget: float | None = None,
+    **keys: Unpack[CodeKeys],
 ) -> xr.DataArray:
     """c(t; d) over (d, t): how many patterns with d non-zero digits have the shift t = sgn(tau) ceil(|tau|).
 
-    With `positions`, it is c(t; j^d) over t for that one j^d, where 1 is the lightest symbol.
-    The other arguments are as for `hds`.
+    Args:
+        r: The rate, or a `Code`.
+        n: The length.
+        positions: The non-zero digits j^d, where 1 is the lightest symbol. It then gives c(t; j^d) over t.
+        client: As for `hds`.
+        budget: As for `hds`.
+        **keys: The keywords of `Code`.
 
     >>> shift_histogram("1/2", 4).sum("t").values.tolist()
     [1, 8, 24, 32, 16]
     >>> shift_histogram("1/2", 4, positions=[1, 4]).sel(t=[1, 2]).values.tolist()
     [1, 1]
     """
-    return _array(
-        Code(r, n, tail=tail, profile=profile), client, budget, methods="histogram", positions=positions
-    )
+    return _array(Code(r, n, **keys), client, budget, methods="histogram", positions=positions)
 
 
+@takes_code
+@lists_keys()
 def coset_sizes(
     r: RateLike,
     n: WholeLike,
     client: Client | None = None,
     *,
-    tail: WholeLike | None = None,
-    profile: str | None = None,
     budget: float | None = None,
+    **keys: Unpack[CodeKeys],
 ) -> xr.DataArray:
-    """How many words lie in each coset, over m from 0. The other arguments are as for `hds`.
+    """How many words lie in each coset, over m from 0.
+
+    Args:
+        r: The rate, or a `Code`.
+        n: The length.
+        client: As for `hds`.
+        budget: As for `hds`.
+        **keys: The keywords of `Code`.
 
     >>> coset_sizes("1/2", 4).values.tolist()
     [1, 4, 7, 4]
     """
-    return _array(Code(r, n, tail=tail, profile=profile), client, budget, methods="cosets")
+    return _array(Code(r, n, **keys), client, budget, methods="cosets")
 
 
 def _array(code: Code, client: Client | None, budget: float | None, **values: object) -> xr.DataArray:

@@ -1,15 +1,18 @@
 """A store of results, from Python."""
 
 from collections import Counter
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 import xarray as xr
 
-from oacdist.aliases import MethodsLike, PathLike, ProfilesLike, RateLike, RatesLike, WholeLike, WholesLike
+from oacdist.aliases import MethodsLike, PathLike, RateLike, RatesLike, WholeLike, WholesLike
 from oacdist.amounts import counted
-from oacdist.codes.axes import axes_of
-from oacdist.codes.code import Code
+from oacdist.api.calls import code_and_rest, lists_keys, may_take_code, method_takes_code
+from oacdist.codes.axes import AXES, axes_of, values_of
+from oacdist.codes.code import Code, CodeKeys
 from oacdist.codes.display import html_table
 from oacdist.codes.rate import Rate
 from oacdist.errors import InputError
@@ -24,19 +27,27 @@ from oacdist.store.maintenance.merge import Merged, merge
 from oacdist.store.maintenance.removal import Removed, remove
 from oacdist.store.maintenance.status import Status, status_of
 from oacdist.store.maintenance.verify import Verdict, verify
-from oacdist.sweeps.keys import Options
+from oacdist.sweeps.keys import Choice, Options, names
 from oacdist.sweeps.ranges import read_whole, with_known_rates
-from oacdist.sweeps.readers import read_distances
+from oacdist.sweeps.readers import read_distances, read_time
 from oacdist.sweeps.sweep import read_selection, read_spectra
 from oacdist.sweeps.sweep_file import read_sweep_file
 
 _LISTED = 12  # values of an axis, in a notebook
 
 
+class CellKeys(CodeKeys, Options, total=False):
+    """The keywords of `Code`, and the options that choose among its results."""
+
+
 class Store:
     """The results in a folder or at s3://bucket/prefix. Every call sees what is there at that moment.
 
     Opening writes nothing, and a place that has no store yet reads as empty.
+
+    Args:
+        location: The store. The path of a cube stands for the results that it holds.
+        as_of: A day or a moment in UTC, such as "2026-03-01": read only what had been computed by then.
 
     >>> import tempfile, oacdist
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -45,70 +56,73 @@ class Store:
     [16, 20, 28, 12, 6]
     """
 
-    def __init__(self, location: PathLike) -> None:
-        self._store = JobStore(location)
+    def __init__(self, location: PathLike, *, as_of: str | date | None = None) -> None:
+        self._store = JobStore(location, as_of=None if as_of is None else read_time(as_of))
 
     @property
     def location(self) -> str:
         return self._store.location
 
+    @may_take_code
+    @lists_keys()
     def dataset(
         self,
-        r: RatesLike | None = None,
+        r: RatesLike | Code | None = None,
         n: WholesLike | None = None,
         methods: MethodsLike | None = None,
         max_d: WholeLike | None = None,
-        *,
-        tail: WholesLike | None = None,
-        profile: ProfilesLike | None = None,
-        **options: Unpack[Options],
+        **options: Unpack[Choice],
     ) -> xr.Dataset:
-        """The spectra over (r, n, d), with NaN for what is not computed: all of them, or a selection.
+        """Results as labelled arrays over r and n, with NaN for what is not computed.
 
-        They are those of the plain codes. A `tail` or a `profile`, which may be "all", adds a dimension of
-        that name. Exact counts would not fit its floats: `hds` and `export` give those. If the methods fer
-        or bounds are named, their variables lie over `crossover`.
+        Spectra lie over d too, and error rates, bounds and limits over their channel. Exact counts would not
+        fit its floats: `hds` and `export` give those.
+
+        Args:
+            r: The rates, or one `Code`. By default, as for every argument, all that there are.
+            n: The lengths.
+            methods: By default the spectra; or the error rates, bounds and limits if there is no spectrum.
+            max_d: The largest distance that is wanted.
+            **options: Any other axis or option of a sweep, or "all" of it. An axis adds its dimension, and
+                without it the plain codes are meant. An option adds its dimension if it is a list.
+                `pool=True` joins seeds.
         """
-        keys = self._keys(r, n=n, methods=methods, max_d=max_d, tail=tail, profile=profile)
-        return self._store.dataset(read_spectra(POINT_METHODS, **keys, **options))
+        chosen = read_spectra(POINT_METHODS, **self._keys(r, n=n, methods=methods, max_d=max_d, **options))
+        dataset = self._store.dataset(chosen)
+        if methods is None and not dataset.data_vars:
+            points = self._store.dataset(replace(chosen, methods=POINT_METHODS))
+            return points if points.data_vars else dataset
+        return dataset
 
+    @method_takes_code
+    @lists_keys()
     def hds(
         self,
         r: RateLike,
         n: WholeLike,
         methods: MethodsLike | None = None,
         max_d: WholeLike | None = None,
-        *,
-        tail: WholeLike | None = None,
-        profile: str | None = None,
-        **options: Unpack[Options],
+        **options: Unpack[CellKeys],
     ) -> xr.Dataset:
-        """One cell as `oacdist.hds` returns it, exact integers included. By default, every method held."""
-        wanted = read_spectra(methods=methods, max_d=max_d, **options)
-        return read_cell(
-            self._store, self._code(r, n, tail, profile), wanted, every_method=methods is not None
-        )
+        """One code's spectra as `oacdist.hds` returns them, with exact integers; by default, all held."""
+        code, others = self._code(r, n, options)
+        wanted = read_spectra(methods=methods, max_d=max_d, **others)
+        return read_cell(self._store, code, wanted, every_method=methods is not None)
 
+    @method_takes_code
+    @lists_keys()
     def shift_histogram(
-        self,
-        r: RateLike,
-        n: WholeLike,
-        positions: WholesLike | None = None,
-        *,
-        tail: WholeLike | None = None,
-        profile: str | None = None,
+        self, r: RateLike, n: WholeLike, positions: WholesLike | None = None, **keys: Unpack[CodeKeys]
     ) -> xr.DataArray:
         """As `oacdist.shift_histogram` returns it."""
-        (job,) = read_selection(methods="histogram", positions=positions).jobs_of(
-            self._code(r, n, tail, profile)
-        )
+        (job,) = read_selection(methods="histogram", positions=positions).jobs_of(self._code(r, n, keys)[0])
         return labelled_array(self._store.read(job), job.code)
 
-    def coset_sizes(
-        self, r: RateLike, n: WholeLike, *, tail: WholeLike | None = None, profile: str | None = None
-    ) -> xr.DataArray:
+    @method_takes_code
+    @lists_keys()
+    def coset_sizes(self, r: RateLike, n: WholeLike, **keys: Unpack[CodeKeys]) -> xr.DataArray:
         """As `oacdist.coset_sizes` returns them."""
-        job = Job.for_method("cosets", self._code(r, n, tail, profile))
+        job = Job.for_method("cosets", self._code(r, n, keys)[0])
         return labelled_array(self._store.read(job), job.code)
 
     def status(self, sweep_file: PathLike | None = None) -> Status:
@@ -123,51 +137,51 @@ class Store:
         """Copy another store's results into this one. If the two disagree, nothing is copied."""
         return merge(source._store if isinstance(source, Store) else JobStore(source), self._store)
 
+    @lists_keys()
     def remove(
         self,
-        r: RatesLike | None = None,
+        r: RatesLike | Code | None = None,
         n: WholesLike | None = None,
         methods: MethodsLike | None = None,
         max_d: WholeLike | None = None,
         *,
-        tail: WholesLike | None = None,
-        profile: ProfilesLike | None = None,
         version: str | None = None,
         dry_run: bool = False,
-        **options: Unpack[Options],
+        **options: Unpack[Choice],
     ) -> Removed:
         """Move a choice of results to the store's aside/, so that a sweep computes them anew.
 
         At least one argument must choose; `version` chooses what that version of oacdist computed, and
         `max_d` the partial spectra that stop there. Nothing is destroyed.
         """
-        keys = self._keys(r, n=n, methods=methods, max_d=max_d, tail=tail, profile=profile) | dict(options)
-        if version is None and all(value is None for value in keys.values()):
+        filters = self._keys(r, n=n, methods=methods, max_d=max_d, **options)
+        if version is None and all(
+            value is None for name, value in filters.items() if name not in names("view")
+        ):
             raise InputError(
                 "say which results to remove, by at least one filter; try -r 1/2 -n 20 --methods exact"
             )
-        chosen = read_selection(**keys | ({"methods": list(METHODS)} if methods is None else {}))
+        chosen = read_selection(**filters | ({"methods": list(METHODS)} if methods is None else {}))
         return remove(self._store, chosen, version, dry_run)
 
     def gc(self, dry_run: bool = False, keep_hours: float = KEEP_HOURS) -> list[Garbage]:
         """Remove orphans, spent checkpoints, and cubes that were superseded more than `keep_hours` ago."""
         return collect(self._store, dry_run, keep_hours)
 
+    @lists_keys()
     def export(
         self,
         path: PathLike,
-        r: RatesLike | None = None,
+        r: RatesLike | Code | None = None,
         n: WholesLike | None = None,
         methods: MethodsLike | None = None,
         max_d: WholeLike | None = None,
         *,
-        tail: WholesLike | None = None,
-        profile: ProfilesLike | None = None,
         d: WholesLike | None = None,
         format: str | None = None,
         digits: WholeLike | None = None,
         overwrite: bool = False,
-        **options: Unpack[Options],
+        **options: Unpack[Choice],
     ) -> Path:
         """Write a selection as zarr, netcdf, csv, json, latex or mat: by default, as the suffix says.
 
@@ -175,9 +189,7 @@ class Store:
         otherwise. `d` chooses the distances of a table.
         """
         rounding = None if digits is None else read_whole(digits, "digits", 1, 12, 4)
-        chosen = read_selection(
-            **self._keys(r, n=n, methods=methods, max_d=max_d, tail=tail, profile=profile), **options
-        )
+        chosen = read_selection(**self._keys(r, n=n, methods=methods, max_d=max_d, **options))
         return export(self._store, chosen, path, format, overwrite, read_distances(d), rounding)
 
     def __repr__(self) -> str:
@@ -187,7 +199,9 @@ class Store:
         jobs = [job for job, _ in self._store.inventory()]
         rows: dict[str, object] = {}
         for axis in axes_of(job.code for job in jobs) if jobs else ():
-            values = list(axis.arranged(axis.of(job.code) for job in jobs))
+            values = list(
+                map(axis.text, axis.arranged(values_of(job.code, [axis.name])[axis.name] for job in jobs))
+            )
             shown = values if len(values) <= _LISTED else [*values[: _LISTED - 1], "...", values[-1]]
             rows[axis.name] = ("; " if axis.name == "profile" else ", ").join(map(str, shown))
         methods = Counter(", ".join(job.methods) for job in sorted(jobs, key=Job.order))
@@ -195,9 +209,12 @@ class Store:
         return html_table(f"Store {Path(self.location).name}: {counted(len(jobs), 'result')}", rows)
 
     def _keys(self, r: object, **others: object) -> dict[str, object]:
+        if isinstance(r, Code):
+            if again := [name for name in AXES if others.get(name) is not None]:
+                raise InputError(f"the Code already says what {again[0]} is; try leaving that out")
+            return others | values_of(r, AXES)
         return {"r": with_known_rates(r, self._store.rates), **others}
 
-    def _code(self, r: RateLike, n: WholeLike, tail: WholeLike | None, profile: str | None) -> Code:
+    def _code(self, r: RateLike, n: WholeLike, keys: object) -> tuple[Code, dict[str, Any]]:
         known = with_known_rates(r, self._store.rates) or []
-        rate = known[0] if len(known) == 1 and isinstance(known[0], Rate) else r
-        return Code(rate, n, tail=tail, profile=profile)
+        return code_and_rest(known[0] if len(known) == 1 and isinstance(known[0], Rate) else r, n, keys)

@@ -2,29 +2,26 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
 from distributed import Client
 
 from oacdist.aliases import (
-    CrossoversLike,
     MethodsLike,
     PathLike,
-    ProfilesLike,
     RatesLike,
-    WholeLike,
     WholesLike,
 )
+from oacdist.api.calls import lists_keys
 from oacdist.clusters import read_cluster
-from oacdist.codes.axes import axes_of, labels_of
 from oacdist.errors import InputError, shown
 from oacdist.execution.plan import plan_sweep
 from oacdist.execution.runner import run_sweep
-from oacdist.quantities.labels import coordinates
+from oacdist.quantities.labels import code_coordinates
 from oacdist.store.job_store import JobStore
-from oacdist.sweeps.keys import KEYS
+from oacdist.sweeps.keys import KEYS, SweepKeys
 from oacdist.sweeps.sweep import Sweep
 from oacdist.sweeps.sweep_file import read_sweep_file
 
@@ -40,37 +37,41 @@ _PLAN_COLUMNS = {
 }
 
 
+@lists_keys()
 def sweep(
     file: PathLike | None = None,
     *,
     r: RatesLike | None = None,
     n: WholesLike | None = None,
-    tail: WholesLike | None = None,
-    profile: ProfilesLike | None = None,
     methods: MethodsLike | None = None,
-    max_d: WholeLike | None = None,
-    positions: WholesLike | None = None,
-    crossover: CrossoversLike | None = None,
-    paths: WholeLike | None = None,
-    max_errors: WholeLike | None = None,
-    max_frames: WholeLike | None = None,
-    seed: WholeLike | None = None,
-    spectrum: str | None = None,
     store: PathLike | None = None,
     budget: float | None = None,
     recompute: bool | None = None,
     client: Client | None = None,
     quiet: bool = False,
+    **keys: Unpack[SweepKeys],
 ) -> xr.Dataset:
-    """Compute what `store` lacks of each method, rate and length; return those cells over (r, n, d).
+    """Compute what `store` lacks of each method, rate and length, and return those results.
 
-    A `tail` or a `profile` adds a dimension of that name, and a cell that it does not fit is left out.
-    The variables of fer and bounds lie over `crossover` in place of d.
+    An interrupted sweep resumes when it is run again. If a job fails, the others are stored, and then
+    OacdistError names it. A combination of values that no code has is left out, with a warning.
 
-    The keywords are the keys of a sweep file, and take the place of the same keys in `file`. Histograms
-    and coset sizes are stored too, and `Store` reads them. An interrupted sweep resumes when it is run
-    again. If a job fails, the others are stored and then OacdistError names it. With `recompute`, what the
-    store holds is counted again and compared; if the two differ, both are kept and neither is served.
+    Args:
+        file: A sweep file. The keywords take the place of the same keys in it.
+        r: The rates.
+        n: The lengths.
+        methods: What to compute; by default exact, soft and hard.
+        store: Where results are kept; by default the folder `results`.
+        budget: Refuse any job that needs more core-hours than this (24 by default).
+        recompute: Count again what the store holds, and compare. If the two differ, both are kept and neither
+            is served.
+        client: As for `hds`.
+        quiet: Show no progress.
+        **keys: Any other key of a sweep file.
+
+    Returns:
+        The results as `Store.dataset` gives them. Histograms and coset sizes are stored too, and `Store`
+        reads them.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -78,7 +79,7 @@ def sweep(
     >>> spectra.psi_exact.sel(r=0.5, n=4).values.tolist()
     [1.0, 1.25, 1.75, 0.75, 0.375, nan, nan]
     """
-    wanted = _read(file, locals())
+    wanted = _read(file, {**locals(), **keys})
     settings = (
         None if client else read_cluster(wanted.cluster, Path(file).expanduser().parent if file else None)
     )
@@ -86,36 +87,28 @@ def sweep(
     return JobStore(wanted.store).dataset(*wanted.grids)
 
 
+@lists_keys()
 def plan(
     file: PathLike | None = None,
     *,
     r: RatesLike | None = None,
     n: WholesLike | None = None,
-    tail: WholesLike | None = None,
-    profile: ProfilesLike | None = None,
     methods: MethodsLike | None = None,
-    max_d: WholeLike | None = None,
-    positions: WholesLike | None = None,
-    crossover: CrossoversLike | None = None,
-    paths: WholeLike | None = None,
-    max_errors: WholeLike | None = None,
-    max_frames: WholeLike | None = None,
-    seed: WholeLike | None = None,
-    spectrum: str | None = None,
     store: PathLike | None = None,
     budget: float | None = None,
     recompute: bool | None = None,
+    **keys: Unpack[SweepKeys],
 ) -> xr.Dataset:
     """What each job of that `sweep` would cost, and how much of it is done. Nothing is computed or written.
 
-    A job that is too large is listed as refused. `.to_dataframe()` shows the plan as a table.
+    It takes the arguments of `sweep`. A job that is too large is listed as refused. `.to_dataframe()` shows
+    the plan as a table.
 
     >>> plan(r="1/2", n=[20, 200], methods="exact", store="nothing-yet").state.values.tolist()
     ['missing', 'refused']
     """
-    wanted = _read(file, locals())
+    wanted = _read(file, {**locals(), **keys})
     rows = list(plan_sweep(wanted))
-    axes = axes_of(row.job.code for row in rows)
 
     def column(values: list[Any], dtype: type, long_name: str) -> xr.Variable:
         return xr.Variable("job", np.array(values, dtype=dtype), {"long_name": long_name})
@@ -124,7 +117,7 @@ def plan(
         {name: column([getattr(row, name) for row in rows], *kind) for name, kind in _PLAN_COLUMNS.items()},
         coords={
             "job": column([str(row.job) for row in rows], object, "job"),
-            **coordinates("job", axes, [labels_of(row.job.code, axes) for row in rows]),
+            **code_coordinates("job", [row.job.code for row in rows]),
         },
     )
 

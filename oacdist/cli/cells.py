@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from oacdist.cli.output import print_json, print_note, print_table
-from oacdist.codes.axes import AXES, spellings
+from oacdist.codes.axes import AXES, values_of, ways_to_name
 from oacdist.export.columns import Column, columns_of, side_of
 from oacdist.quantities.catalogue import METHODS, POINT_METHODS, SPECTRUM_METHODS
-from oacdist.quantities.quantity import Method
+from oacdist.quantities.methods import Method
 from oacdist.store.cells import Cell, caveats, read_cells
 from oacdist.store.job_store import JobStore
 from oacdist.store.selection import Selection
@@ -25,8 +25,7 @@ def print_cells(location: str, keys: dict[str, object], distances: object, json:
         print_json(list(map(_record, cells)))
         return
     for index, cell in enumerate(cells):
-        options = "".join(f", {name} = {value}" for name, value in cell.options.items())
-        print("\n" * bool(index) + f"{cell.kind.title} at {cell.code.label}{options}")
+        print("\n" * bool(index) + f"{cell.kind.title} at {cell.label}")
         _print_columns(cell, [METHODS[name] for name in chosen.methods if METHODS[name] in cell.methods])
         for line in caveats([cell], by_d=True):
             print(f"* {line}")
@@ -57,8 +56,8 @@ def _note_gaps(cells: list[Cell], chosen: Selection, by_method: bool) -> None:
 
 def _values(cell: Cell, name: str, choices: Sequence[object]) -> list[object]:
     if AXES[name].is_optional:
-        return [spelt[name] for spelt in spellings(cell.code, {name: choices})]
-    return [AXES[name].of(cell.code)]
+        return [spelt[name] for spelt in ways_to_name(cell.code, {name: choices})]
+    return [values_of(cell.code, [name])[name]]
 
 
 def _texts(column: Column) -> list[str]:

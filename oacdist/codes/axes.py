@@ -1,89 +1,160 @@
-"""The axes along which codes are swept and laid out, and the labels that a code has on each."""
+"""The axes along which results are swept and laid out, and the labels that a code has on each."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar
 
 from oacdist.codes.code import Code
-from oacdist.codes.profile import BODY, DoesNotFitError
+from oacdist.codes.labels import label_of, read_level
+from oacdist.codes.profile import BODY, DoesNotFitError, without_tail
 from oacdist.codes.rate import Rate
 
 Labels = dict[str, Any]
-ALL: tuple[Any, ...] = ()  # in place of an optional axis's values: every one that there is
+Number = TypeVar("Number", Rate, Fraction)
+ALL: tuple[Any, ...] = ()  # in place of a key's values: every one that there is
 
 
 @dataclass(frozen=True)
 class Axis:
+    """A key whose values can lie along a dimension: a whole number or a word, which is its own label."""
+
     name: str  # of its key and its dimension
-    field: str  # the argument and the attribute of `Code`
-    coordinates: tuple[tuple[str, type, str], ...]  # the name, type and long name of each
-    plain: Any = None  # the plain code's value, on an axis that is there only where it is asked for
+    long_name: str
+    dtype: Any = int
+    plain: Any = None  # on an axis that is there only where it is needed: the value that is meant without it
 
     @property
     def is_optional(self) -> bool:
         return self.plain is not None
 
-    def of(self, code: Code) -> Any:
-        return code.definition.get(self.field, self.plain) if self.is_optional else getattr(code, self.field)
+    @property
+    def coordinates(self) -> dict[str, tuple[Any, str]]:
+        """The type and the long name of each coordinate that it can have."""
+        return {self.name: (self.dtype, self.long_name)}
 
     def arranged(self, values: Iterable[Any]) -> dict[Any, Labels]:
-        """The distinct values in ascending order, each with its labels."""
+        """The distinct values in ascending order, each with its label on each coordinate."""
         return {value: {self.name: value} for value in sorted(set(values))}
+
+    def text(self, value: Any) -> str:
+        """For people to read. Given back, it names the same value."""
+        return str(value)
+
+    def datum(self, value: Any) -> Any:
+        """For a file of data: a number if one names the value, and else its text."""
+        return value
+
+
+@dataclass(frozen=True)
+class NumberAxis(Axis):
+    """Its values are exact fractions, and its index holds their floats.
+
+    In the rare case that a float does not name its value, the coordinate `<name>_label` has the text.
+    """
+
+    dtype: Any = float
+
+    @property
+    def coordinates(self) -> dict[str, tuple[Any, str]]:
+        return super().coordinates | {f"{self.name}_label": (object, f"exact {self.long_name}")}
+
+    def arranged(self, values: Iterable[Fraction]) -> dict[Fraction, Labels]:
+        floats = _distinct_floats(set(values), float, label_of)
+        if all(read_level(near) == value for value, near in floats.items()):
+            return {value: {self.name: near} for value, near in floats.items()}
+        return {
+            value: {self.name: near, f"{self.name}_label": label_of(value)} for value, near in floats.items()
+        }
+
+    def text(self, value: Fraction) -> str:
+        return label_of(value)
+
+    def datum(self, value: Fraction) -> float | str:
+        return float(value) if read_level(float(value)) == value else label_of(value)
 
 
 class _RateAxis(Axis):
+    @property
+    def coordinates(self) -> dict[str, tuple[Any, str]]:
+        return {"rate": (object, "exact code rate"), "r": (float, self.long_name)}
+
     def arranged(self, values: Iterable[Rate]) -> dict[Rate, Labels]:
-        return {rate: {"rate": rate.label, "r": r} for rate, r in _distinct_floats(set(values)).items()}
+        floats = _distinct_floats(set(values), lambda rate: rate.r, lambda rate: rate.label)
+        return {rate: {"rate": rate.label, "r": r} for rate, r in floats.items()}
 
 
 AXES = {
     axis.name: axis
     for axis in (
-        _RateAxis("r", "rate", (("rate", object, "exact code rate"), ("r", float, "code rate"))),
-        Axis("n", "n", (("n", int, "code length"),)),
-        Axis("tail", "tail", (("tail", int, "symbols in the tail"),), 0),
-        Axis("profile", "profile", (("profile", object, "rates of the symbols, heaviest first"),), BODY),
+        _RateAxis("r", "code rate"),
+        Axis("n", "code length"),
+        Axis("tail", "symbols in the tail", plain=0),
+        Axis("profile", "rates of the symbols, heaviest first", object, plain=BODY),
+        Axis("register", "bits of the register", plain=0),
+        NumberAxis("bias", "chance that a symbol is 1", plain=Fraction(1, 2)),
+        Axis("alphabet", "letters of the alphabet", plain=2),
     )
 }
+OPTIONAL_AXES = tuple(name for name, axis in AXES.items() if axis.is_optional)
 
 
 def code_at(values: Mapping[str, Any]) -> Code:
     """The code that has these values on the axes so named."""
-    return Code(**{AXES[name].field: value for name, value in values.items()})
+    return Code(values["r"], **{name: value for name, value in values.items() if name != "r"})
+
+
+def values_of(code: Code, names: Collection[str]) -> dict[str, Any]:
+    """A code's own value on each of these axes. A profile includes the tail, unless that has an axis too.
+
+    >>> code = Code("3/4", 32, profile="*, 8@3/4, 12@1")
+    >>> values_of(code, ["profile"]), values_of(code, ["tail", "profile"])
+    ({'profile': '*, 8@3/4, 12@1'}, {'tail': 12, 'profile': '*, 8@3/4'})
+    """
+    values = {name: code.rate if name == "r" else getattr(code, name) for name in names}
+    if "profile" in values and "tail" in values:
+        values["profile"] = without_tail(code.profile, code.tail)
+    return values
 
 
 def axes_of(codes: Iterable[Code]) -> list[Axis]:
     """The axes that it takes to tell these codes from all others."""
-    defined = {name for code in codes if not code.is_plain for name in code.definition}
-    return [axis for axis in AXES.values() if not axis.is_optional or axis.field in defined]
+    needed = {name for code in codes if not code.is_plain for name in code.family.parameters}
+    return [axis for axis in AXES.values() if not axis.is_optional or axis.name in needed]
 
 
 def labels_of(code: Code, axes: Iterable[Axis] | None = None) -> Labels:
-    """On these axes, or on those that it needs. Given back as arguments, they name the same code.
+    """For a row of a table: on these axes, or on those that it needs. As arguments, they name the same code.
 
     >>> labels_of(Code("1/2", 20, profile="*, 4@1"))
     {'rate': '1/2', 'r': 0.5, 'n': 20, 'tail': 4}
     """
-    places = (axis.arranged([axis.of(code)]).values() for axis in axes or axes_of([code]))
-    return {name: label for (labels,) in places for name, label in labels.items()}
+    values = values_of(code, [axis.name for axis in axes or axes_of([code])])
+    others = {name: AXES[name].datum(value) for name, value in values.items() if name != "r"}
+    return {"rate": code.rate.label, "r": code.rate.r} | others
 
 
-def spellings(code: Code, choices: Mapping[str, Sequence[Any]]) -> Iterator[dict[str, Any]]:
+def ways_to_name(code: Code, choices: Mapping[str, Sequence[Any]]) -> Iterator[dict[str, Any]]:
     """Each way to name a code by its rate, its length, and values of the optional axes among `choices`.
 
-    >>> list(spellings(Code("1/2", 20, tail=4), {"tail": [0, 2, 4], "profile": ["*", "*, 2@1"]}))
+    There can be more than one, since a tail may be written as a part of the profile.
+
+    >>> list(ways_to_name(Code("1/2", 20, tail=4), {"tail": [0, 2, 4], "profile": ["*", "*, 2@1"]}))
     [{'tail': 2, 'profile': '*, 2@1'}, {'tail': 4, 'profile': '*'}]
     """
     names = tuple(name for name in choices if AXES[name].is_optional)
     if not names:
-        yield from [{}] * code.is_plain
+        if code.is_plain:
+            yield {}
         return
-    # With no tail beside it, a profile spells the tail too.
-    own = {name: code.profile if names == ("profile",) else AXES[name].of(code) for name in names}
-    for values in product(*(choices[name] or [own[name]] for name in names)):
+    own = values_of(code, names)
+    candidates = {name: choices[name] or [own[name]] for name in names}
+    for name in set(names) - {"tail", "profile"}:
+        candidates[name] = [own[name]] if own[name] in candidates[name] else []
+    for values in product(*candidates.values()):
         if _fitting_code(("r", "n", *names), (code.rate, code.n, *values)) == code:
             yield dict(zip(names, values, strict=True))
 
@@ -97,25 +168,30 @@ def _fitting_code(names: tuple[str, ...], values: tuple[Any, ...]) -> Code | Non
 
 
 def in_order(code: Code) -> tuple[Any, ...]:
-    return code.rate, code.n, AXES["profile"].of(code), code.tail
+    """A key for sorting codes."""
+    if code.is_plain:
+        return code.rate, code.n, ()
+    return code.rate, code.n, tuple(values_of(code, OPTIONAL_AXES[::-1]).values())
 
 
-def _distinct_floats(rates: set[Rate]) -> dict[Rate, float]:
-    """Each rate's r, ascending. Where rates round alike, the shortest label keeps the nearest float and
-    the others step to the next free one on their side, so that r stays a unique index.
+def _distinct_floats(
+    values: set[Number], as_float: Callable[[Number], float], label: Callable[[Number], str]
+) -> dict[Number, float]:
+    """The float of each value, ascending. Where values round alike, the shortest label keeps the nearest
+    float and the others step to the next free one on their side, so that the floats stay a unique index.
 
-    >>> floats = _distinct_floats({Rate("1/2"), Rate("0.50000000000000000001")})
-    >>> list(floats.values())
+    >>> rates = {Rate("1/2"), Rate("0.50000000000000000001")}
+    >>> list(_distinct_floats(rates, lambda rate: rate.r, str).values())
     [0.5, 0.5000000000000001]
     """
-    owners: dict[float, Rate] = {}
+    owners: dict[float, Number] = {}
     displaced = []
-    for rate in sorted(rates, key=lambda rate: (len(rate.label), rate.label)):
-        if owners.setdefault(rate.r, rate) != rate:
-            displaced.append((rate, math.inf if rate > owners[rate.r] else -math.inf))
-    for rate, direction in displaced:
-        r = rate.r
-        while r in owners:
-            r = math.nextafter(r, direction)
-        owners[r] = rate
-    return {owners[r]: r for r in sorted(owners)}
+    for value in sorted(values, key=lambda value: (len(label(value)), label(value))):
+        if (owner := owners.setdefault(as_float(value), value)) != value:
+            displaced.append((value, math.inf if value > owner else -math.inf))
+    for value, direction in displaced:
+        near = as_float(value)
+        while near in owners:
+            near = math.nextafter(near, direction)
+        owners[near] = value
+    return {owners[near]: near for near in sorted(owners)}

@@ -1,44 +1,63 @@
-"""An overlapped arithmetic code, and what it does to one word."""
+"""An overlapped arithmetic code of any family, and what it does to one word."""
 
-import math
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
-from itertools import accumulate, pairwise, repeat
-from operator import mul
-from typing import Any
+from typing import Any, TypedDict, TypeVar
 
 import numpy as np
 
 from oacdist.codes.display import html_table
-from oacdist.codes.exact import Exact
-from oacdist.codes.field import Number
-from oacdist.codes.numerals import scalar
-from oacdist.codes.numerals import whole_number as whole_number
-from oacdist.codes.profile import BODY, Run, body_index, canonical_text, fit, is_body_and_tail
-from oacdist.codes.radicals import PowerSum, scaled_power_of_two
-from oacdist.codes.rate import Rate, RateLike, SupportsArray, scaled_powers
-from oacdist.errors import InputError, TooLargeError, shown
-from oacdist.limits import MAX_COSET_MEMBERS, MAX_N
+from oacdist.codes.families.biased import Biased, read_bias
+from oacdist.codes.families.binary import Binary
+from oacdist.codes.families.family import Family, Symbols
+from oacdist.codes.families.letters import Letters, read_alphabet
+from oacdist.codes.families.register import Register, read_register
+from oacdist.codes.labels import label_of
+from oacdist.codes.numerals import scalar, whole_number
+from oacdist.codes.profile import BODY, DoesNotFitError, body_index, canonical_text, fit, tail_alone
+from oacdist.codes.rate import Rate, RateLike, SupportsArray
+from oacdist.errors import InputError, shown
+from oacdist.limits import MAX_N
 
 WholeLike = int | float | str | Fraction | Decimal | SupportsArray
 """One whole number: 20, 20.0, "20", or a NumPy or xarray scalar."""
+NumberLike = float | str | Fraction | Decimal | SupportsArray
+"""One number: 0.1, "0.1", "1/30", or a NumPy or xarray scalar."""
 Word = str | Sequence[int] | SupportsArray
-_SYMBOLS: dict[object, str] = {0: "0", 1: "1", "0": "0", "1": "1"}
+SomeFamily = TypeVar("SomeFamily", bound=Family)
+
+_UNIFORM = Fraction(1, 2)
+
+
+class CodeKeys(TypedDict, total=False):
+    """The keywords of `Code`. Every function that names one code takes them."""
+
+    tail: WholeLike | None
+    profile: str | None
+    register: WholeLike | None
+    bias: NumberLike | None
+    alphabet: WholeLike | None
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Code:
-    """The code of rate r and length n. Words are written with the heaviest symbol first.
+    """An overlapped arithmetic code. Words are written with the heaviest symbol first.
 
-    Symbol i = 1..n, counted from the lightest, has a rate r_i and weighs a_i = X_i - X_(i-1), where
-    X_i = 2^(r_1 + .. + r_i). A word w lies in the coset m = ceil(sum of w_i a_i).
+    In the plain code, with x = 2^r, the i-th lightest symbol weighs a_i = (x - 1) x^(i-1), and a word w lies
+    in the coset m = ceil(sum of w_i a_i). The keywords change that.
 
-    In a plain code every r_i is r, so a_i = (x - 1) x^(i-1). `tail` gives that many of the lightest
-    symbols the rate 1. `profile` lists runs `count@rate`, heaviest first, with one `*` for the body;
-    a tail comes after it. The body takes what is left, so that r is always the mean of the r_i.
+    Args:
+        rate: r, the share of the source's bits that is sent; with a bias, the mean bits for a symbol.
+        n: The number of symbols in a word.
+        tail: So many of the lightest symbols are not compressed. The others, the body, make up the rate.
+        profile: A rate for each symbol, as runs `count@rate`, heaviest first, with one `*` for the body.
+            A tail comes after it.
+        register: Round the weights to so many bits, from 8 to 48, so that the code can be decoded from
+            both ends. It excludes every other keyword; 0 means none.
+        bias: The chance that a symbol is 1. It may have a tail.
+        alphabet: The number of letters, a power of 2 up to 256. It may have a tail or a profile.
 
     >>> code = Code("1/2", 4)
     >>> code.coset("0011"), code.members(1)
@@ -50,61 +69,99 @@ class Code:
     (136, Rate('1/2'), '*, 16@1')
     """
 
-    rate: Rate
-    n: int
-    _runs: tuple[Run, ...] = ()  # empty for a plain code, whose rate may be irrational
+    rate: Rate = field(compare=False)  # the family has both
+    n: int = field(compare=False)
+    family: Family
 
     def __init__(
-        self, rate: RateLike, n: WholeLike, *, tail: WholeLike | None = None, profile: str | None = None
+        self,
+        rate: RateLike,
+        n: WholeLike,
+        *,
+        tail: WholeLike | None = None,
+        profile: str | None = None,
+        register: WholeLike | None = None,
+        bias: NumberLike | None = None,
+        alphabet: WholeLike | None = None,
     ) -> None:
         object.__setattr__(self, "rate", Rate(rate))
         object.__setattr__(self, "n", whole_number(n, "the length n", 1, MAX_N, 20))
-        runs = []
-        if tail is not None or profile is not None:
-            length = 0 if tail is None else whole_number(tail, "the tail", 0, MAX_N, 16)
-            runs = fit(self.rate, self.n, length, BODY if profile is None else profile)
-        object.__setattr__(self, "_runs", tuple(runs))
+        family = _family(
+            self.rate,
+            self.n,
+            0 if tail is None else whole_number(tail, "the tail", 0, MAX_N, 16),
+            BODY if profile is None else profile,
+            0 if register is None else read_register(register),
+            _UNIFORM if bias is None else read_bias(bias),
+            2 if alphabet is None else read_alphabet(alphabet),
+        )
+        object.__setattr__(self, "family", family)
 
     @classmethod
     def from_definition(cls, definition: Mapping[str, Any]) -> "Code":
-        return cls(**definition)
+        exact = {"bias": Fraction(definition["bias"])} if "bias" in definition else {}
+        return cls(**{**definition, **exact})
 
     @property
     def definition(self) -> dict[str, Any]:
         """What names this code in a store, as flat JSON. Equal codes have equal definitions."""
-        return {"rate": self.rate.label, "n": self.n} | shape_of(self)
+        return {"rate": self.rate.label, "n": self.n} | self.family.parameters
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The keywords that make this code again, beside its rate and length."""
+        return self.family.parameters | ({"bias": label_of(self.bias)} if self.bias != _UNIFORM else {})
 
     @property
     def label(self) -> str:
         """The code as messages and titles name it: "r = 1/2, n = 20"."""
-        return ", ".join(f"{name} = {value}" for name, value in self.definition.items()).replace(
-            "rate", "r", 1
-        )
+        named = {"r": self.rate.label, "n": self.n} | self.keywords
+        return ", ".join(f"{name} = {value}" for name, value in named.items())
 
     @property
     def is_plain(self) -> bool:
-        """Whether all symbols have one rate."""
-        return not self._runs
+        """Whether it is the paper's code, which its rate and length alone name."""
+        return isinstance(self.family, Binary) and not self.family.runs
 
     @property
     def tail(self) -> int:
-        """How many of the lightest symbols have the rate 1. A plain code has no tail, even at r = 1."""
-        return self._runs[-1][0] if self._runs and self._runs[-1][1] == 1 else 0
+        """How many of the lightest symbols are not compressed. A plain code has no tail, even at r = 1."""
+        return self.family.tail
 
     @property
     def profile(self) -> str:
         """The one spelling of this code's profile, tail included."""
-        return canonical_text(self._runs) if self._runs else BODY
+        if self.family.runs:
+            return canonical_text(self.family.runs)
+        return f"{BODY}, {self.tail}@1" if self.tail else BODY
+
+    @property
+    def register(self) -> int:
+        """The bits of its register, or 0 if it has none."""
+        return self.family.register if isinstance(self.family, Register) else 0
+
+    @property
+    def bias(self) -> Fraction:
+        """The chance that a binary symbol is 1."""
+        return self.family.chance_of_one
+
+    @property
+    def alphabet(self) -> int:
+        """How many values a symbol can take."""
+        return self.family.letters
 
     @property
     def body_rate(self) -> Rate:
         """The rate of the `*` in `profile`: of the longest run, the tail aside."""
-        return Rate(self._runs[body_index(self._runs)][1]) if self._runs else self.rate
+        runs = self.runs
+        return runs[body_index(self.family.runs)][1] if self.family.runs else self.rate
 
     @property
     def runs(self) -> tuple[tuple[int, Rate], ...]:
         """(count, rate) of each run of symbols with one rate, heaviest first."""
-        return tuple((count, Rate(r)) for count, r in self._runs) or ((self.n, self.rate),)
+        if not isinstance(self.family, Binary | Letters):
+            raise self.family.lacks("rate for each symbol")
+        return tuple((count, Rate(r)) for count, r in self.family.runs) or ((self.n, self.rate),)
 
     @property
     def symbol_rates(self) -> tuple[Rate, ...]:
@@ -113,136 +170,93 @@ class Code:
 
     @property
     def bits(self) -> int:
-        """ceil(n r): how many bits a coset index takes."""
-        r = self.rate.fraction
-        return (self.cosets - 1).bit_length() if r is None else math.ceil(self.n * r)
+        """How many bits an index takes: ceil(n r) for a binary code. With a bias, the most that any takes."""
+        return self.family.bits
 
     @property
-    def weights(self) -> list[Exact]:
-        """a_1, .., a_n, exactly."""
-        return [upper - lower for lower, upper in pairwise(products(self))]
+    def mean_bits(self) -> float:
+        """The bits of an index, on average over the source. Only a bias makes that differ from `bits`."""
+        return self.family.mean_bits
+
+    @property
+    def largest_distance(self) -> int:
+        """Between any two words: n for a binary code, and n (alphabet - 1) in general."""
+        return self.family.largest_distance
+
+    @property
+    def weights(self) -> list[Any]:
+        """a_1, .., a_n, exactly, and the lightest first."""
+        return self.family.weights
 
     @property
     def cosets(self) -> int:
-        """How many coset indices there are: m runs from 0 to ceil(x^n) - 1."""
-        return math.ceil(Number.x(self.rate) ** self.n)
+        """How many coset indices there are. They run from 0."""
+        return self.family.cosets
 
-    def coset(self, word: Word) -> int:
-        """The index m of the word's coset."""
-        return math.ceil(self._weight(self._bits(word)))
+    def coset(self, word: Word) -> Any:
+        """The index m of the word's coset. With a bias, it is the pair of the index's length and value."""
+        return self.family.coset(self._symbols(word))
 
-    def members(self, m: WholeLike) -> list[str]:
-        """The words of coset m, in ascending order."""
-        return [f"{word:0{self.n}b}" for word in self._members(m)]
+    def members(self, m: Any) -> list[Any]:
+        """The words of coset m, in ascending order: text for a binary code, and else lists of letters."""
+        return [self.family.written(word) for word in self.family.members(m)]
 
     def spectrum(self, word: Word) -> list[int]:
-        """k(x, d) for d = 0..n: how many words of this word's coset lie at distance d from it."""
-        bits = self._bits(word)
-        counts = [0] * (self.n + 1)
-        for member in self._members(self.coset(word)):
-            counts[(member ^ bits).bit_count()] += 1
+        """k(x, d) for each d from 0: how many words of this word's coset lie at distance d from it."""
+        symbols, counts = self._symbols(word), [0] * (self.largest_distance + 1)
+        for member in self.family.members(self.family.coset(symbols)):
+            counts[self.family.distance(member, symbols)] += 1
         return counts
 
     def projections(self, word: Word) -> list[float]:
         """U_0, .., U_n: where the coset's point lies in the interval that is left after i symbols."""
-        bits, scales = self._bits(word), scaled_products(self, 64)
-        remainder = self.coset(word) - self._weight(bits)
-        # U_i = (m - the weight of the first i symbols) / X_(n-i), and both may pass the largest float.
-        projections = [float(remainder)]
-        for i, weight in enumerate(self.weights):
-            remainder += weight * (bits >> i & 1)
-            projections.append(float(remainder * Fraction(1 << 64, scales[i + 1])))
-        return projections[::-1]
+        return self.family.projections(self._symbols(word))
+
+    def family_as(self, kind: type[SomeFamily]) -> SomeFamily:
+        """Its `family`, for an algorithm that suits one kind alone."""
+        if not isinstance(self.family, kind):
+            raise InputError(f"this serves only {kind.name}, and not {self.label}")
+        return self.family
 
     def __repr__(self) -> str:
-        shape = "".join(f", {name}={value!r}" for name, value in shape_of(self).items())
-        return f"Code(rate={self.rate!r}, n={self.n}{shape})"
+        keywords = "".join(f", {name}={value!r}" for name, value in self.keywords.items())
+        return f"Code(rate={self.rate!r}, n={self.n}{keywords})"
 
     def _repr_html_(self) -> str:
-        runs = ", ".join(f"{count} at rate {rate}" for count, rate in self.runs)
-        rows = {"rate r": self.rate, "length n": self.n, "bits": self.bits, "symbols, heaviest first": runs}
+        rows = {"rate r": self.rate, "length n": self.n, "bits": f"{self.mean_bits:.6g}"}
+        if isinstance(self.family, Binary):
+            rows["symbols, heaviest first"] = ", ".join(f"{count} at rate {r}" for count, r in self.runs)
+        else:
+            rows |= self.keywords
         return html_table("Overlapped arithmetic code", rows)
 
-    def _weight(self, bits: int) -> Exact:
-        return signed_sum(self, [bits >> i & 1 for i in range(self.n)])
-
-    def _bits(self, word: Word) -> int:
+    def _symbols(self, word: Word) -> Symbols:
         given = np.asarray(word).tolist() if hasattr(word, "__array__") else word
-        items = map(scalar, given) if isinstance(given, Iterable) else ()
-        symbols = [_SYMBOLS.get(item, "?") if isinstance(item, Hashable) else "?" for item in items]
-        if len(symbols) != self.n or "?" in symbols:
-            raise InputError(
-                f"a word of this code has {self.n} symbols, each 0 or 1; try {shown('0' * self.n)}"
-            )
-        return int("".join(symbols), 2)
-
-    def _members(self, m: WholeLike) -> Iterator[int]:
-        """Search from the heaviest symbol down in fixed point; decide exactly near the coset's ends."""
-        m = whole_number(m, "the coset index m", 0, self.cosets - 1, 1)
-        if self.n * (1 - self.rate.r) > math.log2(MAX_COSET_MEMBERS):
-            raise TooLargeError(
-                f"a coset of this code has about 2^{self.n * (1 - self.rate.r):.0f} words, and at most "
-                f"{MAX_COSET_MEMBERS:,} can be listed; try a smaller n, or coset_sizes for the sizes alone"
-            )
-        powers = scaled_products(self, 96)
-        low, high, slack = (m - 1) << 96, m << 96, 2 * self.n + 2
-        stack = [(self.n, 0, 0)]
-        while stack:
-            left, bits, weight = stack.pop()
-            if weight > high + slack or weight + powers[left] - powers[0] < low - slack:
-                continue
-            if left:
-                stack.append((left - 1, bits << 1 | 1, weight + powers[left] - powers[left - 1]))
-                stack.append((left - 1, bits << 1, weight))
-            elif low + slack < weight < high - slack or math.ceil(self._weight(bits)) == m:
-                yield bits
+        letters = range(self.alphabet)
+        digits = {str(letter): letter for letter in letters[:10]}
+        items = list(map(scalar, given)) if isinstance(given, Iterable) else []
+        symbols: list[Any] = [digits.get(item) if isinstance(item, str) else item for item in items]
+        if len(symbols) != self.n or not all(np.isscalar(one) and one in letters for one in symbols):
+            allowed = "0 or 1" if self.alphabet == 2 else f"a letter from 0 to {self.alphabet - 1}"
+            example = shown(self.family.written((0,) * self.n))
+            raise InputError(f"a word of this code has {self.n} symbols, each {allowed}; try {example}")
+        return tuple(letters.index(symbol) for symbol in symbols)
 
 
-def shape_of(code: Code) -> dict[str, Any]:
-    """The keyword that tells this code from the plain one of its rate and length, if any does."""
-    if code.is_plain:
-        return {}
-    return {"tail": code.tail} if is_body_and_tail(code._runs) else {"profile": code.profile}
-
-
-@lru_cache(maxsize=64)
-def exponents(code: Code) -> tuple[Fraction, ...]:
-    """r_1 + .. + r_i for i = 0..n, of a code that is not plain."""
-    return tuple(accumulate((r for count, r in code._runs[::-1] for _ in range(count)), initial=Fraction(0)))
-
-
-def products(code: Code) -> Sequence[Exact]:
-    """X_0, .., X_n, exactly. X_i = x_1 .. x_i is 1 more than the weight of the i lightest symbols."""
-    if code.is_plain:
-        return list(accumulate(repeat(Number.x(code.rate), code.n), mul, initial=Number(code.rate, [1])))
-    return [PowerSum([(exponent, 1)]) for exponent in exponents(code)]
-
-
-@lru_cache(maxsize=256)
-def scaled_products(code: Code, bits: int) -> tuple[int, ...]:
-    """Integers within 1 of X_i 2^bits, for i = 0..n."""
-    if code.is_plain:
-        return scaled_powers(code.rate, code.n + 1, bits)
-    return tuple(scaled_power_of_two(exponent, bits) for exponent in exponents(code))
-
-
-def rough_weights(code: Code) -> list[float]:
-    """a_1, .., a_n in floats, for plans and invariants."""
-    logarithms = accumulate((rate.r for rate in code.symbol_rates), initial=0.0)
-    return [
-        math.expm1(rate.r * math.log(2)) * 2**lower
-        for rate, lower in zip(code.symbol_rates, logarithms, strict=False)
-    ]
-
-
-def bits_of(code: Code, symbols: int) -> float:
-    """log2 of X_i: the rates of so many of the lightest symbols, added up."""
-    return code.rate.r * symbols if code.is_plain else float(exponents(code)[symbols])
-
-
-def signed_sum(code: Code, digits: Sequence[int]) -> Exact:
-    """The sum of digit i times a_i, exactly. The digits come lightest first, and may stop short of n."""
-    by_product = [lower - upper for lower, upper in pairwise([0, *digits, 0])]
-    if code.is_plain:
-        return Number(code.rate, by_product)
-    return PowerSum((e, c) for e, c in zip(exponents(code), by_product, strict=False) if c)
+def _family(
+    rate: Rate, n: int, tail: int, profile: str, register: int, bias: Fraction, alphabet: int
+) -> Family:
+    asked = {"a register": register > 0, "a bias": bias != _UNIFORM, "a larger alphabet": alphabet > 2}
+    if len(chosen := [name for name, is_asked in asked.items() if is_asked]) > 1:
+        raise DoesNotFitError(f"{chosen[0]} and {chosen[1]} exclude one another; try one of them alone")
+    if register:
+        if tail or tail_alone(profile) != 0:
+            raise DoesNotFitError("a register excludes a tail and a profile; try one or the other")
+        return Register.fit(rate, n, register)
+    if bias != _UNIFORM:
+        if (own_tail := tail_alone(profile)) is None:
+            raise DoesNotFitError("a bias excludes a profile; try a tail, or no bias")
+        return Biased.fit(rate, n, bias, own_tail + tail)
+    if alphabet > 2:
+        return Letters.fit(rate, n, alphabet, tail, profile)
+    return Binary(rate, n, tuple(fit(rate, n, tail, profile)))

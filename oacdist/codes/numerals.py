@@ -23,7 +23,7 @@ _LOOKALIKES = str.maketrans(
     | dict.fromkeys("\u00f7\u2044\u2215", "/")
     | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff", " ")
 )
-_DRIFT = 8  # units in the last place that a little arithmetic, such as 0.1 + 0.2, may lose
+DRIFT = 8  # units in the last place that a little arithmetic, such as 0.1 + 0.2, may lose
 
 
 def plain(text: str) -> str:
@@ -104,7 +104,7 @@ def _from_float(value: float | np.floating[Any]) -> Fraction:
         return exact
     decimal = np.format_float_scientific(value)
     unit = Fraction(*np.abs(np.spacing(value)).as_integer_ratio())
-    rounded, drifted = (_simplest(exact - error, exact + error) for error in (unit / 2, _DRIFT * unit))
+    rounded, drifted = (_simplest(exact - error, exact + error) for error in (unit / 2, DRIFT * unit))
     choices = [(_digits(str(rounded)), rounded), (_digits(decimal.partition("e")[0]), Fraction(decimal))]
     # Any number has fractions p/q within 1/q^2 of it. One within 1/q^3 is no coincidence.
     if abs(drifted - exact) * drifted.denominator**3 < 1:

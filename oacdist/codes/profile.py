@@ -19,7 +19,7 @@ _MAX_CHARACTERS = MAX_N * (2 * MAX_DIGITS + 10)  # a run for each symbol, each w
 
 
 class DoesNotFitError(InputError):
-    """A tail or profile is well formed, but no code of this rate and length has it."""
+    """Each keyword is well formed, but no code of this rate and length has them all."""
 
 
 def tidy_profile(text: str) -> str:
@@ -58,6 +58,25 @@ def fit(rate: Rate, n: int, tail: int, profile: str) -> list[Run]:
     if not is_body_and_tail(runs):
         _check_digits(runs)  # so that the canonical text can be read back
     return runs if len(runs) > 1 else []
+
+
+def tail_alone(profile: str) -> int | None:
+    """The length of the tail, if the profile has nothing else beside its body.
+
+    >>> tail_alone("*"), tail_alone("*, 4@1"), tail_alone("2@1/4, *")
+    (0, 4, None)
+    """
+    match _read(profile):
+        case [None]:
+            return 0
+        case [None, (count, 1)]:
+            return count
+    return None
+
+
+def without_tail(profile: str, tail: int) -> str:
+    """A profile in its normal spelling, less the run of its tail."""
+    return profile.removesuffix(f", {tail}@1")
 
 
 def is_body_and_tail(runs: Sequence[Run]) -> bool:

@@ -13,7 +13,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from oacdist.codes.code import Code, scaled_products
+from oacdist.codes.code import Code
+from oacdist.codes.products import scaled_products
 from oacdist.codes.radicals import scaled_power_of_two
 from oacdist.codes.rate import scaled_powers
 

@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from oacdist.codes.code import Code, bits_of
+from oacdist.codes.code import Code
+from oacdist.codes.products import bits_of
 from oacdist.codes.weights import Integers, weights_of
 from oacdist.counting import ordering, ordering_plan, sums
 from oacdist.counting.ordering import CELL, COUNT, KEY, KIND, OFFSET, QUERY, REST, Merge, distance, kind_of

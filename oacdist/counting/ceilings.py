@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from oacdist.codes.code import Code, signed_sum
+from oacdist.codes.code import Code
+from oacdist.codes.products import signed_sum
 from oacdist.codes.weights import FRACTION_BITS, MAX_WHOLE_BITS, Integers, Weights, weights_of
 from oacdist.counting import ordering, ordering_plan, sums
 from oacdist.counting.ordering import CELL, COUNT, KEY, KIND, QUERY, Merge, kind_of

@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oacdist.codes.code import Code, scaled_products
+from oacdist.codes.code import Code
+from oacdist.codes.products import scaled_products
 from oacdist.kernels.compiling import kernel
 
 Bits = NDArray[np.uint8]

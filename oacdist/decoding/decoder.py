@@ -5,7 +5,8 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
-from oacdist.codes.code import Code, whole_number
+from oacdist.codes.code import Code
+from oacdist.codes.numerals import whole_number
 from oacdist.decoding import search
 from oacdist.decoding.coder import Bits, coder_of
 from oacdist.decoding.lookahead import Floats

@@ -49,7 +49,7 @@ def admit_all(jobs: Sequence[Job], budget: float) -> dict[Job, Algorithm]:
 
 def _affordable(job: Job, budget: float) -> Algorithm:
     algorithm = job.algorithm()
-    seconds = job.kind.seconds(job.request, algorithm)
+    seconds = job.seconds(algorithm)
     memory = algorithm.memory + RESULT_COPIES * job.size
     if memory > MEMORY_LIMIT:
         raise TooLargeError(

@@ -41,7 +41,7 @@ class OpenJob:
 
     @property
     def is_complete(self) -> bool:
-        needed = self.job.kind.chunks_needed(self.job.request, self.algorithm, self.sum.tally)
+        needed = self.job.chunks_needed(self.algorithm, self.sum.tally)
         return len(self.sum.done) >= needed and self.sum.done.issuperset(range(needed))
 
     def left(self, chunks: Iterable[int]) -> tuple[int, ...]:
@@ -67,7 +67,7 @@ class Collector:
         self.results: dict[Job, xr.Dataset] = {}
         self.failures: dict[Job, str] = {}
         self.computed: set[Job] = set()
-        self._jobs, self._budget = sorted(jobs, key=lambda job: -job.kind.priority(job.request)), budget
+        self._jobs, self._budget = sorted(jobs, key=lambda job: -job.priority), budget
         self._waiting: dict[Job, list[OpenJob]] = {}  # by the open job that they rest on
         self.algorithms = admit_all(jobs, budget)
         self._open: dict[Job, OpenJob] = {}
@@ -174,10 +174,10 @@ class Collector:
         starts = [Checkpoint(layout_of(algorithm), algorithm.chunks, frozenset(), Tally(), 0.0)]
         if self.store and algorithm.chunks > 1:
             starts += filter(None, [self.store.load_checkpoint(job, starts[0].layout)])
-        if self.store and job.kind.goes_on and not self._recompute:
+        if self.store and job.simulated and not self._recompute:
             self._inventory = self._inventory or self.store.inventory()
             if (earlier := self.store.furthest(job, self._inventory)) is not None:
-                chunks, tally = job.kind.head_start(job.request, algorithm, earlier)
+                chunks, tally = job.simulated.head_start(job.request, algorithm, earlier)
                 starts.append(replace(starts[0], done=frozenset(range(chunks)), tally=tally))
         return max(starts, key=lambda start: len(start.done))
 

@@ -63,5 +63,5 @@ def _row(
         algorithm = algorithm or job.algorithm()
     except TooLargeError:
         return PlanRow(job, "", 0, 0.0, 0, 0, done, state, refusal)
-    costs = algorithm.chunks, job.kind.seconds(job.request, algorithm), algorithm.memory, job.size
+    costs = algorithm.chunks, job.seconds(algorithm), algorithm.memory, job.size
     return PlanRow(job, algorithm.name, *costs, done, state, refusal)

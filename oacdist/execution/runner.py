@@ -92,7 +92,7 @@ def report_of(sweep: Sweep, store: JobStore, collector: Collector) -> Report:
 
 
 def compute(jobs: Sequence[Job], client: Client | None = None, budget: object = None) -> list[xr.Dataset]:
-    """The jobs' results, with no store."""
+    """The jobs' results as a store would hold them, with no store."""
     with closing(choose_display(quiet=False)) as display:
         collector = Collector(jobs, keys.read("budget", budget), display)
         seconds = sum(algorithm.seconds for algorithm in collector.algorithms.values())
@@ -102,7 +102,7 @@ def compute(jobs: Sequence[Job], client: Client | None = None, budget: object = 
             _drive(collector, None, client)
     if collector.failures:
         raise OacdistError(describe_failures(collector.failures))
-    return [job.served(collector.results[job]) for job in jobs]
+    return [collector.results[job] for job in jobs]
 
 
 def _drive(collector: Collector, settings: ClusterSettings | None, client: Client | None) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from oacdist.quantities.quantity import Mark, Method
+from oacdist.quantities.methods import Mark, Method
 from oacdist.store.cells import Cell
 
 

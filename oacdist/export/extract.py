@@ -10,8 +10,9 @@ import numpy as np
 from oacdist.errors import InputError
 from oacdist.quantities.catalogue import METHODS, QUANTITY_OF
 from oacdist.store.cells import Cell, caveats, read_cells
-from oacdist.store.grid import Grid, Spectrum
+from oacdist.store.grid import Grid, Item
 from oacdist.store.job_store import JobStore
+from oacdist.store.layers import Values
 from oacdist.store.sealed import DECIMAL
 from oacdist.store.selection import Selection
 from oacdist.version import __version__
@@ -50,7 +51,9 @@ class Extract:
                 yield labels | dict(zip(cell.axes, place, strict=True)) | values
 
     def grid(self) -> Grid:
-        return Grid((cell.code, {k: _on_grid(v) for k, v in cell.variables.items()}) for cell in self.cells)
+        return Grid(
+            Item(cell.jobs[0], {k: _on_grid(v) for k, v in cell.variables.items()}, {}) for cell in self.cells
+        )
 
     def attrs(self) -> dict[str, str]:
         users = sorted({record.user for cell in self.cells for record in cell.records})
@@ -71,8 +74,8 @@ def extract(store: JobStore, selection: Selection, distances: Sequence[int] | No
     )
 
 
-def _on_grid(variable: Spectrum) -> Spectrum:
+def _on_grid(variable: Values) -> Values:
     if variable.values.dtype == object:
         digits = np.array([str(count) for count in variable.values], dtype=object)
-        return Spectrum(digits, {**variable.attrs, DECIMAL: 1})
-    return Spectrum(variable.values.astype(np.float64), variable.attrs)
+        return Values(digits, {**variable.attrs, DECIMAL: 1})
+    return Values(variable.values.astype(np.float64), variable.attrs)

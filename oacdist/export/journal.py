@@ -12,7 +12,7 @@ from oacdist.errors import InputError
 from oacdist.export.columns import Column, Entry, columns_of, side_of
 from oacdist.export.extract import Extract
 from oacdist.export.latex import as_polynomial, latex_text, with_power_of_ten
-from oacdist.quantities.quantity import Mark
+from oacdist.quantities.methods import Mark
 from oacdist.store.cells import Cell
 
 DIGITS = 4

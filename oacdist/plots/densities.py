@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from oacdist.aliases import RatesLike, WholeLike
 from oacdist.api import ccs as api
 from oacdist.api.densities import shift_density
-from oacdist.codes.code import Code, shape_of
+from oacdist.codes.code import Code
 from oacdist.plots.layout import OverlayLike, lay_out, read_overlay
 from oacdist.plots.style import SMALL, THEORY, marker_style, panels, series_style, set_title
 from oacdist.sweeps.ranges import read_rates
@@ -39,7 +39,7 @@ def ccs(
     if n is None:
         api.require_plain(**shape)
     codes = {rate: None if n is None else Code(rate, n, **shape) for rate in read_rates(r)}
-    labelled = [({"r": rate} | (shape_of(code) if code else {}), rate) for rate, code in codes.items()]
+    labelled = [({"r": rate} | (code.keywords if code else {}), rate) for rate, code in codes.items()]
     layout = lay_out(labelled, read_overlay(overlay), ax, "rates")
     for axes, title, series in layout.panels:
         doubt, ends = "", []

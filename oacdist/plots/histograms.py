@@ -63,7 +63,9 @@ def _labelled(arrays: Arrays, along: str, source: str) -> list[tuple[dict[str, A
         raise InputError(f"there is nothing over {along} to draw; try what {source} returns")
     labelled = []
     for array in given:
-        labels = {name: array.attrs.get(axis.field, axis.plain) for name, axis in AXES.items()}
+        labels = {
+            name: array.attrs.get("rate" if name == "r" else name, axis.plain) for name, axis in AXES.items()
+        }
         positions = array.attrs.get("positions")
         labelled.append((labels | ({} if positions is None else {"j": ",".join(map(str, positions))}), array))
     return labelled

@@ -18,7 +18,8 @@ from oacdist.kernels.algorithm import OVERLAP_BITS, Algorithm, Tally
 from oacdist.quantities.formulas import out_of_range
 from oacdist.quantities.identities import at_opposite_words
 from oacdist.quantities.labels import over_d
-from oacdist.quantities.quantity import Method, Quantity, Request, Style, broken
+from oacdist.quantities.methods import Method, Style
+from oacdist.quantities.quantity import Quantity, Request, broken
 from oacdist.theory.marks import Flags, hard_in_range, soft_in_range
 
 _HIGHEST_SPLIT_RATE = 0.99  # nearer to 1, overlaps are so small that the split's floats would lose digits
@@ -68,11 +69,11 @@ class Active(Quantity):
             }
         )
 
-    def judge(self, request: Request, values: Mapping[str, NDArray[Any]]) -> dict[str, Flags]:
+    def marks_on_reading(self, request: Request, values: Mapping[str, NDArray[Any]]) -> dict[str, Flags]:
         code, soft, hard = request.code, values["psi_soft"], values["psi_hard"]
         return {"soft_in_range": soft_in_range(code, soft), "hard_in_range": hard_in_range(code, hard, soft)}
 
-    def identities(self, request: Request, result: xr.Dataset) -> Iterator[tuple[str, int]]:
+    def cross_checks(self, request: Request, result: xr.Dataset) -> Iterator[tuple[str, int]]:
         return at_opposite_words(request.code, result["active"])
 
     def size(self, request: Request) -> int:

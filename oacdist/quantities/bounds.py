@@ -1,24 +1,24 @@
 """The union bound and Poltyrev's, from a spectrum that another job gives."""
 
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 import xarray as xr
 
-from oacdist.errors import TooLargeError
+from oacdist.codes.families.binary import Binary
+from oacdist.codes.families.register import Register
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.formulas import NoCounting
-from oacdist.quantities.pairs import Pairs
-from oacdist.quantities.points import Point, at_crossover, crossover_of
-from oacdist.quantities.quantity import Mark, Method, Request, broken
+from oacdist.quantities.methods import Line, Mark, Method
+from oacdist.quantities.points import Point, at_point, channel_of
+from oacdist.quantities.quantity import Derived, Request, broken
 from oacdist.theory.bounds import bounds
 
 _CHEAP_SECONDS = 10.0  # for an exact spectrum: about the most that `transfer` takes
 _ESTIMATE = "It rests on the transfer spectrum, so it is an estimate of a bound."
 
 
-class Bounds(Point):
+class Bounds(Point, Derived):
     name = "bounds"
     title = "bounds on the frame error rate"
     methods = (
@@ -28,23 +28,24 @@ class Bounds(Point):
             marks=(Mark("bounds_exact", "estimated", _ESTIMATE),),
             columns={name: (name, "{:.1e}") for name in ("poltyrev_error", "union_error")},
             values=2,
+            lines={"poltyrev": Line("Poltyrev bound", "--"), "union": Line("union bound", ":")},
         ),
     )
-    options = ("crossover", "spectrum")
-    rests_on = "spectrum"
+    families = (Binary, Register)
+    options = (*Point.options, "spectrum")
+    channels = ("crossover",)
+    why_no_other_channel = "both bounds count the flips of a binary symmetric channel"
+    basis_option = "spectrum"
 
-    def basis(self, request: Request, is_stored: Callable[[str], bool]) -> str:
-        with suppress(TooLargeError):
-            if is_stored("exact") or Pairs().algorithm(Request(request.code)).seconds < _CHEAP_SECONDS:
-                return "exact"
-        return "transfer"
+    def default_basis(self, request: Request, seconds: Callable[[str], float]) -> str:
+        return "exact" if seconds("exact") < _CHEAP_SECONDS else "transfer"
 
     def algorithm(self, request: Request) -> Algorithm:
         return NoCounting()
 
     def result(self, request: Request, tally: Tally) -> xr.Dataset:
         """The tally holds the variables of the spectrum."""
-        name, crossover = f"psi_{request.get('spectrum')}", float(crossover_of(request))
+        name, crossover = f"psi_{request.get('spectrum')}", float(channel_of(request).level)
         psi, error = tally[name], tally.counts.get(f"{name}_error")
         values = np.array(bounds(psi, crossover))
         # Both bounds rise with psi at every d, so its error moves them no further than this.
@@ -54,7 +55,7 @@ class Bounds(Point):
             else [np.array(bounds(psi + sign * error, crossover)) for sign in (-1, 1)]
         )
         (union, poltyrev), (union_error, poltyrev_error) = values, abs(np.array(moved) - values).max(axis=0)
-        return at_crossover(
+        return at_point(
             request,
             poltyrev=(poltyrev, "Poltyrev's bound on the frame error rate of nearest-word decoding"),
             poltyrev_error=(poltyrev_error, "how far the spectrum's own error can move Poltyrev's bound"),
@@ -68,7 +69,8 @@ class Bounds(Point):
         return broken(
             {
                 "0 <= poltyrev <= min(1, union)": 0 <= poltyrev <= min(1, union * (1 + 1e-9)),
-                "it is at its job's crossover": result["crossover"].item() == float(crossover_of(request)),
+                "it is at its job's crossover": result["crossover"].item()
+                == float(channel_of(request).level),
                 "bounds_exact tells its spectrum": result["bounds_exact"].item()
                 == (request.get("spectrum") == "exact"),
             }

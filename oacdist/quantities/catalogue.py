@@ -1,29 +1,64 @@
 """Every quantity, and the methods by which users ask for them."""
 
+from oacdist.codes.code import Code
+from oacdist.errors import InputError
+from oacdist.quantities import biased, least_distance, letters, limits, register, sampled
 from oacdist.quantities.active import Active
 from oacdist.quantities.bounds import Bounds
 from oacdist.quantities.error_rates import ErrorRate
 from oacdist.quantities.formulas import Binomial, Fast
 from oacdist.quantities.histograms import Cosets, Histogram
 from oacdist.quantities.pairs import Pairs
+from oacdist.quantities.points import Point
+from oacdist.quantities.quantity import Quantity
 from oacdist.quantities.recommended import Recommended
 from oacdist.quantities.transfer import Transfer
 
-_ALL = (
+_ALL: tuple[Quantity, ...] = (
     Pairs(),
     Active(),
     Binomial(),
     Fast(),
     Transfer(),
     Recommended(),
+    *sampled.QUANTITIES,
+    *least_distance.QUANTITIES,
     Histogram(),
     Cosets(),
     ErrorRate(),
     Bounds(),
+    *limits.QUANTITIES,
+    *register.QUANTITIES,
+    *biased.QUANTITIES,
+    *letters.QUANTITIES,
 )
 
-QUANTITIES = {quantity.name: quantity for quantity in _ALL}
-METHODS = {method.name: method for quantity in _ALL for method in quantity.methods}
-QUANTITY_OF = {method.name: quantity for quantity in _ALL for method in quantity.methods}
+# Where several classes share a name, the first declares the methods and options for all.
+QUANTITIES = {one.name: next(first for first in _ALL if first.name == one.name) for one in _ALL}
+METHODS = {method.name: method for quantity in QUANTITIES.values() for method in quantity.methods}
+QUANTITY_OF = {method.name: quantity for quantity in QUANTITIES.values() for method in quantity.methods}
+POINT_METHODS = tuple(name for name, quantity in QUANTITY_OF.items() if isinstance(quantity, Point))
 SPECTRUM_METHODS = tuple(name for name, quantity in QUANTITY_OF.items() if quantity.dims == ("d",))
-POINT_METHODS = tuple(name for name, quantity in QUANTITY_OF.items() if quantity.dims == ("crossover",))
+SCALAR_METHODS = tuple(name for name, quantity in QUANTITY_OF.items() if not quantity.dims)
+
+_SERVING = {(one.name, family): one for one in _ALL for family in one.families}
+
+
+def quantity_for(name: str, code: Code) -> Quantity:
+    """The class of this name that serves the code's family. Raises KeyError if there is none."""
+    return _SERVING[name, type(code.family)]
+
+
+def serves(method: str, code: Code) -> bool:
+    """Whether a method applies to the code's family."""
+    quantity = _SERVING.get((QUANTITY_OF[method].name, type(code.family)))
+    return quantity is not None and any(one.name == method for one in quantity.methods)
+
+
+def refusal(method: str, code: Code) -> InputError:
+    """For a method that does not serve the code's family."""
+    others = [name for name in METHODS if serves(name, code)]
+    advice = f"try {', '.join(others)}" if others else "no method does yet"
+    return InputError(
+        f"the method {method} does not apply to {code.family.name}, such as {code.label}; {advice}"
+    )

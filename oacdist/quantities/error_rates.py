@@ -4,16 +4,29 @@ A result lists the frames that failed, up to where its stop rule ends: at the ma
 max_frames. So it holds the result of every looser rule, and a stricter one goes on from it.
 """
 
-from typing import cast
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any, ClassVar, cast
 
 import numpy as np
 import xarray as xr
 
+from oacdist.codes.code import Code
 from oacdist.codes.weights import Integers
-from oacdist.decoding.chunks import FRAME, SEARCH_ERROR, WRONG_BITS, Simulation, in_order
+from oacdist.errors import InputError
 from oacdist.kernels.algorithm import Algorithm, Tally
-from oacdist.quantities.points import Point, at_crossover, crossover_of
-from oacdist.quantities.quantity import Method, Request, broken
+from oacdist.limits import MAX_N
+from oacdist.quantities.methods import Line, Mark, Method
+from oacdist.quantities.points import SHAPE_OF_CODE, Point, at_point, channel_of, with_same_bits
+from oacdist.quantities.quantity import Request, Simulated, broken
+from oacdist.simulation.channels.binary_symmetric import BinarySymmetric
+from oacdist.simulation.chunks import Simulation, in_order
+from oacdist.simulation.frames import FRAME, SEARCH_ERROR, WRONG_BITS
+from oacdist.simulation.schemes import SCHEMES
+from oacdist.simulation.schemes.overlapped import Overlapped
+from oacdist.simulation.schemes.scheme import Scheme
+from oacdist.simulation.sources import Uniform
 from oacdist.theory.intervals import clopper_pearson
 from oacdist.theory.sphere_packing import least_error_rate
 
@@ -22,36 +35,84 @@ _COLUMNS = {
     WRONG_BITS: ("wrong_bits", "symbols of it that were decoded wrongly"),
     SEARCH_ERROR: ("is_search_error", "1 if the true word was nearer than the decoded one"),
 }
+_SCHEME_OPTIONS = tuple(dict.fromkeys(name for scheme in SCHEMES.values() for name in scheme.options))
+_COUNTS = ("frames", "frame_errors", "bit_errors", "search_errors")
 
 
-class ErrorRate(Point):
+class ErrorRate(Point, Simulated):
     name = "fer"
     title = "frame error rate and its 95% interval"
+    unfinished_mark = Mark(
+        "fer_finished", "unfinished", "It is what has been counted so far; run its sweep again to finish it."
+    )
     methods = (
         Method(
             name,
-            ("fer", "fer_low", "fer_high", "frames", "frame_errors", "bit_errors", "search_errors"),
+            ("fer", "fer_low", "fer_high", *_COUNTS, "bits_sent", "ber", "ber_error"),
+            marks=(unfinished_mark,),
+            columns={"bits_sent": ("bits_sent", "{:.6g}"), "ber_error": ("ber_error", "{:.1e}")},
             interval=("fer_low", "fer_high"),
+            lines={"fer": Line("simulated")},
         ),
     )
+    families = Overlapped.families
+    max_n = MAX_N
     limits = ("max_errors", "max_frames")
-    options = ("crossover", "paths", "seed", *limits)
-    goes_on = True
+    options = (*Point.options, "scheme", *_SCHEME_OPTIONS, "seed", *limits)
+    released_values: ClassVar[Mapping[str, Any]] = {"scheme": Overlapped.name, "max_risk": Fraction(0)}
+    may_stop_early = True
+
+    def request(self, code: Code, options: Mapping[str, Any]) -> Request:
+        scheme = _kind_of_scheme(options)
+        if type(code.family) not in scheme.families:
+            raise InputError(
+                f"the scheme {scheme.name} does not apply to {code.family.name}, such as {code.label}; "
+                f"try scheme = {Overlapped.name}"
+            )
+        unused = set(_SCHEME_OPTIONS) - set(scheme.options)
+        request = super().request(
+            with_same_bits(code) if scheme.is_rival else code,
+            {name: value for name, value in options.items() if name not in unused},
+        )
+        scheme_of(request)  # which refuses what it cannot serve
+        return request
+
+    def defaults(self, code: Code, options: Mapping[str, Any]) -> dict[str, Any]:
+        scheme = _kind_of_scheme(options)
+        stop_rule = {"max_errors": 100, "max_frames": 10**6}
+        return {"scheme": scheme.name, **scheme.defaults(code), "seed": 0, **stop_rule}
+
+    def ignored(self, request: Request) -> frozenset[str]:
+        scheme = SCHEMES[request.get("scheme")]
+        unused = frozenset(_SCHEME_OPTIONS) - set(scheme.options)
+        return unused | SHAPE_OF_CODE if scheme.is_rival else unused
 
     def algorithm(self, request: Request) -> Simulation:
-        return Simulation(
-            request.code, crossover_of(request), *map(request.get, ("paths", "seed", "max_frames"))
-        )
+        return Simulation(scheme_of(request), request.get("seed"), request.get("max_frames"))
 
     def seconds(self, request: Request, algorithm: Algorithm) -> float:
         """No decoder fails less often than the sphere-packing bound, so a point stops at least so soon."""
-        errors = request.get("max_frames") * least_error_rate(request.code, crossover_of(request))
+        channel = channel_of(request)
+        if not isinstance(channel, BinarySymmetric) or channel.source != Uniform():
+            return algorithm.seconds
+        errors = request.get("max_frames") * least_error_rate(request.code, channel.level)
         return algorithm.seconds * min(1.0, float(request.get("max_errors")) / max(errors, 1))
+
+    def seconds_before(self, request: Request, algorithm: Algorithm, chunk: int) -> float:
+        simulation = cast(Simulation, algorithm)
+        return simulation.seconds * simulation.first_frame(chunk) / simulation.max_frames
 
     def chunks_needed(self, request: Request, algorithm: Algorithm, tally: Tally) -> int:
         if len(tally.rows.get("failures", ())) < request.get("max_errors"):
             return algorithm.chunks
         return cast(Simulation, algorithm).chunk_of(in_order(tally)[request.get("max_errors") - 1, FRAME]) + 1
+
+    def chunks_likely(self, request: Request, algorithm: Algorithm, tally: Tally, counted: int) -> int:
+        """At an error rate some two standard deviations above the one seen so far."""
+        simulation = cast(Simulation, algorithm)
+        frames, errors = simulation.first_frame(counted), len(tally.rows.get("failures", ()))
+        more = frames * max(0, request.get("max_errors") - errors) / (errors + 2 * math.sqrt(errors) + 3)
+        return simulation.chunk_of(min(frames + int(more), simulation.max_frames - 1)) + 1
 
     def head_start(self, request: Request, algorithm: Algorithm, earlier: xr.Dataset) -> tuple[int, Tally]:
         simulation, earlier = cast(Simulation, algorithm), self.cut(request, earlier)
@@ -63,10 +124,13 @@ class ErrorRate(Point):
 
     def priority(self, request: Request) -> float:
         """Noisy points stop soonest, and leave the workers to the others."""
-        return float(crossover_of(request)) - 1
+        return -1 / (1 + float(channel_of(request).level))
 
     def result(self, request: Request, tally: Tally) -> xr.Dataset:
         return self.cut(request, _stored(in_order(tally), request.get("max_frames")))
+
+    def so_far(self, request: Request, algorithm: Algorithm, chunks: int, tally: Tally) -> xr.Dataset:
+        return self.up_to(self.result(request, tally), cast(Simulation, algorithm).first_frame(chunks))
 
     def reach(self, result: xr.Dataset) -> int:
         return int(result["frames"].item())
@@ -80,9 +144,16 @@ class ErrorRate(Point):
         return self.up_to(result, min([request.get("max_frames"), *(last + 1).tolist()]))
 
     def served(self, request: Request, result: xr.Dataset) -> xr.Dataset:
-        frames, failures = self.reach(result), _failures(result)
+        return self.pooled(request, [result])
+
+    def pooled(self, request: Request, results: Sequence[xr.Dataset]) -> xr.Dataset:
+        frames, failures = sum(map(self.reach, results)), np.concatenate(list(map(_failures, results)))
         low, high = clopper_pearson(len(failures), frames)
-        return at_crossover(
+        wrong = failures[:, WRONG_BITS] / request.code.n
+        ber = math.fsum(wrong) / frames
+        # Wrong symbols come a frame at a time, so the error is that of a mean over frames.
+        variance = (math.fsum((wrong - ber) ** 2) + (frames - len(wrong)) * ber**2) / max(frames - 1, 1)
+        return at_point(
             request,
             fer=(len(failures) / frames, "frame error rate"),
             fer_low=(float(low), "lower end of its 95% Clopper-Pearson interval"),
@@ -91,6 +162,10 @@ class ErrorRate(Point):
             frame_errors=(len(failures), "frames decoded wrongly"),
             bit_errors=(failures[:, WRONG_BITS].sum(), "symbols decoded wrongly"),
             search_errors=(failures[:, SEARCH_ERROR].sum(), "wrong frames that more paths would have helped"),
+            bits_sent=(request.code.mean_bits, "bits sent for a frame; with a bias, their exact mean"),
+            ber=(ber, "share of the symbols that were decoded wrongly"),
+            # With under two wrong frames there is no spread to go by, and ber is at most fer.
+            ber_error=(math.sqrt(variance / frames) if len(wrong) > 1 else float(high), "its standard error"),
         )
 
     def faults(self, request: Request, result: xr.Dataset) -> list[str]:
@@ -109,6 +184,15 @@ class ErrorRate(Point):
 
     def size(self, request: Request) -> int:
         return 8 + 8 * len(_COLUMNS) * int(min(map(request.get, self.limits)))
+
+
+def scheme_of(request: Request) -> Scheme:
+    kind = SCHEMES[request.get("scheme")]
+    return kind(request.code, channel_of(request), **{name: request.get(name) for name in kind.options})
+
+
+def _kind_of_scheme(options: Mapping[str, Any]) -> type[Scheme]:
+    return SCHEMES[options.get("scheme") or Overlapped.name]
 
 
 def _stored(failures: Integers, frames: int) -> xr.Dataset:

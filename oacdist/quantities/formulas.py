@@ -12,7 +12,8 @@ from oacdist.codes.code import Code
 from oacdist.errors import TooLargeError
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.labels import over_d
-from oacdist.quantities.quantity import Mark, Method, Quantity, Request, Style, broken
+from oacdist.quantities.methods import Mark, Method, Style
+from oacdist.quantities.quantity import Quantity, Request, broken
 from oacdist.theory import approximations as theory
 from oacdist.theory.ccs_constants import RESOLUTION, constants_of
 from oacdist.theory.ccs_recursion import Floats
@@ -63,7 +64,7 @@ class _Formula(Quantity):
         names = f"psi_{self.name}", f"{self.name}_converged"
         return over_d(**dict(zip(names, zip(values, self.long_names, strict=True), strict=True)))
 
-    def judge(self, request: Request, values: Mapping[str, NDArray[Any]]) -> dict[str, Flags]:
+    def marks_on_reading(self, request: Request, values: Mapping[str, NDArray[Any]]) -> dict[str, Flags]:
         return {f"{self.name}_in_range": formula_in_range(request.code, values[f"psi_{self.name}"])}
 
     def faults(self, request: Request, result: xr.Dataset) -> list[str]:

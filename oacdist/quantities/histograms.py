@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from oacdist.codes.code import Code, rough_weights, whole_number
+from oacdist.codes.code import Code
+from oacdist.codes.numerals import whole_number
+from oacdist.codes.products import rough_weights
 from oacdist.counting.ceilings import Alphabet, plan_ceilings
 from oacdist.counting.sums import TERNARY
 from oacdist.errors import TooLargeError
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.identities import SQUARED_SIZES
 from oacdist.quantities.labels import distances
-from oacdist.quantities.quantity import Method, Quantity, Request, broken
+from oacdist.quantities.methods import Method
+from oacdist.quantities.quantity import Quantity, Request, broken
 
 _MAX_TERNARY, _MAX_BINARY = 41, 62  # symbols, so that every row's total fits an int64
 
@@ -105,7 +108,7 @@ class Cosets(Quantity):
             }
         )
 
-    def identities(self, request: Request, result: xr.Dataset) -> Iterator[tuple[str, int]]:
+    def cross_checks(self, request: Request, result: xr.Dataset) -> Iterator[tuple[str, int]]:
         yield SQUARED_SIZES, sum(int(size) ** 2 for size in result["coset_sizes"].values)
 
     def size(self, request: Request) -> int:

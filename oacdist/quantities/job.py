@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from operator import ge
 from typing import Any
@@ -13,11 +14,16 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from oacdist.codes.axes import in_order
+from oacdist.codes.axes import NumberAxis, in_order
 from oacdist.codes.code import Code
+from oacdist.codes.labels import key_text
+from oacdist.errors import TooLargeError
 from oacdist.kernels.algorithm import Algorithm, Tally
-from oacdist.quantities.catalogue import QUANTITIES, QUANTITY_OF
-from oacdist.quantities.quantity import Quantity, Request
+from oacdist.quantities.catalogue import QUANTITIES, QUANTITY_OF, quantity_for, refusal, serves
+from oacdist.quantities.options import OPTION_AXES, option_text
+from oacdist.quantities.points import Point
+from oacdist.quantities.quantity import Derived, Quantity, Request, Simulated
+from oacdist.simulation.channels import CHANNELS
 
 
 @dataclass(frozen=True)
@@ -28,43 +34,46 @@ class Job:
     @classmethod
     def for_method(cls, method: str, code: Code, **options: Any) -> "Job":
         """The job that gives `method`. Options that make no difference to it are dropped."""
-        return cls(QUANTITY_OF[method].name, QUANTITY_OF[method].request(code, options))
+        if not serves(method, code):
+            raise refusal(method, code)
+        name = QUANTITY_OF[method].name
+        return cls(name, quantity_for(name, code).request(code, options))
 
     @classmethod
     def from_definition(cls, definition: Mapping[str, Any]) -> "Job":
-        """Raises KeyError or TypeError for a quantity or an option that this release does not know."""
-        rest: dict[str, Any] = {
-            name: tuple(value) if isinstance(value, list) else value for name, value in definition.items()
-        }
-        kind = QUANTITIES[rest.pop("quantity")]
-        options = {name: rest.pop(name, None) for name in kind.options}
-        if (revision := rest.pop("revision", 1)) > kind.revision:
+        """Raises KeyError, TypeError or InputError for what this release does not know."""
+        rest = dict(definition)
+        name, revision = rest.pop("quantity"), rest.pop("revision", 1)
+        options = {key: _from_json(key, rest.pop(key)) for key in QUANTITIES[name].options if key in rest}
+        kind = quantity_for(name, code := Code.from_definition(rest))
+        if revision > kind.revision:
             raise KeyError("revision")
-        return cls(kind.name, replace(kind.request(Code.from_definition(rest), options), revision=revision))
+        return cls(name, replace(kind.request(code, {**kind.released_values, **options}), revision=revision))
 
     @property
     def code(self) -> Code:
         return self.request.code
 
-    @property
+    @cached_property
     def kind(self) -> Quantity:
-        return QUANTITIES[self.quantity]
+        return quantity_for(self.quantity, self.code)
 
     @property
     def methods(self) -> tuple[str, ...]:
         return tuple(method.name for method in self.kind.methods)
 
     @property
-    def options(self) -> dict[str, Any]:
-        return {
-            name: list(value) if isinstance(value, tuple) else value for name, value in self.request.options
-        }
+    def named_options(self) -> dict[str, Any]:
+        """Its options, but for those with the value that they had before there was a key for them."""
+        released = self.kind.released_values
+        return {name: value for name, value in self.request.options if released.get(name) != value}
 
     @property
     def definition(self) -> dict[str, Any]:
-        """Flat JSON. An option that is not given is left out, so that a new option renames no old job."""
+        """All that names it, as flat JSON. A new option renames no old job."""
+        options = {name: _as_json(value) for name, value in self.named_options.items()}
         revision = {"revision": self.request.revision} if self.request.revision > 1 else {}
-        return {"quantity": self.quantity, **self.code.definition, **self.options, **revision}
+        return {"quantity": self.quantity, **self.code.definition, **options, **revision}
 
     @cached_property
     def key(self) -> str:
@@ -76,8 +85,29 @@ class Job:
         """Its options but for the limits. Jobs that differ in these never stand in for one another."""
         return tuple(option for option in self.request.options if option[0] not in self.kind.limits)
 
+    @cached_property
+    def ignored(self) -> frozenset[str]:
+        """The axes and options on which its result does not depend."""
+        return self.kind.ignored(self.request)
+
+    @property
+    def channel(self) -> str | None:
+        """The name of its channel's key, if it is a point."""
+        return next((name for name, _ in self.request.options if name in CHANNELS), None)
+
+    @property
+    def has_settings(self) -> bool:
+        """Whether it is a point or an estimate, whose options label its values."""
+        return isinstance(self.kind, Point | Simulated)
+
+    @property
+    def lies_in_cube(self) -> bool:
+        """Whether it is a spectrum, a point or one number. A histogram's axes differ between codes."""
+        return self.kind.dims in (("d",), Point.dims, ())
+
     @property
     def extent(self) -> tuple[float, ...]:
+        """The value of each of its limits."""
         return tuple(self.request.get(limit, math.inf) for limit in self.kind.limits)
 
     @property
@@ -86,7 +116,16 @@ class Job:
 
     def is_like(self, other: "Job") -> bool:
         """Whether the two differ at most in how far they go."""
-        return self._without_limits == other._without_limits
+        return self.without_limits == other.without_limits
+
+    @property
+    def without_limits(self) -> tuple[Any, ...]:
+        """What it shares with the jobs that differ from it at most in how far they go."""
+        return self.quantity, self.code, self.variant, self.request.revision
+
+    def covers(self, other: "Job") -> bool:
+        """Whether this job's result holds all of the other's, as a whole spectrum holds a partial one."""
+        return self.is_like(other) and all(map(ge, self.extent, other.extent))
 
     def with_options(self, **changes: Any) -> "Job":
         request = self.kind.request(self.code, dict(self.request.options) | changes)
@@ -94,29 +133,76 @@ class Job:
 
     @property
     def prerequisite(self) -> "Job | None":
-        """The job on whose result this one rests."""
-        return Job.for_method(self.request.get(self.kind.rests_on), self.code) if self.kind.rests_on else None
+        """The job from whose result this one is derived."""
+        if not isinstance(kind := self.kind, Derived):
+            return None
+        return Job.for_method(self.request.get(kind.basis_option), self.code)
 
     def with_prerequisite(self, is_stored: "Callable[[Job], bool]") -> list["Job"]:
-        """This job, after the one that it rests on. That one is chosen now, if the user has not named it."""
-        if not (option := self.kind.rests_on):
+        """This job, after the one that it is derived from. That is chosen now, unless the user named it."""
+        if not isinstance(kind := self.kind, Derived):
             return [self]
-        method = self.request.get(option) or self.kind.basis(
-            self.request, lambda method: is_stored(Job.for_method(method, self.code))
-        )
-        return [Job.for_method(method, self.code), self.with_options(**{option: method})]
+
+        def seconds(method: str) -> float:
+            basis = Job.for_method(method, self.code)
+            try:
+                return 0 if is_stored(basis) else basis.algorithm().seconds
+            except TooLargeError:
+                return math.inf
+
+        method = self.request.get(kind.basis_option) or kind.default_basis(self.request, seconds)
+        return [Job.for_method(method, self.code), self.with_options(**{kind.basis_option: method})]
 
     def revisions(self) -> list["Job"]:
         """This job, and the same under each earlier meaning of its quantity."""
         earlier = range(self.request.revision - 1, 0, -1)
         return [self, *(replace(self, request=replace(self.request, revision=number)) for number in earlier)]
 
-    def covers(self, other: "Job") -> bool:
-        """Whether this job's result holds all of the other's, as a whole spectrum holds a partial one."""
-        return self.is_like(other) and all(map(ge, self.extent, other.extent))
-
     def algorithm(self) -> Algorithm:
+        if self.code.n > (longest := self.kind.max_n):
+            raise TooLargeError(
+                f"{self} is too long: that method takes n up to {longest}; try n = {longest}, "
+                "or the method fer"
+            )
         return self.kind.algorithm(self.request)
+
+    @property
+    def simulated(self) -> Simulated | None:
+        """Its quantity, if that is an estimate from random draws."""
+        return kind if isinstance(kind := self.kind, Simulated) else None
+
+    @property
+    def may_stop_early(self) -> bool:
+        return bool(self.simulated and self.simulated.may_stop_early)
+
+    @property
+    def priority(self) -> float:
+        return self.simulated.priority(self.request) if self.simulated else 0
+
+    def seconds(self, algorithm: Algorithm) -> float:
+        return self.simulated.seconds(self.request, algorithm) if self.simulated else algorithm.seconds
+
+    def planned_seconds(self, algorithm: Algorithm) -> float:
+        return (
+            self.simulated.planned_seconds(self.request, algorithm) if self.simulated else algorithm.seconds
+        )
+
+    def seconds_before(self, algorithm: Algorithm, chunk: int) -> float:
+        if self.simulated:
+            return self.simulated.seconds_before(self.request, algorithm, chunk)
+        return algorithm.seconds * chunk / algorithm.chunks
+
+    def chunks_needed(self, algorithm: Algorithm, tally: Tally) -> int:
+        return (
+            self.simulated.chunks_needed(self.request, algorithm, tally)
+            if self.simulated
+            else algorithm.chunks
+        )
+
+    def chunks_likely(self, algorithm: Algorithm, tally: Tally, counted: int) -> int:
+        if self.simulated:
+            return self.simulated.chunks_likely(self.request, algorithm, tally, counted)
+        return algorithm.chunks
 
     def result(self, tally: Tally) -> xr.Dataset:
         return self.kind.result(self.request, tally)
@@ -126,7 +212,7 @@ class Job:
 
     def marks(self, values: Mapping[str, NDArray[Any]]) -> dict[str, tuple[NDArray[np.int8], dict[str, str]]]:
         """The values and attributes of each mark that is set on reading."""
-        flags = self.kind.judge(self.request, values)
+        flags = self.kind.marks_on_reading(self.request, values)
         return {
             name: (
                 flags[name].astype(np.int8),
@@ -158,10 +244,18 @@ class Job:
             self.extent,
         )
 
-    @property
-    def _without_limits(self) -> tuple[Any, ...]:
-        return self.quantity, self.code, self.variant, self.request.revision
-
     def __str__(self) -> str:
-        options = "".join(f", {name} = {value}" for name, value in self.options.items())
+        options = "".join(f", {name} = {option_text(name, one)}" for name, one in self.named_options.items())
         return f"{'/'.join(self.methods)} at {self.code.label}{options}"
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, Fraction):
+        return key_text(value)
+    return list(value) if isinstance(value, tuple) else value
+
+
+def _from_json(name: str, value: Any) -> Any:
+    if isinstance(OPTION_AXES.get(name), NumberAxis):
+        return Fraction(value)
+    return tuple(value) if isinstance(value, list) else value

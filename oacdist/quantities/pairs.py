@@ -16,7 +16,8 @@ from oacdist.errors import TooLargeError
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.identities import SQUARED_SIZES, at_opposite_words
 from oacdist.quantities.labels import over_d
-from oacdist.quantities.quantity import Method, Quantity, Request, Style, broken
+from oacdist.quantities.methods import Method, Style
+from oacdist.quantities.quantity import Quantity, Request, broken
 
 _QUICK_SECONDS = 0.1  # so small a saving is not worth the seconds that compiling other kernels takes
 
@@ -62,7 +63,7 @@ class Pairs(Quantity):
             }
         )
 
-    def identities(self, request: Request, result: xr.Dataset) -> Iterator[tuple[str, int]]:
+    def cross_checks(self, request: Request, result: xr.Dataset) -> Iterator[tuple[str, int]]:
         yield SQUARED_SIZES, sum(result["pairs"].values)
         yield from at_opposite_words(request.code, result["pairs"])
 

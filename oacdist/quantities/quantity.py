@@ -1,16 +1,20 @@
 """What a quantity declares of itself, to be swept, stored, shown, plotted, exported and verified."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
+from oacdist.codes.families.binary import Binary
+from oacdist.codes.families.family import Family
 from oacdist.kernels.algorithm import Algorithm, Tally
+from oacdist.limits import MAX_SPECTRUM_N
+from oacdist.quantities.methods import Mark, Method
 
 
 @dataclass(frozen=True)
@@ -26,63 +30,47 @@ class Request:
 
     @property
     def last_d(self) -> int:
-        return int(self.get("max_d", self.code.n))
-
-
-class Style(NamedTuple):
-    """How a method is drawn. The colour is one that `plots.style.PALETTE` names; the rest is Matplotlib's."""
-
-    label: str
-    colour: str
-    marker: str
-    dash: Any
-
-
-class Mark(NamedTuple):
-    """A flag beside a method's values, which is 0 where a value is in doubt."""
-
-    variable: str
-    doubt: str  # a few words, such as "not converged"
-    reason: str  # a sentence
-
-
-@dataclass(frozen=True)
-class Method:
-    """A name that users ask for. Its first variable is its value, and the others say more about that."""
-
-    name: str
-    variables: tuple[str, ...]
-    style: Style | None = None
-    marks: tuple[Mark, ...] = ()
-    columns: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # a variable's heading and format
-    values: int = 1  # how many of the first variables are values, to which the marks apply
-    error: str | None = None  # the variable that estimates its value's absolute error
-    interval: tuple[str, ...] = ()  # the two between which its true value should lie
-
-    @property
-    def gives(self) -> tuple[str, ...]:
-        return (*self.variables, *(mark.variable for mark in self.marks))
+        return int(self.get("max_d", self.code.largest_distance))
 
 
 class Quantity(ABC):
-    """One kind of result. A job computes it for one code, and so gives all of its methods at once."""
+    """One kind of result. A job computes it for one code, and so gives all of its methods at once.
+
+    Two classes may have one name and one set of methods, if they serve different families.
+    """
 
     name: str
     methods: tuple[Method, ...]
+    families: tuple[type[Family], ...] = (Binary,)  # a code of any other is refused
+    max_n: int = MAX_SPECTRUM_N
     title = "psi(d; n)"  # of its tables
-    dims: tuple[str, ...] = ("d",)  # those over d alone are spectra, and lie in cubes
-    options: tuple[str, ...] = ()  # the keys that it heeds; each that is given enters the job's definition
-    limits: tuple[str, ...] = ()  # those of its options that say only how far a result goes
+    dims: tuple[str, ...] = ("d",)  # of a result; () for one number
+    options: tuple[str, ...] = ()  # the keys that it reads; each that has a value enters the job's name
+    limits: tuple[str, ...] = ()  # those of its options that say only how far a result goes, as max_d does
+    # For an option that came after the quantity: the value that older jobs had, which no name includes.
+    released_values: ClassVar[Mapping[str, Any]] = {}
     revision: int = 1  # raised when its meaning changes; an older result is served until it is superseded
-    rests_on: str | None = None  # the option that names a method whose result stands in for its tally
-    goes_on: bool = False  # whether a job starts from what a stored result with other limits holds
 
     def request(self, code: Code, options: Mapping[str, Any]) -> Request:
-        """Options that make no difference are dropped, so that one result has one name."""
-        heeded = {name: options[name] for name in self.options if options.get(name) is not None}
-        if heeded.get("max_d", -1) >= code.n:
-            del heeded["max_d"]
-        return Request(code, tuple(heeded.items()), self.revision)
+        """With the defaults filled in, and without what makes no difference, so that a result has one name.
+
+        Raises InputError if the options do not suit the code.
+        """
+        defaults = self.defaults(code, options)
+        given = {
+            name: defaults.get(name) if options.get(name) is None else options[name] for name in self.options
+        }
+        if (given.get("max_d") or 0) >= code.largest_distance:
+            del given["max_d"]
+        return Request(code, tuple(item for item in given.items() if item[1] is not None), self.revision)
+
+    def defaults(self, code: Code, options: Mapping[str, Any]) -> dict[str, Any]:
+        """The value of each option that has one when it is not given."""
+        return {}
+
+    def ignored(self, request: Request) -> frozenset[str]:
+        """The axes and options on which this result does not depend: it serves every value of them."""
+        return frozenset()
 
     @abstractmethod
     def algorithm(self, request: Request) -> Algorithm:
@@ -90,38 +78,24 @@ class Quantity(ABC):
 
     @abstractmethod
     def result(self, request: Request, tally: Tally) -> xr.Dataset:
-        """The labelled result, from the sum of all the chunks."""
+        """The labelled result as it is stored, from the sum of all the chunks."""
 
     @abstractmethod
     def faults(self, request: Request, result: xr.Dataset) -> list[str]:
         """The mathematical invariants that a result breaks."""
 
-    def basis(self, request: Request, is_stored: Callable[[str], bool]) -> str:
-        """With `rests_on`: the method to rest on, if the request names none."""
-        raise NotImplementedError
-
-    def head_start(self, request: Request, algorithm: Algorithm, earlier: xr.Dataset) -> tuple[int, Tally]:
-        """With `goes_on`: how many of the first chunks an earlier result holds, and their sum."""
-        raise NotImplementedError
-
-    def seconds(self, request: Request, algorithm: Algorithm) -> float:
-        """The core-time to plan for, which is less than the algorithm's if the job is sure to stop early."""
-        return algorithm.seconds
-
-    def chunks_needed(self, request: Request, algorithm: Algorithm, tally: Tally) -> int:
-        """How many of the first chunks make the result, as far as the sum of some chunks tells."""
-        return algorithm.chunks
-
-    def priority(self, request: Request) -> float:
-        """Jobs with a higher one start sooner."""
-        return 0
-
     def reach(self, result: xr.Dataset) -> int:
-        """How far a result goes, in the terms of its limits."""
+        """How far a result goes: its number of distances, or of frames."""
         return result.sizes.get("d", 0)
 
     def up_to(self, result: xr.Dataset, reach: int) -> xr.Dataset:
+        """The part of a result that goes so far."""
         return result.isel(d=slice(reach), missing_dims="ignore")
+
+    def shared_parts(self, first: xr.Dataset, second: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
+        """Of two results that differ in their limits alone, the parts that must be equal."""
+        both = min(self.reach(first), self.reach(second))
+        return self.up_to(first, both), self.up_to(second, both)
 
     def cut(self, request: Request, result: xr.Dataset) -> xr.Dataset:
         """The result of a request, from one that goes at least as far."""
@@ -131,15 +105,20 @@ class Quantity(ABC):
         """The variables of its methods, from a result as it is stored."""
         return result
 
-    def judge(self, request: Request, values: Mapping[str, NDArray[Any]]) -> dict[str, NDArray[np.bool_]]:
+    def marks_on_reading(
+        self, request: Request, values: Mapping[str, NDArray[Any]]
+    ) -> dict[str, NDArray[np.bool_]]:
         """The marks that are not stored but set as a result is read, so that they reach old results too.
 
         `values` has the stored variables, but for the exact counts. This runs for every cell of a cube.
         """
         return {}
 
-    def identities(self, request: Request, result: xr.Dataset) -> Iterator[tuple[str, int]]:
-        """Its side of each identity that joins it to another quantity of the same code."""
+    def cross_checks(self, request: Request, result: xr.Dataset) -> Iterator[tuple[str, int]]:
+        """Numbers that another quantity of the same code must give too, each under the name of its rule.
+
+        For example, the pairs add up to the sum of the squared coset sizes. `verify` compares the two.
+        """
         return iter(())
 
     def size(self, request: Request) -> int:
@@ -147,5 +126,65 @@ class Quantity(ABC):
         return 32 * (request.last_d + 1)
 
 
+class Simulated(Quantity):
+    """An estimate from random draws, which has the option `seed`.
+
+    Its `limits` are its stop rule. A stricter rule makes more of the same draws, so it extends a stored
+    result.
+    """
+
+    may_stop_early = (
+        False  # before its algorithm's last chunk, so that the algorithm's cost is an upper limit
+    )
+    unfinished_mark: Mark | None = None  # if it has one, `so_far` serves a job that was interrupted
+
+    @abstractmethod
+    def head_start(self, request: Request, algorithm: Algorithm, earlier: xr.Dataset) -> tuple[int, Tally]:
+        """How many of the first chunks a result under another stop rule holds, and their sum."""
+
+    @abstractmethod
+    def pooled(self, request: Request, results: Sequence[xr.Dataset]) -> xr.Dataset:
+        """What `served` gives, but from the results of several seeds together."""
+
+    def so_far(self, request: Request, algorithm: Algorithm, chunks: int, tally: Tally) -> xr.Dataset:
+        """The result of the first `chunks` chunks, from a sum that has those and perhaps some later ones."""
+        raise NotImplementedError
+
+    def seconds(self, request: Request, algorithm: Algorithm) -> float:
+        """The most core-time that it takes: less than the algorithm's if it is sure to stop early."""
+        return algorithm.seconds
+
+    def planned_seconds(self, request: Request, algorithm: Algorithm) -> float:
+        """The core-time that a plan shows. Unlike `seconds`, it may be measured by a short pilot."""
+        return self.seconds(request, algorithm)
+
+    def seconds_before(self, request: Request, algorithm: Algorithm, chunk: int) -> float:
+        """The part of the algorithm's cost that lies in the chunks before this one."""
+        return algorithm.seconds * chunk / algorithm.chunks
+
+    def chunks_needed(self, request: Request, algorithm: Algorithm, tally: Tally) -> int:
+        """How many of the first chunks make the result, as far as the sum of some chunks tells."""
+        return algorithm.chunks
+
+    def chunks_likely(self, request: Request, algorithm: Algorithm, tally: Tally, counted: int) -> int:
+        """How many of the first chunks will very likely be needed, judged by the first `counted` or so."""
+        return algorithm.chunks
+
+    def priority(self, request: Request) -> float:
+        """Jobs with a higher one start sooner."""
+        return 0
+
+
+class Derived(Quantity):
+    """It is worked out from the result of another method, its basis, whose variables make its tally."""
+
+    basis_option: str  # the option that names that method
+
+    @abstractmethod
+    def default_basis(self, request: Request, seconds: Callable[[str], float]) -> str:
+        """The method to take if the request names none. `seconds` says what one costs: 0 if it is stored."""
+
+
 def broken(invariants: Mapping[str, Any]) -> list[str]:
+    """A sentence for each claim that does not hold."""
     return [f"it is false that {claim}" for claim, holds in invariants.items() if not holds]

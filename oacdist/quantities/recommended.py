@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.formulas import out_of_range
 from oacdist.quantities.labels import over_d
-from oacdist.quantities.quantity import Mark, Method, Quantity, Request, Style, broken
+from oacdist.quantities.methods import Mark, Method, Style
+from oacdist.quantities.quantity import Quantity, Request, broken
 from oacdist.quantities.transfer import soft_spectrum, transfer_algorithm
 from oacdist.theory.approximations import BINOMIAL, SOFT, binomial_coefficients
 from oacdist.theory.blend import blend, formulas, last_soft_d
@@ -54,7 +55,7 @@ class Recommended(Quantity):
             recommended_formula=(used, "the formula used: 1 for TH-1, 2 for TH-2, 4 for TH-4"),
         )
 
-    def judge(self, request: Request, values: Mapping[str, NDArray[Any]]) -> dict[str, Flags]:
+    def marks_on_reading(self, request: Request, values: Mapping[str, NDArray[Any]]) -> dict[str, Flags]:
         """It replaces the flag that revision 1 stored, which trusted TH-2 everywhere."""
         psi, used = values["psi_recommended"], values["recommended_formula"]
         return {"recommended_in_range": blend_in_range(request.code, psi, used)}

@@ -21,7 +21,8 @@ from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.active import active_algorithm, psi_soft
 from oacdist.quantities.formulas import out_of_range
 from oacdist.quantities.labels import over_d
-from oacdist.quantities.quantity import Mark, Method, Quantity, Request, Style, broken
+from oacdist.quantities.methods import Mark, Method, Style
+from oacdist.quantities.quantity import Quantity, Request, broken
 from oacdist.theory.approximations import binomial_coefficients
 from oacdist.theory.marks import Flags, soft_in_range
 
@@ -83,7 +84,7 @@ class Transfer(Quantity):
             }
         )
 
-    def judge(self, request: Request, values: Mapping[str, NDArray[Any]]) -> dict[str, Flags]:
+    def marks_on_reading(self, request: Request, values: Mapping[str, NDArray[Any]]) -> dict[str, Flags]:
         return {"transfer_in_range": soft_in_range(request.code, values["psi_transfer"])}
 
 

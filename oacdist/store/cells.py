@@ -10,18 +10,21 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from oacdist.codes.axes import Labels, axes_of, labels_of
+from oacdist.codes.axes import AXES, Axis, Labels, axes_of, labels_of, values_of
 from oacdist.codes.code import Code
 from oacdist.errors import InputError
-from oacdist.quantities.catalogue import METHODS, QUANTITY_OF
+from oacdist.quantities.catalogue import METHODS, QUANTITY_OF, serves
 from oacdist.quantities.job import Job
 from oacdist.quantities.labels import one_cell
-from oacdist.quantities.quantity import Mark, Method, Quantity
+from oacdist.quantities.methods import Mark, Method
+from oacdist.quantities.options import OPTION_AXES, option_datum, option_text
+from oacdist.quantities.quantity import Quantity, Simulated
 from oacdist.store.errors import StoreWarning
-from oacdist.store.grid import Spectrum
-from oacdist.store.inventory import Problem
+from oacdist.store.inventory import Inventory
 from oacdist.store.job_store import JobStore, warn_of
-from oacdist.store.points import read_points
+from oacdist.store.layers import Values
+from oacdist.store.nearby import nearby
+from oacdist.store.readings import Reading, read_table, with_every_mark
 from oacdist.store.records import Record
 from oacdist.store.selection import Selection
 
@@ -32,23 +35,41 @@ class Cell:
 
     code: Code
     labels: Labels  # of its code, on the axes that all the chosen codes need; and then its options
-    options: dict[str, Any]
+    options: dict[str, Any]  # its settings, but for the channel's levels
+    ignored: frozenset[str] = frozenset()  # the axes and options on which it does not depend
+    readings: list[Reading] = field(default_factory=list)  # of a curve: one for each place along its channel
     axes: dict[str, NDArray[Any]] = field(default_factory=dict)
-    variables: dict[str, Spectrum] = field(default_factory=dict)  # a partial spectrum is shorter than d
+    variables: dict[str, Values] = field(default_factory=dict)  # a partial spectrum is shorter than d
     records: list[Record] = field(default_factory=list)
 
     def add(self, result: xr.Dataset, names: list[str], *records: Record) -> None:
         """Results come shortest first, so a fuller spectrum replaces a partial one."""
         self.records += records
         for name in filter(result.__contains__, names):
-            self.variables[name] = Spectrum(result[name].values, result[name].attrs)
+            self.variables[name] = Values(result[name].values, result[name].attrs)
             for dim in map(str, result[name].dims):
                 if result.sizes[dim] > len(self.axes.get(dim, ())):
                     self.axes[dim] = result[dim].values
 
     @property
+    def jobs(self) -> list[Job]:
+        return [record.job for record in self.records if record.job]
+
+    @property
+    def label(self) -> str:
+        """Its code and its settings, for a title."""
+        options = self.named_options.items()
+        return ", ".join([self.code.label, *(f"{name} = {option_text(name, one)}" for name, one in options)])
+
+    @property
+    def named_options(self) -> dict[str, Any]:
+        """Its settings, but for those that have the value that they had before there was a key for them."""
+        released = self.kind.released_values
+        return {name: value for name, value in self.options.items() if released.get(name) != value}
+
+    @property
     def methods(self) -> list[Method]:
-        return [method for method in METHODS.values() if method.variables[0] in self.variables]
+        return [method for method in METHODS.values() if self._has(method)]
 
     @property
     def kind(self) -> Quantity:
@@ -56,7 +77,11 @@ class Cell:
 
     def marks(self, method: Method, index: int) -> tuple[Mark, ...]:
         """Those that are set on the method's value at this place along the first axis."""
-        return tuple(mark for mark in method.marks if not self.variables[mark.variable].values[index])
+        held = (mark for mark in method.marks if mark.variable in self.variables)
+        return tuple(mark for mark in held if not self.variables[mark.variable].values.flat[index])
+
+    def _has(self, method: Method) -> bool:
+        return any(name in self.variables for name in method.variables[: method.values])
 
     def at(self, distances: Sequence[int]) -> "Cell":
         """With only these values of d, if it lies over d."""
@@ -64,7 +89,7 @@ class Cell:
             return self
         kept = np.isin(self.axes["d"], distances)
         variables = {
-            name: Spectrum(values[kept[: len(values)]], attrs)
+            name: Values(values[kept[: len(values)]], attrs)
             for name, (values, attrs) in self.variables.items()
         }
         return replace(self, axes=self.axes | {"d": self.axes["d"][kept]}, variables=variables)
@@ -72,61 +97,116 @@ class Cell:
 
 def read_cells(store: JobStore, selection: Selection, distances: Sequence[int] | None = None) -> list[Cell]:
     """All that the store holds of the selection, in order: at every d, or at these."""
-    inventory, names = store.require().inventory(), selection.variables
-    jobs = {
-        job.key: job
-        for job in sorted((job for job in inventory.current() if job in selection), key=Job.order)
-    }
+    inventory, names = store.require().readable(), selection.variables
+    chosen = sorted((job for job in inventory.current() if job in selection), key=Job.order)
+    jobs = {job.key: job for job in chosen if not job.has_settings}
+    readings = with_every_mark(read_table(inventory, selection))
+    axes = axes_of(job.code for job in (*jobs.values(), *(reading.job for reading in readings)))
     cells: dict[object, Cell] = {}
-    axes = axes_of(job.code for job in jobs.values())
-    for key, result in inventory.results(key for key, job in jobs.items() if job.kind.dims != ("crossover",)):
+    for key, result in inventory.results(jobs):
         job, options = jobs[key], dict(jobs[key].variant)
         labels = labels_of(job.code, axes) | options
         cell = cells.setdefault((job.code, job.kind.dims, job.variant), Cell(job.code, labels, options))
-        chosen = job.served(result).isel(d=selection.distances, missing_dims="ignore")
-        cell.add(chosen, names, inventory.entries[key].record)
-    for _, curve in groupby(
-        read_points(inventory, selection), lambda one: (one.job.quantity, one.job.code, one.options)
-    ):
-        points = list(curve)
-        job, options = points[0].job, points[0].options
-        cell = cells[job] = Cell(job.code, labels_of(job.code, axes) | options, options)
-        cell.add(
-            xr.concat([point.values for point in points], "crossover"),
-            names,
-            *(point.record for point in points),
-        )
+        part = job.served(result).isel(d=selection.distances, missing_dims="ignore")
+        cell.add(part, names, inventory.entries[key].record)
+    for number, cell in enumerate(_cells_of(readings, axes, selection)):
+        cells[number] = cell
     problems = [problem for problem in inventory.problems.values() if problem.concerns([selection])]
     chosen_cells = [cell if distances is None else cell.at(distances) for cell in cells.values()]
     if not (found := [cell for cell in chosen_cells if all(map(len, cell.axes.values()))]):
-        raise _nothing_there(store, problems, "none of that")
+        raise problems[0].error() if problems else _nothing_there(store, inventory, selection, "none of that")
     warn_of(problems)
     return found
 
 
+def _cells_of(readings: Sequence[Reading], axes: Sequence[Axis], selection: Selection) -> Iterator[Cell]:
+    """A cell for each curve over a channel, and for each estimate of a spectrum."""
+
+    def curve_of(reading: Reading) -> tuple[Any, ...]:
+        job = reading.job
+        return (
+            job.quantity,
+            job.code,
+            job.channel,
+            {k: v for k, v in reading.settings.items() if k != job.channel},
+        )
+
+    # A newer option is a label only if some job has another value of it than the released one.
+    named = {name for one in readings for name in one.job.named_options} | selection.dimensions
+    for (_, code, channel, options), group in groupby(readings, curve_of):
+        points = list(group)
+        settings = {name: option_datum(name, value) for name, value in options.items() if name in named}
+        cell = Cell(code, labels_of(code, axes) | settings, options, points[0].job.ignored, points)
+        values = xr.concat([one.values for one in points], channel) if channel else points[0].values
+        records = (record for one in points for record in one.records)
+        cell.add(values.isel(d=selection.distances, missing_dims="ignore"), selection.variables, *records)
+        if channel:
+            levels = [OPTION_AXES[channel].datum(one.settings[channel]) for one in points]
+            cell.axes[channel] = np.array(levels, object if str in map(type, levels) else float)
+        yield cell
+
+
 def read_cell(store: JobStore, code: Code, selection: Selection, every_method: bool) -> xr.Dataset:
     """One code's spectra: with `every_method`, each up to the selection's d; without, what is there."""
-    inventory = store.inventory()
-    jobs = [next(filter(inventory.like, job.revisions()), job) for job in selection.jobs_of(code)]
+    inventory = store.readable()
+    methods = [name for name in selection.methods if every_method or serves(name, code)]
+    counted = replace(selection, methods=tuple(name for name in methods if not _is_estimate(name)))
+    jobs = [next(filter(inventory.like, job.revisions()), job) for job in counted.jobs_of(code)]
+    own = values_of(code, AXES)
+    of_code = replace(selection, axes={name: (value,) for name, value in own.items()}, methods=tuple(methods))
+    estimates = _estimates(store, inventory, of_code, every_method)
     if not every_method:
         held = [max(like, key=Job.order) for like in map(inventory.like, jobs) if like]
         problems = list(filter(None, map(inventory.problem_of, jobs)))
-        if not held:
-            raise _nothing_there(store, problems, f"no spectrum at {code.label}")
+        if not held and not estimates:
+            nothing = _nothing_there(store, inventory, of_code, f"no spectrum at {code.label}")
+            raise problems[0].error() if problems else nothing
         warn_of(problems)
-        shortest, reach = (
-            min(held, key=lambda job: job.request.last_d),
-            max(job.request.last_d for job in held),
+        _warn_if_cut_short(
+            [job for job in (*held, *(one.job for one in estimates)) if job.kind.dims], selection
         )
-        if (last := shortest.request.last_d) < min(reach, *(job.request.last_d for job in jobs)):
+        jobs = held
+    results = [*(job.served(store.read(job, inventory)) for job in jobs), *(one.values for one in estimates)]
+    return one_cell(results, code, selection.variables, selection.max_d)
+
+
+def _is_estimate(method: str) -> bool:
+    return isinstance(QUANTITY_OF[method], Simulated)
+
+
+def _estimates(
+    store: JobStore, inventory: Inventory, selection: Selection, every_method: bool
+) -> list[Reading]:
+    """One reading of each method that is an estimate."""
+    found = []
+    for method in filter(_is_estimate, selection.methods):
+        chosen = replace(selection, methods=(method,))
+        readings = read_table(inventory, chosen)
+        if len(readings) > 1:
+            name = next(
+                name for name, value in readings[0].settings.items() if readings[1].settings[name] != value
+            )
+            raise InputError(
+                f"the store holds {method} for more than one value of {name}; choose one, as in "
+                f"{name}={readings[0].settings[name]}, or try pool=True or Store.dataset"
+            )
+        if every_method and not readings:
+            raise _nothing_there(store, inventory, chosen, f"no such {method} spectrum")
+        found += readings
+    return found
+
+
+def _warn_if_cut_short(jobs: Sequence[Job], selection: Selection) -> None:
+    if jobs:
+        shortest = min(jobs, key=lambda job: job.request.last_d)
+        reach = max(job.request.last_d for job in jobs)
+        if (last := shortest.request.last_d) < (
+            reach if selection.max_d is None else min(reach, selection.max_d)
+        ):
             advice = (
                 f"this stops at d = {last}, as {shortest} does; name the other methods to see all of them"
             )
-            warnings.warn(advice, StoreWarning, stacklevel=3)
-        jobs = held
-    return one_cell(
-        [job.served(store.read(job, inventory)) for job in jobs], code, selection.variables, selection.max_d
-    )
+            warnings.warn(advice, StoreWarning, stacklevel=6)
 
 
 def caveats(cells: Sequence[Cell], by_d: bool = False) -> Iterator[str]:
@@ -148,17 +228,18 @@ def _rates(cells: list[Cell]) -> str:
 
 def _places(cell: Cell, flag: str) -> str:
     """Where a flag is 0, unless it is so everywhere."""
+    if not cell.axes:
+        return ""
     flags, (name, axis) = cell.variables[flag].values, next(iter(cell.axes.items()))
     places = axis[np.flatnonzero(flags == 0)]
-    runs = np.split(places, np.flatnonzero(np.diff(places) != 1) + 1)
+    gaps = np.diff(places) != 1 if places.dtype.kind == "i" else np.ones(len(places) - 1)
+    runs = np.split(places, np.flatnonzero(gaps) + 1)
     spans = (f"{run[0]}..{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
     return f" at {name} = {', '.join(spans)}" if flags.any() else ""
 
 
-def _nothing_there(store: JobStore, problems: list[Problem], wanted: str) -> Exception:
-    advice = "try `oacdist status` to see what it holds, or `oacdist run` to compute it"
-    return (
-        problems[0].error()
-        if problems
-        else InputError(f"{store.require().location} holds {wanted}; {advice}")
+def _nothing_there(store: JobStore, inventory: Inventory, selection: Selection, wanted: str) -> InputError:
+    return InputError(
+        f"{store.require().location} holds {wanted}; {nearby(inventory.current(), selection)}. "
+        "Try `oacdist status` to see it all, or `oacdist run` to compute more"
     )

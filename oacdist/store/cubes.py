@@ -1,11 +1,10 @@
 """Cubes: plain (r, n, d) snapshots of a store, each with an index of the results that it holds.
 
-The index is written last, so a cube that has one is whole. It also carries the spectra, packed end to end,
+The index is written last, so a cube that has one is whole. It also carries their floats, packed end to end,
 and so saves opening the results again.
 """
 
 import hashlib
-import posixpath
 import re
 import secrets
 from contextlib import suppress
@@ -20,7 +19,8 @@ from oacdist.fingerprint import FINGERPRINT
 from oacdist.store.backends.files import Files, Stamp
 from oacdist.store.backends.location import FORMAT
 from oacdist.store.errors import DamageError, StoreError
-from oacdist.store.grid import Grid, Spectrum
+from oacdist.store.grid import Grid
+from oacdist.store.layers import Values
 from oacdist.store.plain_zarr import grid_files
 from oacdist.store.records import Record
 from oacdist.store.sealed import METADATA, SUFFIX, header_of, seal, unseal
@@ -38,7 +38,7 @@ class Entry:
     record: Record
     checksum: str
     stamp: Stamp
-    spectra: dict[str, Spectrum] | None = None  # None until its arrays have been read
+    floats: dict[str, Values] | None = None  # None until its arrays have been read
 
     def in_doubt(self) -> "Entry":
         return replace(self, stamp=Stamp(-1, 0))
@@ -107,7 +107,7 @@ def read_cube(files: Files, cube_id: str) -> Cube | None:
             entry = entries[line.record.key] = Entry(line.record, line.checksum, line.stamp)
             if line.spectra is not None:
                 spans = line.spectra.items()
-                entry.spectra = {name: Spectrum(values[a:b], header.attrs[name]) for name, (a, b) in spans}
+                entry.floats = {name: Values(values[a:b], header.attrs[name]) for name, (a, b) in spans}
     except (ValidationError, KeyError):
         raise DamageError("its list of results is malformed") from None
     if not all(name.startswith(f"{cube_name(cube_id)}/") and ".." not in name for name in header.parts):
@@ -121,11 +121,12 @@ def write_cube(files: Files, entries: dict[str, Entry], grids: dict[str, Grid]) 
     cube = Cube(f"{number:08}-{secrets.token_hex(4)}", entries, {})
     attrs = {"oacdist_format": FORMAT, "oacdist_version": __version__, "index": index_name(cube.id)}
     try:
-        for group, grid in sorted(grids.items(), reverse=True):
-            for part, content in grid_files(grid, attrs):
-                name = posixpath.join(cube_name(cube.id), group, part)
-                files.replace(name, content)
-                cube.parts[name] = _size_and_hash(content)
+        for part, content in grid_files(
+            grids[""], attrs, {name: grid for name, grid in grids.items() if name}
+        ):
+            name = f"{cube_name(cube.id)}/{part}"
+            files.replace(name, content)
+            cube.parts[name] = _size_and_hash(content)
         files.replace(index_name(cube.id), _index(cube))
     except StoreError:
         with suppress(StoreError):  # on a full disk, give the room back
@@ -138,11 +139,11 @@ def _index(cube: Cube) -> bytes:
     lines, packed, attrs, end = [], [np.empty(0)], {}, 0
     for entry in cube.entries.values():
         spans = {}
-        for name, spectrum in (entry.spectra or {}).items():
-            spans[name], attrs[name] = (end, end + len(spectrum.values)), dict(spectrum.attrs)
-            packed.append(spectrum.values)
-            end += len(spectrum.values)
-        known = None if entry.spectra is None else spans
+        for name, one in (entry.floats or {}).items():
+            spans[name], attrs[name] = (end, end + len(one.values)), dict(one.attrs)
+            packed.append(one.values)
+            end += len(one.values)
+        known = None if entry.floats is None else spans
         line = _Line(record=entry.record, checksum=entry.checksum, stamp=entry.stamp, spectra=known)
         lines.append(line.model_dump_json())
     results = np.array(lines, dtype=np.dtypes.StringDType())

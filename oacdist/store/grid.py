@@ -1,124 +1,149 @@
-"""Spectra of many lengths laid out over the axes and d, without ever filling the empty space between them."""
+"""Results laid out over the axes of their codes and their options, without filling the space between them."""
 
-import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import product
-from operator import getitem
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
-from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from oacdist.codes.axes import ALL, AXES, axes_of, spellings
-from oacdist.codes.code import Code
+from oacdist.codes.axes import ALL, AXES, axes_of, ways_to_name
+from oacdist.quantities.job import Job
 from oacdist.quantities.labels import coordinates, distances
+from oacdist.quantities.options import OPTION_AXES, option_datum, option_text
+from oacdist.simulation.channels import CHANNELS
+from oacdist.store.layers import Layer, Place, Values
+from oacdist.store.selection import sends_as_many_bits
 
-_BLOCK = {"r": 64, "n": 32, "d": 32}  # 512 KiB of floats
+Wanted = Mapping[str, Sequence[Any]]
+
 _LOAD_AT_ONCE = 2**20  # values in a variable
 
 
-class Spectrum(NamedTuple):
-    """One variable of one result, from d = 0: floats, or counts as decimal text."""
+class Item(NamedTuple):
+    """One result, to be laid out. Each of its variables is a spectrum, or has one value."""
 
-    values: NDArray[Any]
-    attrs: Mapping[str, Any]
-
-
-class Layer(BackendArray):
-    """One variable over a grid. Only what is asked for is ever made dense."""
-
-    def __init__(self, sizes: Mapping[str, int], like: Spectrum) -> None:
-        self.dims, self.shape = tuple(sizes), tuple(sizes.values())
-        self.dtype, self.attrs = like.values.dtype, dict(like.attrs)
-        self.missing = np.nan if self.dtype.kind == "f" else ""
-        self.block = tuple(max(1, min(_BLOCK.get(dim, 1), size)) for dim, size in sizes.items())
-        self.cells: dict[tuple[int, ...], NDArray[Any]] = {}
-
-    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
-        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self.dense)
-
-    def dense(self, key: tuple[Any, ...]) -> NDArray[Any]:
-        chosen = [np.arange(size)[part] for size, part in zip(self.shape, key, strict=True)]
-        *indices, d = map(np.atleast_1d, chosen)
-        dense = np.full((math.prod(map(len, indices)), len(d)), self.missing, self.dtype)
-        for row, place in enumerate(product(*(along.tolist() for along in indices))):
-            if (values := self.cells.get(place)) is not None:
-                held = d < len(values)
-                dense[row, held] = values[d[held]]
-        return dense.reshape([size for part in chosen for size in np.shape(part)])
-
-    def blocks(self) -> Iterator[tuple[tuple[slice, ...], NDArray[Any]]]:
-        """Each block that holds a value, and where it lies."""
-        used = {
-            (*(index // step for index, step in zip(place, self.block, strict=False)), level)
-            for place, values in self.cells.items()
-            for level in range(math.ceil(len(values) / self.block[-1]))
-        }
-        for corner in sorted(used):
-            edges = zip(corner, self.block, self.shape, strict=True)
-            region = tuple(slice(i * step, min((i + 1) * step, size)) for i, step, size in edges)
-            yield region, self.dense(region)
+    job: Job
+    variables: Mapping[str, Values]
+    settings: Mapping[str, Any]  # the options that tell it from others of its code, its channel's included
 
 
 class Layout:
-    """Where codes lie along the axes: r, n, and the optional ones that are named in `wanted`."""
+    """Where items lie: along r, n, the optional axes that `wanted` names, and the options in `dimensions`."""
 
-    def __init__(self, codes: Iterable[Code], wanted: Mapping[str, Sequence[Any]]) -> None:
-        """The axes hold the values that are wanted, even where no code does."""
-        axes = [axis for axis in AXES.values() if not axis.is_optional or axis.name in wanted]
-        wanted = {axis.name: list(dict.fromkeys(wanted.get(axis.name, ()))) for axis in axes}
-        values = {
-            code: [
-                [spelt[a.name] if a.is_optional else a.of(code) for a in axes]
-                for spelt in spellings(code, wanted)
-            ]
-            for code in dict.fromkeys(codes)
-        }
+    def __init__(self, items: Sequence[Item], wanted: Wanted, dimensions: Collection[str]) -> None:
+        """An axis has the values that are wanted, even where no item does."""
+        self._of_codes = [name for name, axis in AXES.items() if not axis.is_optional or name in wanted]
+        self._wanted = {name: list(dict.fromkeys(wanted.get(name, ()))) for name in self._of_codes}
+        used = {name for item in items for name in self.options_of(item.job)}
+        self._options = [name for name in OPTION_AXES if name in dimensions and name in used | set(wanted)]
+        self._ways: dict[object, list[dict[str, Any]]] = {}
+        values = {name: set(wanted.get(name, ())) for name in (*self._of_codes, *self._options)}
+        for item in sorted(items, key=lambda item: not item.job.ignored.isdisjoint(AXES)):
+            for way in self._ways_of(item.job):
+                for name, value in (way | dict(item.settings)).items():
+                    if name in values and (name != "r" or not self._rates_for(item.job, values["r"])):
+                        values[name].add(value)
+        self._axes = {name: AXES.get(name) or OPTION_AXES[name] for name in values}
         self._labels = {
-            axis: axis.arranged([*wanted[axis.name], *(one[i] for found in values.values() for one in found)])
-            for i, axis in enumerate(axes)
+            name: axis.arranged(values[name] or ([] if axis.plain is None or not items else [axis.plain]))
+            for name, axis in self._axes.items()
         }
-        indices = [{value: i for i, value in enumerate(labels)} for labels in self._labels.values()]
-        self.sizes = {axis.name: len(labels) for axis, labels in self._labels.items()}
-        self.places = {
-            code: [tuple(map(getitem, indices, one)) for one in found] for code, found in values.items()
-        }
+        self._indices = {name: {one: i for i, one in enumerate(on)} for name, on in self._labels.items()}
+
+    @staticmethod
+    def options_of(job: Job) -> list[str]:
+        """Those over which the variables of its quantity may lie."""
+        return [name for name in job.kind.options if name not in CHANNELS or name == job.channel]
+
+    def sizes(self, job: Job) -> dict[str, int]:
+        """Of the dimensions of a job's variables, but for d."""
+        options = self.options_of(job) if self._options else ()
+        dims = [*self._of_codes, *(name for name in self._options if name in options)]
+        return {name: len(self._labels[name]) for name in dims}
+
+    def places(self, item: Item) -> Iterator[Place]:
+        """An item lies at every value of an axis on which it does not depend."""
+        for way in self._ways_of(item.job):
+            own, along = way | dict(item.settings), []
+            for name in self.sizes(item.job):
+                values = [own[name]] if name in own else self._indices[name]
+                values = (name == "r" and self._rates_for(item.job, self._indices["r"])) or values
+                along.append([self._indices[name][value] for value in values])
+            yield from product(*along)
 
     def coordinates(self) -> dict[str, xr.Variable]:
-        along = (
-            coordinates(axis.name, [axis], list(labels.values())) for axis, labels in self._labels.items()
-        )
+        along = (coordinates(name, [self._axes[name]], [*on.values()]) for name, on in self._labels.items())
         return {name: variable for one in along for name, variable in one.items()}
+
+    def _ways_of(self, job: Job) -> list[dict[str, Any]]:
+        if (key := (job.code, job.ignored)) not in self._ways:
+            choices = {name: values for name, values in self._wanted.items() if name not in job.ignored}
+            own = {"r": job.code.rate, "n": job.code.n}
+            self._ways[key] = [own | way for way in ways_to_name(job.code, choices)]
+        return self._ways[key]
+
+    @staticmethod
+    def _rates_for(job: Job, rates: Iterable[Any]) -> list[Any]:
+        """Those of the rates that share this job, if it takes only the bits from its code."""
+        if job.ignored.isdisjoint(AXES):
+            return []
+        return [rate for rate in rates if sends_as_many_bits(rate, job.code)]
 
 
 class Grid:
+    """The variables of many items. No two of them may have one place and different settings.
+
+    A setting that is no dimension is an attribute of the variables if all the items of a quantity share it,
+    and else a variable of text beside them, such as `fer_paths`.
+    """
+
     def __init__(
         self,
-        cells: Iterable[tuple[Code, Mapping[str, Spectrum]]],
-        wanted: Mapping[str, Sequence[Any]] | None = None,
+        items: Iterable[Item],
+        wanted: Wanted | None = None,
+        dimensions: Collection[str] | None = None,
+        depth: int = 0,
     ) -> None:
-        """By default, it has the axes that its codes need. Of two spectra in one place, the longer wins."""
-        cells = list(cells)
-        codes = [code for code, _ in cells]
-        self._layout = Layout(
-            codes, {axis.name: ALL for axis in axes_of(codes)} if wanted is None else wanted
-        )
-        self.depth = max((len(one.values) for _, spectra in cells for one in spectra.values()), default=0)
+        """By default it has the axes that its codes need, and a dimension for each setting that varies.
+
+        Of two spectra in one place the longer wins, and of two points the earlier. d has at least `depth`
+        values.
+        """
+        items = list(items)
+        self._codes = [item.job.code for item in items if item.job.kind.dims == ("d",)]
+        if wanted is None:
+            wanted = {axis.name: ALL for axis in axes_of(item.job.code for item in items)}
+        dimensions = varying(items) if dimensions is None else dimensions
+        self._layout = Layout(items, wanted, dimensions)
+        spectra = (one for item in items if item.job.kind.dims == ("d",) for one in item.variables.values())
+        self.depth = max([depth, *(len(one.values) for one in spectra)])
+        self._has_d = bool(self._codes) or not (items or dimensions)
+        self.is_manhattan = any(code.alphabet > 2 for code in self._codes)
         layers: dict[str, Layer] = {}
-        for code, spectra in cells:
-            for name, spectrum in spectra.items():
+        others = _other_settings(items, dimensions)
+        for item in items:
+            sizes, places = self._layout.sizes(item.job), list(self._layout.places(item))
+            along = {"d": self.depth} if item.job.kind.dims == ("d",) else {}
+            shared, differing = others.get(item.job.quantity, ({}, []))
+            variables = {name: (one, along) for name, one in item.variables.items()}
+            for name in filter(item.settings.__contains__, differing):
+                text = np.array([option_text(name, item.settings[name])], object)
+                label = Values(text, {"long_name": OPTION_AXES[name].long_name})
+                variables[f"{item.job.quantity}_{name}"] = label, {}
+            for name, (one, last) in variables.items():
                 if name not in layers:
-                    layers[name] = Layer(self._layout.sizes | {"d": self.depth}, spectrum)
-                for place in self._layout.places[code]:
-                    if len(spectrum.values) > len(layers[name].cells.get(place, ())):
-                        layers[name].cells[place] = spectrum.values
+                    layers[name] = Layer(sizes | last, Values(one.values, {**one.attrs, **shared}))
+                for place in places:
+                    if len(one.values) > len(layers[name].cells.get(place, ())):
+                        layers[name].cells[place] = one.values
         self.layers = dict(sorted(layers.items()))
 
     def axes(self) -> xr.Dataset:
-        return xr.Dataset(coords=self._layout.coordinates() | {"d": distances(self.depth)})
+        d = {"d": distances(self.depth, self._codes)} if self._has_d else {}
+        return xr.Dataset(coords=self._layout.coordinates() | d)
 
     def dataset(self) -> xr.Dataset:
         dataset = self.axes()
@@ -126,3 +151,31 @@ class Grid:
             variable = xr.Variable(layer.dims, indexing.LazilyIndexedArray(layer), layer.attrs)
             dataset[name] = variable.load() if variable.size <= _LOAD_AT_ONCE else variable
         return dataset
+
+
+def varying(items: Iterable[Item]) -> set[str]:
+    """The channels of these items, and the settings that differ between two items of one quantity."""
+    values = _values_of_settings(items)
+    return {name for (_, name), found in values.items() if len(found) > 1 or name in CHANNELS}
+
+
+def _values_of_settings(items: Iterable[Item]) -> dict[tuple[str, str], set[Any]]:
+    values = defaultdict(set)
+    for item in items:
+        for name, value in item.settings.items():
+            values[item.job.quantity, name].add(value)
+    return values
+
+
+def _other_settings(
+    items: Iterable[Item], dimensions: Collection[str]
+) -> dict[str, tuple[dict[str, Any], list[str]]]:
+    """For each quantity, its settings that are no dimension: those that are shared, and the others."""
+    found: dict[str, tuple[dict[str, Any], list[str]]] = defaultdict(lambda: ({}, []))
+    for (quantity, name), (value, *others) in _values_of_settings(items).items():
+        if name not in dimensions and others:
+            found[quantity][1].append(name)
+        elif name not in dimensions:
+            is_pooled = isinstance(value, tuple)
+            found[quantity][0][name] = option_text(name, value) if is_pooled else option_datum(name, value)
+    return found

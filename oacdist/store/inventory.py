@@ -1,9 +1,10 @@
 """What a store holds at one moment: one listing, and a look only at the files that are new or changed."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -14,13 +15,14 @@ from oacdist.quantities.job import Job
 from oacdist.store.backends.files import Files, Stamp
 from oacdist.store.cubes import Entry
 from oacdist.store.errors import ConflictError, DamageError, ForbiddenError, StoreError
-from oacdist.store.grid import Spectrum
+from oacdist.store.layers import Values
 from oacdist.store.records import Record, job_of_damaged
 from oacdist.store.results import CONFLICTS, RESULTS, SET_ASIDE, key_in, result_name, shared_disagreement
 from oacdist.store.sealed import checksum, unseal
 from oacdist.store.selection import Selection
 
 T = TypeVar("T")
+REACH = "reach"  # among the floats of an estimate: how far it goes
 Kind = Literal["damaged", "unreadable", "conflict", "invalid"]
 _SHARED_ATTRS = ("long_name", "units", "comment", "flag_values", "flag_meanings")  # alike in every cell
 
@@ -52,6 +54,7 @@ class Inventory:
         self.files, self._known, self._recheck = files, known, recheck
         self.entries: dict[str, Entry] = {}  # the results that are served
         self.problems: dict[str, Problem] = {}
+        self.is_live = True  # else it shows the store as it was, and so nothing that is unfinished
         self.rivals = [name for name in files.listing(CONFLICTS) if key_in(name)]
         stamps = {key: stamp for name, stamp in files.listing(RESULTS).items() if (key := key_in(name))}
         for key, stamp in stamps.items():
@@ -67,6 +70,11 @@ class Inventory:
     def __iter__(self) -> Iterator[tuple[Job, Entry]]:
         """The sound results that this release understands."""
         return iter([(entry.record.job, entry) for entry in self.entries.values() if entry.record.job])
+
+    def keep_only(self, is_kept: Callable[[str, Entry], bool]) -> None:
+        """Show the store as it was at some time."""
+        self.entries = {key: entry for key, entry in self.entries.items() if is_kept(key, entry)}
+        self.is_live = False
 
     def current(self) -> list[Job]:
         """The jobs of the sound results, but for those that a later revision of their quantity supersedes."""
@@ -126,22 +134,26 @@ class Inventory:
     def results(self, keys: Iterable[str]) -> Iterator[tuple[str, xr.Dataset]]:
         return self.read(keys, lambda _, content: unseal(content))
 
-    def read_spectra(self, jobs: Iterable[Job]) -> None:
+    def read_floats(self, jobs: Iterable[Job]) -> None:
         """Fill in the entries that no cube has seen."""
-        for key, result in self.results([job.key for job in jobs if self.entries[job.key].spectra is None]):
-            self.entries[key].spectra = float_spectra(result)
+        unseen = {job.key: job for job in jobs if self.entries[job.key].floats is None}
+        for key, result in self.results(unseen):
+            if (job := unseen[key]).has_settings:
+                reach = Values(np.array([job.kind.reach(result)], float), {})
+                self.entries[key].floats = floats_of(job.served(result)) | {REACH: reach}
+            else:
+                self.entries[key].floats = floats_of(result)
 
-    def spectra(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, dict[str, Spectrum]]]:
-        """The floats and marks of those jobs that are over d."""
-        jobs = [job for job in jobs if job.kind.dims == ("d",)]
-        self.read_spectra(jobs)
+    def floats(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, dict[str, Values]]]:
+        """The floats and marks of those jobs that can lie in a cube."""
+        jobs = [job for job in jobs if job.lies_in_cube and job.key in self.entries]
+        self.read_floats(jobs)
         for job in jobs:
-            if (entry := self.entries.get(job.key)) and (spectra := entry.spectra):
-                marks = job.marks({name: one.values for name, one in spectra.items()})
+            if (entry := self.entries.get(job.key)) and (floats := entry.floats):
+                marks = job.marks({name: one.values for name, one in floats.items()})
                 yield (
                     job,
-                    spectra
-                    | {name: Spectrum(on.astype(float), attrs) for name, (on, attrs) in marks.items()},
+                    floats | {name: Values(on.astype(float), attrs) for name, (on, attrs) in marks.items()},
                 )
 
     def reject(self, key: str, kind: Kind, cause: str, content: bytes | None = None) -> None:
@@ -162,23 +174,39 @@ class Inventory:
     def _find_conflicts(self, changed: list[str]) -> None:
         """Rivals kept by `put_result`, and partial results that differ from a fuller one."""
         conflicts = {key: f"it differs from {name}" for name in self.rivals if (key := key_in(name))}
-        for job in filter(None, [self.entries[key].record.job for key in changed]):
-            for other in self.overlapping(job):
-                both = [result for _, result in self.results([job.key, other.key])]
-                if len(both) == 2 and (variable := shared_disagreement(job.kind, *both)):
-                    conflicts[job.key] = f"its {variable} differs from that of {other}"
-                    conflicts[other.key] = f"its {variable} differs from that of {job}"
+        jobs = filter(None, [self.entries[key].record.job for key in changed])
+        for job in {job.without_limits: job for job in jobs}.values():
+            if len(alike := {one.key: one for one in self.like(job)}) > 1:
+                results = [(alike[key], result) for key, result in self.results(alike)]
+                for one, other, variable in disagreements(results):
+                    conflicts[one.key] = f"its {variable} differs from that of {other}"
+                    conflicts[other.key] = f"its {variable} differs from that of {one}"
         for key, cause in conflicts.items():
             self.reject(key, "conflict", cause)
 
 
-def float_spectra(result: xr.Dataset) -> dict[str, Spectrum]:
-    """The variables that a float holds without loss. Counts are left out, so that none is shown rounded."""
+def disagreements(results: Sequence[tuple[Job, xr.Dataset]]) -> Iterator[tuple[Job, Job, str]]:
+    """Each two that differ, and in which variable, among results whose jobs differ in their limits alone.
+
+    Results that all agree with the one that goes furthest agree with one another, which is the usual case.
+    """
+    if not results:
+        return
+    kind = results[0][0].kind
+    furthest = max((result for _, result in results), key=kind.reach)
+    if any(shared_disagreement(kind, one, furthest) for _, one in results if one is not furthest):
+        for (job, first), (other, second) in combinations(results, 2):
+            if variable := shared_disagreement(kind, first, second):
+                yield job, other, variable
+
+
+def floats_of(result: xr.Dataset) -> dict[str, Values]:
+    """The spectra and single values that a float holds without loss. No large count is shown rounded."""
     return {
-        str(name): Spectrum(
-            array.values.astype(np.float64),
+        str(name): Values(
+            array.values.astype(np.float64).reshape(-1),
             {key: array.attrs[key] for key in _SHARED_ATTRS if key in array.attrs},
         )
         for name, array in result.data_vars.items()
-        if array.dims == ("d",) and array.dtype != object
+        if array.dtype != object and (array.dims == ("d",) or (array.size == 1 and "d" not in array.dims))
     }

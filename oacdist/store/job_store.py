@@ -4,43 +4,48 @@ import os
 import re
 import secrets
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 import xarray as xr
 
-from oacdist.codes.axes import ALL, AXES, axes_of
+from oacdist.codes.axes import AXES, OPTIONAL_AXES
 from oacdist.codes.rate import Rate
 from oacdist.errors import InputError
 from oacdist.fingerprint import FINGERPRINT
-from oacdist.quantities.catalogue import POINT_METHODS, SPECTRUM_METHODS
 from oacdist.quantities.job import Job
+from oacdist.simulation.channels import CHANNELS
 from oacdist.store import checkpoints
 from oacdist.store.backends.files import SCRATCH
 from oacdist.store.backends.location import Location, files_at, is_store, make_store
 from oacdist.store.checkpoints import Checkpoint
-from oacdist.store.cubes import CUBE_ID, CUBES, Cube, Entry, cube_name, newest_cube, write_cube
+from oacdist.store.cubes import CUBE_ID, CUBES, Cube, Entry, cube_name, newest_cube, read_cube, write_cube
+from oacdist.store.datasets import cube_grids, cube_groups, grid_of
 from oacdist.store.errors import DamageError, ForbiddenError, StoreError, StoreWarning
-from oacdist.store.grid import Grid, Spectrum
-from oacdist.store.inventory import Inventory, Problem
-from oacdist.store.points import points_dataset
-from oacdist.store.records import Record
+from oacdist.store.inventory import REACH, Inventory, Problem
+from oacdist.store.nearby import nearby
+from oacdist.store.records import TIME_FORMAT, Record
 from oacdist.store.results import SET_ASIDE, put_result, result_name
 from oacdist.store.runs import Runs
 from oacdist.store.sealed import seal, unseal
-from oacdist.store.selection import EVERYTHING, Selection, joint_axes
+from oacdist.store.selection import EVERYTHING, Selection, selection_of
+from oacdist.store.unfinished import unfinished_results
 
 _NAMED_IN_A_WARNING = 10
-_CUBE_IN_A_STORE = re.compile(rf"(^|[/\\]){CUBES}[/\\]{CUBE_ID}\.zarr([/\\]\w*)?\s*$")
+_CUBE_IN_A_STORE = re.compile(rf"(^|[/\\]){CUBES}[/\\]({CUBE_ID})\.zarr([/\\]\w*)?\s*$")
 
 
 class JobStore:
     """A place with no store yet reads as empty. Only `create=True` makes one there."""
 
-    def __init__(self, location: Location, create: bool = False) -> None:
+    def __init__(self, location: Location, create: bool = False, as_of: datetime | None = None) -> None:
+        """The path of a cube stands for its store. That or `as_of` narrows `readable`."""
         path = os.fspath(location) if isinstance(location, os.PathLike) else location
-        # The path of a cube, which `run` prints, stands for its store.
+        in_cube = isinstance(path, str) and _CUBE_IN_A_STORE.search(path)
+        self._cube_id, self._as_of = in_cube[2] if in_cube else None, as_of
         self.files = files_at(
             _CUBE_IN_A_STORE.sub("", path) or "." if isinstance(path, str) and path else path
         )
@@ -70,11 +75,26 @@ class JobStore:
         """A fresh look. It lists the whole store, so keep it to ask about many jobs."""
         self.exists()
         if not self._known and (cube := newest_cube(self.files)):
-            self._known = cube.entries
+            self._known = _still_true(cube)
         inventory = Inventory(self.files, self._known, recheck)
         # What is in doubt keeps its name, but loses its stamp and is looked at afresh each time.
         doubtful = {key: self._known[key].in_doubt() for key in inventory.problems if key in self._known}
         self._known = doubtful | inventory.entries
+        return inventory
+
+    def readable(self) -> Inventory:
+        """What tables, figures and datasets show: all, or what the store held in a cube or at a time."""
+        inventory = self.inventory()
+        if self._cube_id:
+            if not (cube := read_cube(self.files, self._cube_id)):
+                raise InputError(
+                    f"the cube {self._cube_id} is no longer in {self.location}; try the store itself, with "
+                    "--as-of (in Python, as_of=) for the results of a given day"
+                )
+            inventory.keep_only(lambda key, _: key in cube.entries)
+        if self._as_of:
+            last = f"{self._as_of:{TIME_FORMAT}}"
+            inventory.keep_only(lambda _, entry: entry.record.time <= last)
         return inventory
 
     def rates(self) -> dict[float, Rate]:
@@ -99,7 +119,7 @@ class JobStore:
         return False
 
     def read(self, job: Job, inventory: Inventory | None = None) -> xr.Dataset:
-        inventory = inventory or self.inventory()
+        inventory = inventory or self.readable()
         if source := inventory.source(job):
             try:
                 if content := self.files.read(result_name(source.key)):
@@ -112,14 +132,24 @@ class JobStore:
         shorter = [
             held.request.last_d for held in inventory.like(job) if held.request.get("max_d") is not None
         ]
-        advice = (
-            f"it stops at d = {max(shorter)}; try max_d = {max(shorter)}" if shorter else "sweep it first"
-        )
+        advice = f"sweep it first; {nearby(inventory.current(), selection_of(job))}"
+        if shorter:
+            advice = f"it stops at d = {max(shorter)}; try max_d = {max(shorter)}"
         raise InputError(f"{self.require().location} does not hold {job}: {advice}")
 
     def furthest(self, job: Job, inventory: Inventory) -> xr.Dataset | None:
-        """Of the results that differ from a job in their limits alone, the one that goes furthest."""
-        results = (result for _, result in inventory.results(held.key for held in inventory.like(job)))
+        """Of the estimates that differ from a job in their stop rule alone, the one that goes furthest.
+
+        It may be one that was interrupted.
+        """
+
+        def is_usable(held: Job) -> bool:
+            return held.is_like(job) and held.request.last_d >= job.request.last_d
+
+        results = [
+            one for _, one in inventory.results(held.key for held in filter(is_usable, inventory.like(job)))
+        ]
+        results += [result for _, result, _ in unfinished_results(self.files, is_usable)]
         return max(results, key=job.kind.reach, default=None)
 
     def publish(self, job: Job, result: xr.Dataset, core_seconds: float, user: str | None = None) -> None:
@@ -141,43 +171,35 @@ class JobStore:
     def snapshot(self, *selections: Selection) -> str:
         """The path of a cube of all that the store holds. One is written only if anything has changed.
 
-        It is over (r, n, d). Inside it lies one for each further axis, to which the path leads if the
-        selections name that axis.
+        It has the plain codes. The path leads on to a group inside it, if that is where the selections lie.
         """
         cube = newest_cube(self.require().files)
-        self._known = (cube.entries if cube else {}) | self._known
+        self._known = (_still_true(cube) if cube else {}) | self._known
         inventory = self.inventory()
-        spectra = [job for job, _ in inventory if job.kind.dims == ("d",)]
-        further = [axis.name for axis in axes_of(job.code for job in spectra) if axis.is_optional]
-        inventory.read_spectra(spectra)
+        inventory.read_floats(job for job, _ in inventory if job.lies_in_cube)
+        groups = cube_groups([job for job in inventory.current() if job.lies_in_cube])
         if not cube or not self._is_current(cube, inventory):
-            grids = {
-                name: _grid(inventory, [Selection({name: ALL} if name else {})]) for name in ["", *further]
-            }
+            grids = cube_grids(inventory, groups)
             try:
                 cube = write_cube(self.files, dict(inventory.entries), grids)
             except ForbiddenError:
                 if not cube or not self._is_current(cube, inventory, strictly=False):
                     raise
         warn_of(problem for problem in inventory.problems.values() if problem.kind == "conflict")
-        asked = {name for selection in selections for name in selection.axes if AXES[name].is_optional}
-        named = ([name for name in further if name in asked] or further) if asked else []
-        return "/".join([self.location, cube_name(cube.id), *named[-1:]])
+        return "/".join([self.location, cube_name(cube.id), *_group_for(selections, groups)])
 
     def dataset(self, *selections: Selection) -> xr.Dataset:
-        """The spectra and points of these selections. Values that they name are there even if all NaN."""
-        inventory, methods = self.inventory(), {method for one in selections for method in one.methods}
-        parts = [points_dataset(inventory, selections)] if methods & set(POINT_METHODS) else []
-        if not parts or methods & set(SPECTRUM_METHODS):
-            parts.append(_grid(inventory, selections).dataset())
+        """The results of these selections. Values that they name are there even if all NaN."""
+        inventory = self.readable()
+        dataset = grid_of(inventory, selections).dataset()
         warn_of(inventory.problems.values(), *selections)
-        return parts[0] if len(parts) == 1 else xr.merge(parts, join="outer", compat="no_conflicts")
+        return dataset
 
     def _is_current(self, cube: Cube, inventory: Inventory, strictly: bool = True) -> bool:
         """Copying a store changes its stamps. A new cube records them, and makes opening quick again."""
         held, found = (
             {
-                key: (entry.checksum, strictly and entry.stamp, entry.spectra is None)
+                key: (entry.checksum, strictly and entry.stamp, strictly and entry.floats is None)
                 for key, entry in entries.items()
             }
             for entries in (cube.entries, inventory.entries)
@@ -187,18 +209,22 @@ class JobStore:
         )
 
 
-def _grid(inventory: Inventory, selections: Sequence[Selection]) -> Grid:
-    cells = []
-    for selection in selections:
-        names, distances = set(selection.variables), selection.distances
-        for job, spectra in inventory.spectra(filter(selection.specifies, inventory.current())):
-            cut = {
-                name: Spectrum(one.values[distances], one.attrs)
-                for name, one in spectra.items()
-                if name in names
-            }
-            cells.append((job.code, cut))
-    return Grid(cells, joint_axes(selections))
+def _still_true(cube: Cube) -> dict[str, Entry]:
+    """A cube's entries, less the floats that another source worked out from the stored values."""
+    if cube.fingerprint == FINGERPRINT:
+        return cube.entries
+    return {
+        key: replace(entry, floats=None) if entry.floats and REACH in entry.floats else entry
+        for key, entry in cube.entries.items()
+    }
+
+
+def _group_for(selections: Sequence[Selection], groups: Collection[str]) -> list[str]:
+    """The group of a cube that has the results of these selections, unless the root has."""
+    named = {name for one in selections for name in (*one.axes, *one.options)}
+    of_axes = [name for name in OPTIONAL_AXES if name in groups]
+    fitting = [name for name in (*OPTIONAL_AXES, *CHANNELS) if name in groups and name in named]
+    return (fitting or (of_axes if named & set(OPTIONAL_AXES) else []))[-1:]
 
 
 def warn_of(problems: Iterable[Problem], *selections: Selection) -> None:

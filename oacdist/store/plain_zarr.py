@@ -1,7 +1,8 @@
 """The files of a Zarr group that `xarray.open_zarr` opens with no options and no warning."""
 
 import json
-from collections.abc import Iterator
+import posixpath
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,27 +10,45 @@ import xarray as xr
 import zarr
 from zarr.storage import MemoryStore
 
-from oacdist.store.grid import Grid, Layer
+from oacdist.store.grid import Grid
+from oacdist.store.layers import Layer
 from oacdist.store.sealed import METADATA, as_stored, zarr_members
 
+MANHATTAN = "manhattan"  # in place of d, in a group whose distances go further than those of its parent
 
-def grid_files(grid: Grid, attrs: dict[str, Any]) -> Iterator[tuple[str, bytes]]:
-    """A chunk that would hold nothing is not written, and reads as missing."""
-    members = zarr_members(as_stored(grid.axes().assign_attrs(attrs)))
-    for name, layer in grid.layers.items():
-        for part, content in _layer_files(layer):
-            if part == METADATA:
-                members[f"{name}/{part}"] = content
-            else:
-                yield f"{name}/{part}", content
-    yield from _consolidated(members)
+
+def grid_files(
+    grid: Grid, attrs: dict[str, Any], groups: Mapping[str, Grid] | None = None
+) -> Iterator[tuple[str, bytes]]:
+    """With `groups` inside it, each of which also opens by itself. An empty chunk is not written."""
+    nodes: dict[str, bytes] = {}
+    for folder, one in [*(groups or {}).items(), ("", grid)]:
+        names = {"d": MANHATTAN} if folder and one.is_manhattan else {}
+        axes = one.axes().rename(names).assign_attrs(attrs)
+        members = zarr_members(as_stored(axes))
+        for name, layer in one.layers.items():
+            labels = [
+                str(key) for key, label in axes.coords.items() if label.dims[0] in set(layer.dims) - {key}
+            ]
+            for part, content in _layer_files(layer, [names.get(dim, dim) for dim in layer.dims], labels):
+                if part == METADATA:
+                    members[f"{name}/{part}"] = content
+                else:
+                    yield posixpath.join(folder, name, part), content
+        inside = {} if folder else nodes
+        nodes |= {
+            f"{folder}/{name}": one for name, one in members.items() if folder and name.endswith(METADATA)
+        }
+        yield from (
+            (posixpath.join(folder, name), content) for name, content in _consolidated(members, inside)
+        )
 
 
 def tree_files(tree: xr.DataTree) -> Iterator[tuple[str, bytes]]:
-    return _consolidated(zarr_members(tree))
+    return _consolidated(zarr_members(tree), {})
 
 
-def _layer_files(layer: Layer) -> Iterator[tuple[str, bytes]]:
+def _layer_files(layer: Layer, dims: list[str], labels: list[str]) -> Iterator[tuple[str, bytes]]:
     members: dict[str, Any] = {}
     array = zarr.create_array(
         MemoryStore(members),
@@ -37,10 +56,9 @@ def _layer_files(layer: Layer) -> Iterator[tuple[str, bytes]]:
         chunks=layer.block,
         dtype=np.float64 if layer.dtype.kind == "f" else "str",
         fill_value=layer.missing,
-        dimension_names=layer.dims,
-        attributes=layer.attrs,
+        dimension_names=dims,
+        attributes=layer.attrs | {"coordinates": " ".join(labels)},
     )
-    array.attrs["coordinates"] = "rate"
     yield METADATA, members.pop(METADATA).to_bytes()
     for region, block in layer.blocks():
         array[region] = block
@@ -49,17 +67,18 @@ def _layer_files(layer: Layer) -> Iterator[tuple[str, bytes]]:
             yield name, chunk.to_bytes()
 
 
-def _consolidated(members: dict[str, bytes]) -> Iterator[tuple[str, bytes]]:
+def _consolidated(members: dict[str, bytes], inside: Mapping[str, bytes]) -> Iterator[tuple[str, bytes]]:
     """xarray warns when a group lacks consolidated metadata, and Zarr warns when asked to write it.
 
-    The group's own metadata comes last, so that a group whose writer was killed does not open.
+    `inside` has the metadata of groups that are written already. The group's own comes last, so that a group
+    whose writer was killed does not open.
     """
     group = json.loads(members.pop(METADATA))
     yield from members.items()
     nodes = {
         name.removesuffix(f"/{METADATA}"): json.loads(content)
-        for name, content in members.items()
+        for name, content in {**members, **inside}.items()
         if name.endswith(METADATA)
     }
-    inline = {"kind": "inline", "must_understand": False, "metadata": nodes}
+    inline = {"kind": "inline", "must_understand": False, "metadata": dict(sorted(nodes.items()))}
     yield METADATA, json.dumps(group | {"consolidated_metadata": inline}, indent=1).encode()

@@ -18,6 +18,7 @@ from oacdist.store.sealed import header_of
 from oacdist.version import __version__
 
 KEY = "[0-9a-f]{32}"
+TIME_FORMAT = "%Y-%m-%dT%H:%M:%SZ"  # in UTC; as text, it sorts as the times do
 _HEADER_BYTES = 2**15
 
 
@@ -78,7 +79,7 @@ _rate = lru_cache(maxsize=4096)(Rate)
 
 
 def now() -> str:
-    return f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
+    return f"{datetime.now(UTC):{TIME_FORMAT}}"
 
 
 def current_user() -> str:

@@ -113,5 +113,4 @@ def _tolerances(result: xr.Dataset, name: str) -> tuple[float, Any]:
 
 def shared_disagreement(kind: Quantity, first: xr.Dataset, second: xr.Dataset) -> str | None:
     """The same for two results that stop at different places, over the part that both hold."""
-    both = min(kind.reach(first), kind.reach(second))
-    return disagreement(kind.up_to(first, both), kind.up_to(second, both))
+    return disagreement(*kind.shared_parts(first, second))

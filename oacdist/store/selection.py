@@ -7,13 +7,18 @@ from functools import cached_property
 from itertools import product
 from typing import Any
 
-from oacdist.codes.axes import AXES, code_at, spellings
+from oacdist.codes.axes import ALL, AXES, OPTIONAL_AXES, axes_of, code_at, values_of, ways_to_name
 from oacdist.codes.code import Code
 from oacdist.codes.profile import DoesNotFitError
+from oacdist.codes.rate import Rate
 from oacdist.quantities.catalogue import METHODS, QUANTITY_OF
 from oacdist.quantities.job import Job
+from oacdist.quantities.options import OPTION_AXES
+from oacdist.simulation.channels import CHANNELS
 
-Choices = Mapping[str, tuple[Any, ...]]  # the values that are wanted of each key
+Choices = Mapping[str, tuple[Any, ...]]  # the values that are wanted of each key, or ALL
+
+_TAIL_AND_PROFILE = {"tail", "profile"}
 
 
 @dataclass(frozen=True)
@@ -23,31 +28,54 @@ class Selection:
     axes: Choices = field(default_factory=dict)
     methods: tuple[str, ...] = tuple(METHODS)
     options: Choices = field(default_factory=dict)
+    dimensions: frozenset[str] = frozenset()  # the options that were given as lists
+    pools_seeds: bool = False
+    is_sweep: bool = False  # then a key that it does not name has its default, and no other value
 
     def __contains__(self, job: Job) -> bool:
-        heeded = (name for name in job.kind.options if name in self.options and name not in job.kind.limits)
         return (
-            self.has_code(job.code)
-            and any(method in self.methods for method in job.methods)
-            and all(job.request.get(name) in self.options[name] for name in heeded)
+            any(method in self.methods for method in job.methods)
+            and self.has_code(job.code, job.ignored)
+            and self._has_options(job)
         )
 
-    def has_code(self, code: Code) -> bool:
-        if not all(AXES[name].of(code) in values for name, values in self._sets.items()):
+    def has_code(self, code: Code, ignored: frozenset[str] = frozenset()) -> bool:
+        """`ignored` is that of a job: where it has the shape of the code, any rate with the bits will do."""
+        rates, lengths = (self._sets.get(name) for name in ("r", "n"))
+        if lengths is not None and code.n not in lengths:
             return False
-        return len(self._sets) == len(self.axes) or self.spells(code)
+        has_rate = rates is None or code.rate in rates
+        if not (
+            has_rate or (ignored & AXES.keys() and any(sends_as_many_bits(r, code) for r in rates or ()))
+        ):
+            return False
+        if self.is_sweep:
+            return self.names(code, ignored)
+        named = self.axes.keys() - self._sets.keys() - ignored
+        # A tail can be written as a part of a profile, so to name one of the two is to name both.
+        free = set(OPTIONAL_AXES) - named - (_TAIL_AND_PROFILE if named & _TAIL_AND_PROFILE else set())
+        choices = {name: self.axes[name] for name in named} | dict.fromkeys(free, ALL)
+        return not named or next(ways_to_name(code, choices), None) is not None
 
-    def spells(self, code: Code) -> bool:
+    def names(self, code: Code, ignored: frozenset[str] = frozenset()) -> bool:
         """Whether its optional axes can name the code. Without any, they name the plain codes."""
-        return next(spellings(code, self.axes), None) is not None
+        choices = {name: values for name, values in self.axes.items() if name not in ignored}
+        return next(ways_to_name(code, choices), None) is not None
 
     def has_exactly(self, job: Job) -> bool:
         """Whether it has the job with every option that it names, limits included."""
-        return job in self and all(job.request.get(name) in values for name, values in self.options.items())
+        named = {name: values for name, values in self.options.items() if name not in CHANNELS}
+        has_channel = job.channel is not None or named.keys() == self.options.keys()
+        return job in self and has_channel and all(_is_among(job, *one) for one in named.items())
 
-    def specifies(self, job: Job) -> bool:
-        """Whether it has the job, and names each key that sets the job apart from a plain one."""
-        return job in self and self.spells(job.code) and all(name in self.options for name, _ in job.variant)
+    def lays_out(self, job: Job) -> bool:
+        """Whether the job belongs in its dataset, where an optional axis that it does not name is plain."""
+        if not (job in self and self.names(job.code, job.ignored)):
+            return False
+        unnamed = ((name, value) for name, value in job.variant if name not in self.options)
+        return all(
+            name in OPTION_AXES and OPTION_AXES[name].plain in (None, value) for name, value in unnamed
+        )
 
     @property
     def cells(self) -> int:
@@ -66,17 +94,15 @@ class Selection:
                 continue
             if code not in seen:
                 yield code
-                if len(self._sets) < len(self.axes):  # only optional axes can spell one code twice
+                if len(self._sets) < len(self.axes):  # only optional axes can name one code twice
                     seen.add(code)
 
     def jobs_of(self, code: Code) -> list[Job]:
         jobs = []
         for method in self.methods:
-            heeded = {
-                name: self.options[name] for name in QUANTITY_OF[method].options if name in self.options
-            }
-            for values in product(*heeded.values()):
-                jobs.append(Job.for_method(method, code, **dict(zip(heeded, values, strict=True))))
+            named = {name: self.options[name] for name in QUANTITY_OF[method].options if name in self.options}
+            for values in product(*named.values()):
+                jobs.append(Job.for_method(method, code, **dict(zip(named, values, strict=True))))
         return list(dict.fromkeys(jobs))
 
     @property
@@ -91,6 +117,22 @@ class Selection:
     def distances(self) -> slice:
         return slice(None if self.max_d is None else self.max_d + 1)
 
+    def _has_options(self, job: Job) -> bool:
+        kind = job.kind
+        if not kind.options:
+            return True
+        if job.channel and job.channel not in self.options and not self.options.keys().isdisjoint(CHANNELS):
+            return False
+        defaults = kind.defaults(job.code, dict(job.request.options)) if self.is_sweep else {}
+        defaults |= {name: axis.plain for name, axis in OPTION_AXES.items() if defaults and axis.plain}
+        for name in set(kind.options) - {*kind.limits, *job.ignored, *CHANNELS.keys() - {job.channel}}:
+            if name in self.options:
+                if not _is_among(job, name, self.options[name]):
+                    return False
+            elif name in defaults and job.request.get(name) not in (None, defaults[name]):
+                return False
+        return True
+
     @cached_property
     def _sets(self) -> dict[str, frozenset[Any]]:
         return {name: frozenset(values) for name, values in self.axes.items() if not AXES[name].is_optional}
@@ -99,10 +141,27 @@ class Selection:
 EVERYTHING = Selection()
 
 
-def joint_axes(selections: Sequence[Selection]) -> dict[str, list[Any]]:
-    """The values that any of them names on each axis. To leave out an optional axis names plain codes."""
-    named = dict.fromkeys(name for selection in selections for name in selection.axes)
-    unnamed = {name: [AXES[name].plain] if AXES[name].is_optional else [] for name in named}
-    return {
-        name: [value for one in selections for value in one.axes.get(name, unnamed[name])] for name in named
-    }
+def selection_of(job: Job) -> Selection:
+    """The choice of this one job, whatever its limits."""
+    values = values_of(job.code, [axis.name for axis in axes_of([job.code])])
+    axes, options = ({name: (value,) for name, value in one} for one in (values.items(), job.variant))
+    return Selection({"tail": (0,)} | axes, job.methods, options)
+
+
+def sends_as_many_bits(rate: Rate, code: Code) -> bool:
+    """Whether a code of this rate, with the other's length and alphabet, has as many bits as it."""
+    is_possible = code.alphabet == 2 or rate.fraction is not None
+    return is_possible and Code(rate, code.n, alphabet=code.alphabet).bits == code.bits
+
+
+def joint_choices(selections: Sequence[Selection]) -> dict[str, list[Any]]:
+    """The values that any of them names for each key. To leave out an optional axis names plain codes."""
+    choices = [{**one.axes, **one.options} for one in selections]
+    named = dict.fromkeys(name for one in choices for name in one)
+    unnamed = {name: [AXES[name].plain] if name in OPTIONAL_AXES else [] for name in named}
+    return {name: [value for one in choices for value in one.get(name, unnamed[name])] for name in named}
+
+
+def _is_among(job: Job, name: str, values: tuple[Any, ...]) -> bool:
+    value = job.request.get(name)
+    return value is not None and (values == ALL or value in values)

@@ -6,13 +6,13 @@ It imports nothing heavy, so that `--help` is quick: a reader is named here, and
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypedDict
 
-from oacdist.limits import MAX_FRAMES, MAX_N, MAX_SEED
+from oacdist.limits import MAX_DISTANCE, MAX_FRAMES, MAX_N, MAX_SEED
 
 if TYPE_CHECKING:
-    from oacdist.aliases import CrossoversLike, WholeLike, WholesLike
+    from oacdist.aliases import MethodsLike, NumbersLike, ProfilesLike, WholeLike, WholesLike
 
-# An axis names codes, as `codes.axes` lays them out. An option defines each job that heeds it.
-Role = Literal["axis", "methods", "option", "run"]
+# An axis names codes. An option defines each job that reads it. A view changes how results are read.
+Role = Literal["axis", "methods", "option", "view", "run"]
 
 
 class Key(NamedTuple):
@@ -21,98 +21,177 @@ class Key(NamedTuple):
     reader: tuple[Any, ...]  # "module:function" in this package, and its arguments after the value
     flags: str  # then, unless it is a switch, the name that --help gives to the value
     help: str
-    default: Any = None  # in a sweep
-    is_list: bool = False  # then a repeated flag adds to the first, and does not silently replace it
-    is_swept: bool = False  # an option with a job for each value in its list
-    narrows: bool = False  # an option that an [[also]] table does not take from the top of its file
+    default: Any = None  # in a sweep; the default of an option is its quantity's
+    is_list: bool = True  # then a repeated flag adds to the first, and does not silently replace it
+    picks_a_part: bool = False  # of a result. It has one value, which an [[also]] table does not inherit
 
     def read(self, value: object) -> Any:
         function, *arguments = self.reader
         return resolve_name(f"{__package__}.{function}")(value, *arguments)
 
 
-class Options(TypedDict, total=False):
+class Axes(TypedDict, total=False):
+    """The optional axes of codes. Each takes a list; to read a store, "all" will do too."""
+
+    tail: "WholesLike | None"
+    profile: "ProfilesLike | None"
+    register: "WholesLike | None"
+    bias: "NumbersLike | None"
+    alphabet: "WholesLike | None"
+
+
+class Draws(TypedDict, total=False):
+    """The options of any estimate. A list makes a dimension; with `pool`, seeds make one estimate."""
+
+    seed: "WholesLike | None"
+    pool: bool | None
+
+
+class SpectrumOptions(Draws, total=False):
+    words: "WholesLike | None"
+
+
+class Channels(TypedDict, total=False):
+    """The levels of one channel."""
+
+    crossover: "NumbersLike | None"
+    sigma: "NumbersLike | None"
+    laplace: "NumbersLike | None"
+
+
+class SimulationOptions(Channels, Draws, total=False):
+    scheme: "MethodsLike | None"
+    paths: "WholesLike | None"
+    max_risk: "NumbersLike | None"
+    max_errors: "WholesLike | None"
+    max_frames: "WholesLike | None"
+
+
+class Options(SpectrumOptions, SimulationOptions, total=False):
     """The options by which a `Store` chooses among the results of one code."""
 
     positions: "WholesLike | None"
-    crossover: "CrossoversLike | None"
-    paths: "WholeLike | None"
-    max_errors: "WholeLike | None"
-    max_frames: "WholeLike | None"
-    seed: "WholeLike | None"
-    spectrum: str | None
+    spectrum: "MethodsLike | None"
+
+
+class Choice(Axes, Options, total=False):
+    """All that chooses results, beside r, n, the methods and max_d."""
+
+
+class SweepKeys(Choice, total=False):
+    max_d: "WholeLike | None"
 
 
 _TABLE = (
     Key(
         "r", "axis", ("ranges:read_rates",), "--rate -r RATES",
-        "Rates, such as 1/2,0.45,golden,x^3-x^2-1 or 0.1:0.9:0.1.", is_list=True,
+        "Rates, such as 1/2,0.45,golden,x^3-x^2-1 or 0.1:0.9:0.1.",
     ),
     Key(
         "n", "axis", ("ranges:read_whole_numbers", "the length n", MAX_N, 20), "--length -n LENGTHS",
-        "Code lengths, such as 16,20 or 8:24:4 (with both ends).", is_list=True,
+        "Code lengths, such as 16,20 or 8:24:4 (with both ends).",
     ),
     Key(
-        "tail", "axis", ("readers:read_tails",), "--tail LENGTHS",
-        "How many of the lightest symbols are not compressed, such as 16 or 0:32:8.", is_list=True,
+        "tail", "axis", ("readers:read_counts", "the tail", 0, MAX_N, 16), "--tail LENGTHS",
+        "How many of the lightest symbols are not compressed, such as 16 or 0:32:8.",
     ),
     Key(
         "profile", "axis", ("readers:read_profiles",), "--profile RUNS",
-        "A rate for each symbol, heaviest first, as in '4@1/8, *, 2@1'; a ; parts two.", is_list=True,
+        "A rate for each symbol, heaviest first, as in '4@1/8, *, 2@1'; a ; parts two.",
+    ),
+    Key(
+        "register", "axis", ("readers:read_registers",), "--register BITS",
+        "Bits of a register, from 8 to 48, for a code that is decoded from both ends; 0 for none.",
+    ),
+    Key(
+        "bias", "axis", ("readers:read_biases",), "--bias CHANCES",
+        "The chance that a symbol is 1, such as 0.1.",
+    ),
+    Key(
+        "alphabet", "axis", ("readers:read_alphabets",), "--alphabet SIZES",
+        "How many letters there are: a power of 2, up to 256.",
     ),
     Key(
         "methods", "methods", ("readers:read_methods",), "--methods -m NAMES",
-        "Any of exact, soft, hard, binomial, fast, transfer, recommended, histogram, cosets, fer, bounds.",
-        default=("exact", "soft", "hard"), is_list=True,
+        "Such as exact, soft, hard, binomial, fast, transfer, recommended, sampled, least_distance, "
+        "histogram, "
+        "cosets, fer, bounds, limits.", default=("exact", "soft", "hard"),
     ),
     Key(
-        "max_d", "option", ("ranges:read_whole", "max_d", 0, MAX_N, 6), "--max-d D",
-        "The largest distance d that is wanted.", narrows=True,
+        "max_d", "option", ("ranges:read_whole", "max_d", 0, MAX_DISTANCE, 6), "--max-d D",
+        "The largest distance d that is wanted.", is_list=False, picks_a_part=True,
     ),
     Key(
         "positions", "option", ("readers:read_positions",), "--positions J",
-        "The histogram for these positions only; 1 is the lightest.", is_list=True, narrows=True,
+        "The histogram for these positions only; 1 is the lightest.", picks_a_part=True,
     ),
     Key(
-        "crossover", "option", ("readers:read_crossovers",), "--crossover RATES",
-        "For fer and bounds: how often the side information is wrong, such as 0.02:0.08:0.01.",
-        is_list=True, is_swept=True,
+        "crossover", "option", ("readers:read_levels", "crossover"), "--crossover RATES",
+        "A channel: how often the side information is wrong, such as 0.02:0.08:0.01.",
     ),
     Key(
-        "paths", "option", ("readers:read_paths",), "--paths COUNT",
-        "For fer: how many paths the decoder keeps (default: 1024).", default=1024,
+        "sigma", "option", ("readers:read_levels", "sigma"), "--sigma LEVELS",
+        "A channel: the side information is 1 - 2x plus Gaussian noise of this deviation.",
     ),
     Key(
-        "max_errors", "option", ("ranges:read_whole", "max_errors", 1, MAX_FRAMES, 100), "--max-errors COUNT",
-        "For fer: a point stops at this many wrong frames (default: 100).", default=100,
+        "laplace", "option", ("readers:read_levels", "laplace"), "--laplace SCALES",
+        "A channel for larger alphabets: x plus Laplacian noise of this scale, rounded and clipped.",
     ),
     Key(
-        "max_frames", "option", ("ranges:read_whole", "max_frames", 1, MAX_FRAMES, 10**6),
-        "--max-frames COUNT", "For fer: or at this many frames (default: 1000000).", default=10**6,
+        "scheme", "option", ("readers:read_schemes",), "--scheme NAMES",
+        "For fer: overlapped (the default), or a rival with as many bits: polar or ldpc.",
     ),
     Key(
-        "seed", "option", ("ranges:read_whole", "the seed", 0, MAX_SEED, 0), "--seed NUMBER",
-        "For fer: which frames are drawn (default: 0).", default=0,
+        "paths", "option", ("readers:read_paths",), "--paths COUNTS",
+        "For fer: how many paths the decoder keeps (default: 1024; 65536 with a register; 32 for polar).",
     ),
     Key(
-        "spectrum", "option", ("readers:read_spectrum",), "--spectrum METHOD",
+        "max_risk", "option", ("readers:read_risks",), "--max-risk CHANCES",
+        "For fer: widen a search while its chance of a miss is over this (default: 0.02 with a register; "
+        "else 0, "
+        "which uses all paths at once).",
+    ),
+    Key(
+        "max_errors", "option", ("readers:read_counts", "max_errors", 1, MAX_FRAMES, 100),
+        "--max-errors COUNTS", "For fer: a point stops at this many wrong frames (default: 100).",
+    ),
+    Key(
+        "max_frames", "option", ("readers:read_counts", "max_frames", 1, MAX_FRAMES, 10**6),
+        "--max-frames COUNTS", "For fer: or at this many frames (default: 1000000).",
+    ),
+    Key(
+        "words", "option", ("readers:read_counts", "words", 2, MAX_FRAMES, 1000), "--words COUNTS",
+        "For sampled: how many words are drawn (default: 1000).",
+    ),
+    Key(
+        "seed", "option", ("readers:read_counts", "the seed", 0, MAX_SEED, 0), "--seed NUMBERS",
+        "For fer and sampled: which frames or words are drawn (default: 0).",
+    ),
+    Key(
+        "spectrum", "option", ("readers:read_spectra",), "--spectrum METHODS",
         "For bounds: exact or transfer (default: exact where it is cheap or stored).",
     ),
     Key(
+        "pool", "view", ("readers:read_switch", "pool"), "--pool",
+        "Join the results of several seeds into one estimate.", default=False, is_list=False,
+    ),
+    Key(
         "store", "run", ("readers:read_store",), "--store -s STORE",
-        "A folder or s3://bucket/path (default: results).", default="results",
+        "A folder or s3://bucket/path (default: results).", default="results", is_list=False,
     ),
     Key(
         "budget", "run", ("readers:read_budget",), "--budget HOURS",
-        "Refuse any job that needs more core-hours than this (default: 24).", default=24.0,
+        "Refuse any job that needs more core-hours than this (default: 24).", default=24.0, is_list=False,
     ),
     Key(
         "recompute", "run", ("readers:read_switch", "recompute"), "--recompute",
         "Count again what the store holds, and compare. If the two differ, both are kept.", default=False,
+        is_list=False,
     ),
     Key(
         "cluster", "run", ("readers:read_cluster",), "--cluster WHERE",
         "local, slurm, kubernetes, a scheduler's address or file (.json), or a profile (.toml).",
+        is_list=False,
     ),
 )  # fmt: skip
 KEYS = {key.name: key for key in _TABLE}

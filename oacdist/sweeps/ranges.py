@@ -9,12 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from oacdist.codes.code import whole_number
+from oacdist.codes.labels import read_level
 from oacdist.codes.notation import refuse_decimal_comma
-from oacdist.codes.numerals import plain, read_number
+from oacdist.codes.numerals import plain, read_number, scalar, whole_number
 from oacdist.codes.rate import Rate
 from oacdist.errors import InputError, TooLargeError, shown
 from oacdist.limits import MAX_CELLS, MAX_NESTING
+
+# 0,05 may be one number, but 0,1e-3 and 0,1/30 are two.
+_DECIMAL_COMMA = re.compile(r"(?<![\w./-])0,(?:0[0-9]++|[0-9]++(?![./e]))")
 
 
 def read_rates(value: object, most: int = MAX_CELLS) -> tuple[Rate, ...]:
@@ -33,11 +36,15 @@ def read_rates(value: object, most: int = MAX_CELLS) -> tuple[Rate, ...]:
 
 def read_numbers(value: object, name: str, example: str) -> list[Fraction]:
     """The distinct numbers, exactly and in ascending order."""
-    given = list(islice(items(value), MAX_CELLS + 1))
-    refuse_decimal_comma(_joined(given))
+    given = list(islice(items(_labels(value)), MAX_CELLS + 1))
+    if match := _DECIMAL_COMMA.search(_joined(given)):
+        raise InputError(
+            f"{shown(match[0])} is ambiguous: a comma separates values, and is not a decimal point; "
+            f"try {match[0].replace(',', '.'):.20}"
+        )
     numbers = set()
     for item in list(_expanded(given, MAX_CELLS, None, example)) or [None]:
-        if (number := read_number(item)) is None:
+        if (number := read_level(item)) is None:
             raise InputError(f"{name} must be a number, not {shown(item)}; try {example}")
         numbers.add(number)
     return sorted(numbers)
@@ -67,9 +74,21 @@ def _as_printed_float(item: object) -> float | None:
 
 
 def _labels(value: object) -> object:
-    """A cube's coordinate `r` carries the exact rates beside it."""
-    is_r = getattr(value, "name", None) == "r" and "rate" in getattr(value, "coords", ())
-    return value.coords["rate"] if is_r and np.array_equal(value, value.coords["r"]) else value  # type: ignore[attr-defined,arg-type]
+    """A dataset's coordinate of floats may carry the exact values beside it, as `r` does in `rate`."""
+    name, beside = getattr(value, "name", None), getattr(value, "coords", {})
+    exact = "rate" if name == "r" else f"{name}_label"
+    return beside[exact] if exact in beside and np.array_equal(value, beside[name]) else value  # type: ignore[arg-type]
+
+
+def is_list(value: object) -> bool:
+    """Whether a value is written as a list or a range, though that may have one member.
+
+    >>> is_list([16]), is_list("16,64"), is_list("8:24:4"), is_list(16), is_list("16")
+    (True, True, True, False, False)
+    """
+    if isinstance(value := scalar(value), str):
+        return bool(re.search("[,;:]", value))
+    return isinstance(value, Iterable)
 
 
 def read_whole_numbers(value: object, name: str, most: int, example: int, least: int = 1) -> tuple[int, ...]:
@@ -79,7 +98,7 @@ def read_whole_numbers(value: object, name: str, most: int, example: int, least:
     (8, 12, 16, 20)
     """
     given = list(islice(items(value), MAX_CELLS + 1))
-    if match := re.search(r"\b[0-9],0[0-9][0-9]\b", _joined(given)):
+    if match := re.search(r"\b[0-9]+(?:,0[0-9][0-9])+\b", _joined(given)):
         raise InputError(
             f"{match[0]!r} is ambiguous: a comma separates values; try {match[0].replace(',', '')}"
         )

@@ -1,8 +1,7 @@
 """What a user asks for. Flags, sweep files and Python all come through here."""
 
 import warnings
-from collections import deque
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -13,13 +12,14 @@ from oacdist.codes.code import Code
 from oacdist.codes.profile import DoesNotFitError
 from oacdist.errors import InputError, OacdistWarning
 from oacdist.limits import MAX_CELLS
-from oacdist.quantities.catalogue import QUANTITY_OF, SPECTRUM_METHODS
+from oacdist.quantities.catalogue import POINT_METHODS, QUANTITY_OF, SCALAR_METHODS, SPECTRUM_METHODS
 from oacdist.quantities.job import Job
+from oacdist.quantities.options import OPTION_AXES
 from oacdist.store.job_store import JobStore
 from oacdist.store.selection import Choices, Selection
 from oacdist.sweeps import keys
 from oacdist.sweeps.keys import KEYS
-from oacdist.sweeps.ranges import read_rates, with_known_rates
+from oacdist.sweeps.ranges import is_list, read_rates, with_known_rates
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Sweep:
         for table in (first, *others):
             rates = with_known_rates(table.get("r"), lambda: JobStore(steering["store"]).rates())
             grids.append(_read_grid({**table, "r": rates}, MAX_CELLS - sum(grid.cells for grid in grids)))
-        _check_options(grids)
+        check_options(grids)
         _check_codes(grids)
         return cls(tuple(grids), **steering)
 
@@ -72,28 +72,33 @@ class Sweep:
                     lambda other: with_store and inventory().source(other) is not None
                 )
 
+        shared: set[Job] = set()  # by the codes that send as many bits
         for index, grid in enumerate(self.grids):
             for code in grid.codes():
-                others = (
-                    other for other in self.grids[:index] if other.has_code(code) and other.spells(code)
-                )
+                others = (other for other in self.grids[:index] if other.has_code(code))
                 earlier = {job for other in others for job in jobs_of(other, code)}
-                yield from (job for job in dict.fromkeys(jobs_of(grid, code)) if job not in earlier)
+                for job in dict.fromkeys(jobs_of(grid, code)):
+                    if not job.ignored.isdisjoint(AXES):
+                        if job not in shared:
+                            shared.add(job)
+                            yield job
+                    elif job not in earlier:
+                        yield job
 
 
 def read_selection(**values: object) -> Selection:
     """A choice among a store's results. None stands for all that there are; of the methods, all spectra."""
-    if unknown := values.keys() - keys.names("axis", "methods", "option"):
+    if unknown := values.keys() - keys.names("axis", "methods", "option", "view"):
         raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
     given = {name: KEYS[name].read(values[name]) for name in KEYS if values.get(name) is not None}
+    options = {name: given[name] for name in keys.names("option") if name in given}
+    swept = {name: chosen for name, chosen in options.items() if not KEYS[name].picks_a_part}
     return Selection(
         _with_one_label_for_each_profile({name: given[name] for name in keys.names("axis") if name in given}),
-        given.get("methods", SPECTRUM_METHODS),
-        {
-            name: given[name] if KEYS[name].is_swept else (given[name],)
-            for name in keys.names("option")
-            if name in given
-        },
+        given.get("methods", (*SPECTRUM_METHODS, *SCALAR_METHODS)),
+        {name: swept.get(name, (chosen,)) for name, chosen in options.items()},
+        frozenset(name for name, chosen in swept.items() if len(chosen) != 1 or is_list(values[name])),
+        given.get("pool", False),
     )
 
 
@@ -101,41 +106,40 @@ def read_spectra(also: Collection[str] = (), /, **values: object) -> Selection:
     """As `read_selection`, where only spectra over d will do, and `also` these methods."""
     selection = read_selection(**values)
     for name in selection.methods:
-        if name not in (*SPECTRUM_METHODS, *also):
+        if name not in (*SPECTRUM_METHODS, *SCALAR_METHODS, *also):
             raise InputError(
                 f"{name} is not a spectrum over d; try shift_histogram, coset_sizes, error_rates, "
-                "error_bounds or export for it"
+                "error_bounds, error_limits or export for it"
             )
     return selection
 
 
 def _read_grid(table: Mapping[str, object], most_cells: int) -> Selection:
-    values = {name: table.get(name) for name in keys.names("axis", "option") if name != "r"}
+    values = {name: table.get(name) for name in keys.names("axis", "option", "view") if name != "r"}
     values["n"] = () if values["n"] is None else values["n"]  # so that its reader says what is missing
-    methods = keys.read("methods", table.get("methods"))
-    for name in (name for method in methods for name in QUANTITY_OF[method].options if values[name] is None):
-        values[name] = KEYS[name].default
-    grid = read_selection(**values, methods=methods)
-    for name in (name for name, chosen in grid.axes.items() if chosen == ALL):
-        raise InputError(
-            f"a sweep names each {name} that it wants, and cannot take all; try {name} = {AXES[name].plain!r}"
-        )
+    grid = replace(
+        read_selection(**values, methods=keys.read("methods", table.get("methods"))), is_sweep=True
+    )
+    for name in (name for name, chosen in {**grid.axes, **grid.options}.items() if chosen == ALL):
+        plain = (axis := AXES.get(name) or OPTION_AXES[name]).plain
+        advice = "a list of them" if plain is None else f"{name} = {axis.datum(plain)!r}"
+        raise InputError(f"a sweep names each {name} that it wants, and cannot take all; try {advice}")
     # The rates come last: they are slow to read, and so are counted against what room is left.
     rates = read_rates(table.get("r"), most_cells // grid.cells)
     return replace(grid, axes=_with_one_label_for_each_profile({"r": rates, **grid.axes}))
 
 
-def _check_options(grids: list[Selection]) -> None:
+def check_options(grids: Sequence[Selection]) -> None:
     """An option with no method of its kind beside it shows that a method was forgotten."""
     for grid in grids:
         for option in grid.options.keys() - {"max_d"}:  # which cuts what is returned of any method
-            heeding = [method for method, quantity in QUANTITY_OF.items() if option in quantity.options]
-            beside = (
-                grid.methods if KEYS[option].narrows else [method for one in grids for method in one.methods]
-            )
-            if all(QUANTITY_OF[method].dims != QUANTITY_OF[heeding[0]].dims for method in beside):
+            readers = [method for method, quantity in QUANTITY_OF.items() if option in quantity.options]
+            # One file may serve for error rates and for their bounds, whichever methods a flag then picks.
+            kin = {*readers, *POINT_METHODS} if set(readers) & set(POINT_METHODS) else set(readers)
+            beside = [grid] if KEYS[option].picks_a_part else grids
+            if kin.isdisjoint(method for one in beside for method in one.methods):
                 raise InputError(
-                    f"the key {option} applies only to {', '.join(heeding)}; add {heeding[0]} to the methods"
+                    f"the key {option} applies only to {', '.join(readers)}; add {readers[0]} to the methods"
                 )
 
 
@@ -146,9 +150,12 @@ def _check_codes(grids: list[Selection]) -> None:
     for grid in grids:
         codes = grid.codes(misfits)
         if shortest := next(codes, None):
-            any_fits = bool(grid.jobs_of(shortest))  # it refuses an option that does not suit so short a code
+            any_fits = True
+            jobs = grid.jobs_of(shortest)  # it refuses an option that does not suit so short a code
+            _warn_of_idle_options(grid, jobs)
         if any(AXES[name].is_optional for name in grid.axes):
-            deque(codes, maxlen=0)
+            for code in {type(code.family): code for code in codes}.values():
+                grid.jobs_of(code)  # and a method that does not serve a family
     if not any_fits:
         raise misfits[0]
     if misfits:
@@ -156,6 +163,14 @@ def _check_codes(grids: list[Selection]) -> None:
         warnings.warn(
             f"the sweep leaves out {counted(len(misfits), 'cell')}: {first}", OacdistWarning, stacklevel=5
         )
+
+
+def _warn_of_idle_options(grid: Selection, jobs: Sequence[Job]) -> None:
+    for name in grid.options:
+        if (readers := [job for job in jobs if name in job.kind.options]) and all(
+            name in job.ignored for job in readers
+        ):
+            warnings.warn(f"{name} makes no difference to {readers[0]}", OacdistWarning, stacklevel=6)
 
 
 def _with_one_label_for_each_profile(axes: Choices) -> Choices:

@@ -9,7 +9,7 @@ from oacdist.sweeps.keys import KEYS, names
 from oacdist.sweeps.sweep import Sweep
 from oacdist.sweeps.toml_file import read_toml, with_known_keys
 
-_GRID_KEYS = names("axis", "methods", "option")
+_GRID_KEYS = names("axis", "methods", "option", "view")
 
 
 def read_sweep_file(path: str | os.PathLike[str], **overrides: object) -> Sweep:
@@ -28,8 +28,8 @@ def _sweep(table: dict[str, Any], overrides: dict[str, object]) -> Sweep:
         raise InputError("'also' must be a table of r, n and methods; try [[also]] on a line of its own")
     if len(also) > MAX_GRIDS:
         raise InputError(f"the file passes the limit of {MAX_GRIDS} [[also]] tables; try several files")
-    # What is left out of an [[also]] comes from the top, but for the options that narrow a result.
-    shared = {key: table[key] for key in _GRID_KEYS if key in table and not KEYS[key].narrows}
+    # What is left out of an [[also]] comes from the top, but for the options that pick a part of a result.
+    shared = {key: table[key] for key in _GRID_KEYS if key in table and not KEYS[key].picks_a_part}
     tables = [table, *(shared | with_known_keys(grid, _GRID_KEYS) for grid in also)]
     for values in tables:
         for key, example in (("r", '"1/2"'), ("n", "20")):

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oacdist.codes.code import Code, bits_of, scaled_products
+from oacdist.codes.code import Code
+from oacdist.codes.products import bits_of, scaled_products
 from oacdist.theory.approximations import SOFT, binomial_coefficients
 from oacdist.theory.blend import binomial_floor
 from oacdist.theory.ccs_recursion import Floats

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import count, takewhile
 
-from oacdist.codes.code import WholeLike, whole_number
+from oacdist.codes.code import WholeLike
 from oacdist.codes.display import html_table
 from oacdist.codes.field import Number
+from oacdist.codes.numerals import whole_number
 from oacdist.codes.rate import Rate
 from oacdist.errors import TooLargeError
 from oacdist.theory.species import Classifier, Species, total_contribution

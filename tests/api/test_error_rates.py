@@ -9,13 +9,14 @@ import pytest
 
 import oacdist as api
 from oacdist import Code, Codec, InputError, Store, error_bounds, error_rates, sweep
-from oacdist.decoding import chunks
-from oacdist.decoding.simulation import draw_frames
+from oacdist.simulation import chunks
+from oacdist.simulation.frames import draw_frames
 from oacdist.store.checkpoints import saved_checkpoints
 from oacdist.store.errors import ConflictError
 from oacdist.store.job_store import JobStore
 from tests.clusters.support import PATIENCE, until
 from tests.execution.conftest import processes  # noqa: F401
+from tests.simulation.support import scheme
 from tests.store.support import computed, fill, job_of, together
 
 CODE = Code("2/3", 24, tail=4)
@@ -25,7 +26,7 @@ COUNTS = ["frames", "frame_errors", "bit_errors", "search_errors"]
 
 def frame_by_frame(crossover, max_errors, max_frames, seed=0):
     """The counts from the public codec and a plain loop, with no chunk, tally or store."""
-    words, side = draw_frames(CODE, Fraction(str(crossover)), seed, 0, max_frames)
+    words, side = draw_frames(scheme(CODE, Fraction(str(crossover))), seed, 0, max_frames)
     codec, counts = Codec(CODE, paths=4), np.zeros(4, int)
     found = codec.decode(codec.encode(words), side, crossover=crossover)
     for word, seen, guess in zip(words, side, found, strict=True):

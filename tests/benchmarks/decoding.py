@@ -13,11 +13,11 @@ from fractions import Fraction
 from importlib.util import find_spec
 
 import numpy as np
+from oacdist.decoding.simulation import draw_frames, failed_frames, memory, seconds_per_frame
 
 from oacdist.codes.code import Code
 from oacdist.decoding import decoder
 from oacdist.decoding.coder import coder_of, encode
-from oacdist.decoding.simulation import draw_frames, failed_frames, memory, seconds_per_frame
 from oacdist.theory.intervals import clopper_pearson
 from tests.benchmarks import ldpc_codes, scalar_decoder
 

@@ -203,9 +203,9 @@ def test_a_point_needs_the_chunks_up_to_its_last_error_and_is_spared_as_many():
     longest = point(40, 900).compute()
     for errors, frame in enumerate(longest.failed_frame.values, 1):
         job = point(errors, 901)
-        chunks, tally = job.kind.head_start(job.request, algorithm := job.algorithm(), longest)
+        chunks, tally = job.simulated.head_start(job.request, algorithm := job.algorithm(), longest)
         assert algorithm.first_frame(chunks - 1) <= frame < algorithm.first_frame(chunks)
-        assert job.kind.chunks_needed(job.request, algorithm, tally) == chunks
+        assert job.chunks_needed(algorithm, tally) == chunks
 
 
 def test_a_point_waits_for_its_earlier_chunks():

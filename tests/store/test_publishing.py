@@ -193,7 +193,7 @@ def test_a_definition_gives_its_job_back_and_no_two_share_a_key():
     ]
     blend = job_of("1/2", 6, "recommended")
     jobs = [EXACT, OTHER, SHORT, WHOLE, job_of("1/2", 6, tail=2), *blend.revisions(), *points]
-    assert job_of("1/2", 1, "soft").options == {}
+    assert job_of("1/2", 1, "soft").named_options == {}
     jobs += [job_of("1/2", 6, "histogram", positions=j) for j in (None, [1, 4])]
     assert [Job.from_definition(job.definition) for job in jobs] == jobs
     assert len({job.key for job in jobs}) == len(jobs) == 15

@@ -7,7 +7,8 @@ from functools import reduce
 
 import numpy as np
 
-from oacdist.codes.code import Code, bits_of, rough_weights
+from oacdist.codes.code import Code
+from oacdist.codes.products import bits_of, rough_weights
 from oacdist.codes.rate import Rate
 from oacdist.counting.pairs import outside
 from oacdist.counting.pairs.partners import MAX_RUNS

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oacdist.codes.code import Code, exponents
+from oacdist.codes.code import Code
+from oacdist.codes.products import exponents
 from oacdist.codes.radicals import PowerSum
 from oacdist.counting.sizing import chunks_for
 from oacdist.counting.walk import runs_kernel

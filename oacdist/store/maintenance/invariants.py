@@ -17,11 +17,11 @@ def reject_invalid(inventory: Inventory, jobs: Iterable[Job]) -> None:
         if faults := _faults(by_key[key], result):
             inventory.reject(key, "invalid", "; ".join(faults))
             continue
-        for identity, value in by_key[key].kind.identities(by_key[key].request, result):
-            claims[by_key[key].code, identity][key] = value
-    for (_, identity), sides in claims.items():
+        for rule, value in by_key[key].kind.cross_checks(by_key[key].request, result):
+            claims[by_key[key].code, rule][key] = value
+    for (_, rule), sides in claims.items():
         for key in sides if len(set(sides.values())) > 1 else ():
-            inventory.reject(key, "invalid", f"it and another result break the rule that {identity}")
+            inventory.reject(key, "invalid", f"it and another result break the rule that {rule}")
 
 
 def _faults(job: Job, result: xr.Dataset) -> list[str]:

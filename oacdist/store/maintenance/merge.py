@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 
+from oacdist.quantities.job import Job
 from oacdist.store.backends.location import make_store
 from oacdist.store.checkpoints import checkpoint_name, sound_checkpoints
 from oacdist.store.errors import ConflictError
-from oacdist.store.inventory import Inventory
+from oacdist.store.inventory import Inventory, disagreements
 from oacdist.store.job_store import JobStore
 from oacdist.store.maintenance.invariants import reject_invalid
 from oacdist.store.records import Record
-from oacdist.store.results import disagreement, put_result, result_name, shared_disagreement
+from oacdist.store.results import disagreement, put_result, result_name
 
 
 @dataclass(frozen=True)
@@ -46,18 +46,27 @@ def merge(source: JobStore, target: JobStore) -> Merged:
 
 
 def _conflicts(theirs: Inventory, ours: Inventory) -> Iterator[str]:
+    alike: dict[object, Job] = {}
     for key, entry in list(theirs.entries.items()):
         if key in ours.problems and ours.problems[key].kind == "conflict":
             yield str(ours.problems[key])
         if key in ours.entries and ours.entries[key].checksum == entry.checksum:
             continue
-        job, others = entry.record.job, [key] if key in ours.entries else []
-        others += [held.key for held in ours.overlapping(job)] if job else []
-        for other in others:
-            both = [result for _, result in (*theirs.results([key]), *ours.results([other]))]
-            compare = partial(shared_disagreement, job.kind) if job and other != key else disagreement
-            if len(both) == 2 and (variable := compare(*both)):
-                yield f"{_subject(entry.record)} differs in {variable}"
+        both = [result for one in (theirs, ours) if key in ours.entries for _, result in one.results([key])]
+        if len(both) == 2 and (variable := disagreement(*both)):
+            yield f"{_subject(entry.record)} differs in {variable}"
+        elif (job := entry.record.job) and ours.overlapping(job):
+            alike[job.without_limits] = job
+    for job in alike.values():
+        results = [
+            (held, result)
+            for one in (theirs, ours)
+            for held in one.like(job)
+            for _, result in one.results([held.key])
+        ]
+        yield from dict.fromkeys(
+            f"{one} differs in {variable}" for one, _, variable in disagreements(results)
+        )
 
 
 def _subject(record: Record) -> str:

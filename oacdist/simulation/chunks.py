@@ -2,17 +2,14 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from oacdist.codes.code import Code
 from oacdist.codes.weights import Integers
-from oacdist.decoding import simulation
 from oacdist.kernels.algorithm import LONGEST_CHUNK, Tally
-
-FRAME, WRONG_BITS, SEARCH_ERROR = range(3)  # the columns of a tally's "failures"
+from oacdist.simulation.frames import FRAME, SECONDS_PER_SYMBOL, failed_frames
+from oacdist.simulation.schemes.scheme import Scheme
 
 _FIRST_CHUNK = 0.1  # seconds, which is long beside Dask's cost for a task
 # A chunk has this share of the frames before it, so little is thrown away when a point stops.
@@ -23,9 +20,7 @@ _GROWTH = 1 / 32
 class Simulation:
     """Frame i is the same whoever decodes it, so neither the chunks nor the workers change a count."""
 
-    code: Code
-    crossover: Fraction
-    paths: int
+    scheme: Scheme
     seed: int
     max_frames: int
 
@@ -41,17 +36,11 @@ class Simulation:
 
     @property
     def memory(self) -> int:
-        return simulation.memory(self.code, self.paths)
+        return self.scheme.memory
 
     def count(self, chunk: int) -> Tally:
         frames = self.first_frame(chunk), self.first_frame(chunk + 1)
-        return Tally(
-            rows={
-                "failures": simulation.failed_frames(
-                    self.code, self.crossover, self.paths, self.seed, *frames
-                )
-            }
-        )
+        return Tally(rows={"failures": failed_frames(self.scheme, self.seed, *frames)})
 
     def first_frame(self, chunk: int) -> int:
         grown = min(chunk, len(self._edges) - 1)
@@ -62,7 +51,7 @@ class Simulation:
 
     @cached_property
     def _seconds_per_frame(self) -> float:
-        return simulation.seconds_per_frame(self.code, self.crossover, self.paths)
+        return self.scheme.code.n * SECONDS_PER_SYMBOL + self.scheme.seconds_per_frame
 
     @property
     def _most_frames(self) -> int:

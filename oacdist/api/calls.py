@@ -1,0 +1,94 @@
+"""How the public functions take a `Code` in place of r and n, and show the keys that they take."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, cast, get_args, overload
+
+from oacdist.aliases import RateLike, WholeLike
+from oacdist.codes.code import Code, CodeKeys
+from oacdist.errors import InputError, unknown_name
+
+Rest = ParamSpec("Rest")
+Result = TypeVar("Result", covariant=True)
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class OfOneCode(Protocol[Rest, Result]):
+    """A function whose first arguments are a `Code`, or its rate and length."""
+
+    @overload
+    def __call__(self, r: RateLike, n: WholeLike, *more: Rest.args, **keys: Rest.kwargs) -> Result: ...
+    @overload
+    def __call__(self, code: Code, /, *more: Rest.args, **keys: Rest.kwargs) -> Result: ...
+
+
+def takes_code(function: Callable[Concatenate[Any, Any, Rest], Result]) -> OfOneCode[Rest, Result]:
+    """Let a `Code` stand for the arguments r and n and for the keywords of `Code`."""
+    return cast(OfOneCode[Rest, Result], _unpacking(function, 0))
+
+
+def method_takes_code(method: Callable[Concatenate[Any, Any, Any, Rest], Result]) -> OfOneCode[Rest, Result]:
+    """As `takes_code`, for a method."""
+    return cast(OfOneCode[Rest, Result], _unpacking(method, 1))
+
+
+def may_take_code(function: Function) -> Function:
+    """As `takes_code`, for a function whose own annotations allow a `Code` and no n."""
+    is_method = next(iter(inspect.signature(function).parameters)) == "self"
+    return cast(Function, _unpacking(function, int(is_method)))
+
+
+def lists_keys(**shown_defaults: Any) -> Callable[[Function], Function]:
+    """Check the names in a function's `**keys: Unpack[..]`, and show each of them in its signature.
+
+    A key is shown with the default None, unless `shown_defaults` has another.
+    """
+
+    def decorate(function: Function) -> Function:
+        signature = inspect.signature(function)
+        *own, rest = signature.parameters.values()
+        (keys,) = get_args(rest.annotation)
+        listed = [
+            inspect.Parameter(name, rest.KEYWORD_ONLY, default=shown_defaults.get(name), annotation=kind)
+            for name, kind in keys.__annotations__.items()
+        ]
+        valid = [parameter.name for parameter in (*own, *listed) if parameter.name != "self"]
+
+        @functools.wraps(function)
+        def checked(*arguments: Any, **keywords: Any) -> Any:
+            for name in keywords.keys() - valid:
+                advice = unknown_name("keyword", name, valid)
+                raise TypeError(
+                    f"{function.__qualname__}() got an unexpected keyword argument {name!r}: {advice}"
+                )
+            return function(*arguments, **keywords)
+
+        vars(checked)["__signature__"] = signature.replace(parameters=[*own, *listed, rest])
+        return cast(Function, checked)
+
+    return decorate
+
+
+def code_and_rest(r: RateLike, n: WholeLike, keys: Any) -> tuple[Code, dict[str, Any]]:
+    """The code that these arguments name, and the keys that are not its keywords."""
+    own = {name: value for name, value in keys.items() if name in CodeKeys.__annotations__}
+    return Code(r, n, **own), {name: value for name, value in keys.items() if name not in own}
+
+
+def _unpacking(function: Callable[..., Any], position: int) -> Callable[..., Any]:
+    @functools.wraps(function)
+    def unpacked(*arguments: Any, **keywords: Any) -> Any:
+        if len(arguments) == position and isinstance(keywords.get("r"), Code):
+            arguments = (*arguments, keywords.pop("r"))
+        if len(arguments) > position and isinstance(code := arguments[position], Code):
+            later = arguments[position + 1 :]
+            again = [
+                name for name in ("n", *CodeKeys.__annotations__) if keywords.pop(name, None) is not None
+            ]
+            if again or (later and isinstance(later[0], int)):
+                raise InputError(f"the Code already says what {(again or ['n'])[0]} is; try leaving that out")
+            arguments, keywords = (*arguments[:position], code.rate, code.n, *later), keywords | code.keywords
+        return function(*arguments, **keywords)
+
+    return unpacked

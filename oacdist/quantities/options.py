@@ -1,0 +1,36 @@
+"""The options of a job that can lie along a dimension, as the axes of codes do."""
+
+from typing import Any
+
+import numpy as np
+
+from oacdist.codes.axes import Axis, NumberAxis
+from oacdist.simulation.channels import CHANNELS
+from oacdist.simulation.schemes.overlapped import Overlapped
+
+OPTION_AXES = {
+    axis.name: axis
+    for axis in (
+        Axis("scheme", "scheme that sends the bits", object, plain=Overlapped.name),
+        Axis("paths", "paths that the decoder keeps"),
+        NumberAxis("max_risk", "chance of a miss at which a search is widened"),
+        Axis("seed", "seed of the random draws", np.uint64),
+        Axis("max_errors", "wrong frames at which a point stops"),
+        Axis("max_frames", "frames at which a point stops"),
+        Axis("words", "words that are sampled"),
+        Axis("spectrum", "spectrum on which the bounds rest", object),
+        *(NumberAxis(name, channel.long_name) for name, channel in CHANNELS.items()),
+    )
+}
+
+
+def option_text(name: str, value: Any) -> str:
+    """For people to read. Given back, it names the same value."""
+    if isinstance(value, tuple):  # positions, or seeds that are pooled
+        return " ".join(map(str, value))
+    return OPTION_AXES[name].text(value) if name in OPTION_AXES else str(value)
+
+
+def option_datum(name: str, value: Any) -> Any:
+    """For a file of data: a number if one names the value, and else its text."""
+    return OPTION_AXES[name].datum(value) if name in OPTION_AXES and not isinstance(value, tuple) else value

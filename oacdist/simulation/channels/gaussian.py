@@ -1,0 +1,5 @@
+"""The Gaussian channel."""
+
+from oacdist.simulation.channels.channel import Channel
+
+CHANNELS: tuple[type[Channel], ...] = ()

@@ -38,7 +38,7 @@ class Bounds(Point, Derived):
     basis_option = "spectrum"
 
     def default_basis(self, request: Request, seconds: Callable[[str], float]) -> str:
-        return "exact" if seconds("exact") < _CHEAP_SECONDS else "transfer"
+        return "exact" if seconds("exact") <= _CHEAP_SECONDS else "transfer"
 
     def algorithm(self, request: Request) -> Algorithm:
         return NoCounting()

@@ -68,10 +68,10 @@ def test_a_bad_word_is_refused(word):
 
 
 @pytest.mark.parametrize(
-    "n", [0, -1, 1025, 2.5, "four", True, None, 10**5000], ids=lambda n: type(n).__name__
+    "n", [0, -1, 8193, 2.5, "four", True, None, 10**5000], ids=lambda n: type(n).__name__
 )
 def test_a_bad_length_is_refused(n):
-    with pytest.raises(InputError, match="whole number from 1 to 1024"):
+    with pytest.raises(InputError, match="whole number from 1 to 8192"):
         Code("1/2", n)
 
 

@@ -36,6 +36,7 @@ _COLUMNS = {
     SEARCH_ERROR: ("is_search_error", "1 if the true word was nearer than the decoded one"),
 }
 _SCHEME_OPTIONS = tuple(dict.fromkeys(name for scheme in SCHEMES.values() for name in scheme.options))
+_PILOT_SECONDS, _PILOT_ERRORS = 3.0, 10
 _COUNTS = ("frames", "frame_errors", "bit_errors", "search_errors")
 
 
@@ -97,6 +98,15 @@ class ErrorRate(Point, Simulated):
             return algorithm.seconds
         errors = request.get("max_frames") * least_error_rate(request.code, channel.level)
         return algorithm.seconds * min(1.0, float(request.get("max_errors")) / max(errors, 1))
+
+    def planned_seconds(self, request: Request, algorithm: Algorithm) -> float:
+        """A search that widens spends its time on a few hard frames, which no formula foretells."""
+        if not request.get("max_risk"):
+            return self.seconds(request, algorithm)
+        most_errors = request.get("max_errors")
+        pilot = cast(Simulation, algorithm).pilot(_PILOT_SECONDS, min(most_errors, _PILOT_ERRORS))
+        frames = min(request.get("max_frames"), most_errors * pilot.frames / max(pilot.errors, 0.5))
+        return float(frames * pilot.seconds_per_frame)
 
     def seconds_before(self, request: Request, algorithm: Algorithm, chunk: int) -> float:
         simulation = cast(Simulation, algorithm)

@@ -1,8 +1,11 @@
 """The simulation of one point, as chunks of frames."""
 
+import math
+import time
 from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +17,18 @@ from oacdist.simulation.schemes.scheme import Scheme
 _FIRST_CHUNK = 0.1  # seconds, which is long beside Dask's cost for a task
 # A chunk has this share of the frames before it, so little is thrown away when a point stops.
 _GROWTH = 1 / 32
+
+
+class Pilot(NamedTuple):
+    """What a short run of a point's first frames gave, on this machine."""
+
+    frames: int
+    errors: int
+    seconds: float  # of one core
+
+    @property
+    def seconds_per_frame(self) -> float:
+        return self.seconds / self.frames
 
 
 @dataclass(frozen=True)
@@ -41,6 +56,16 @@ class Simulation:
     def count(self, chunk: int) -> Tally:
         frames = self.first_frame(chunk), self.first_frame(chunk + 1)
         return Tally(rows={"failures": failed_frames(self.scheme, self.seed, *frames)})
+
+    def pilot(self, seconds: float = 1.0, errors: float = math.inf) -> Pilot:
+        """Simulate for about so many core-seconds, or until so many errors, once the kernels are loaded."""
+        failed_frames(self.scheme, self.seed, 0, 1)
+        frames, failed, start = 0, 0, time.thread_time()
+        while frames < self.max_frames and failed < errors and time.thread_time() - start < seconds:
+            stop = min(frames + max(1, frames // 4), self.max_frames)
+            failed += len(failed_frames(self.scheme, self.seed, frames, stop))
+            frames = stop
+        return Pilot(frames, failed, time.thread_time() - start)
 
     def first_frame(self, chunk: int) -> int:
         grown = min(chunk, len(self._edges) - 1)

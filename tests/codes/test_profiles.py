@@ -57,7 +57,7 @@ def test_a_shape_that_does_not_fit_says_what_would(rate, n, shape, advice):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "*,*", "4", "4@0", "4@2", "-1@1", "4@golden", "*,", "0@1", "2000@1", "4@0,5", 4, "4@1/0"]
+    "text", ["", "*,*", "4", "4@0", "4@2", "-1@1", "4@golden", "*,", "0@1", "9000@1", "4@0,5", 4, "4@1/0"]
 )
 def test_a_bad_profile_is_refused(text):
     with pytest.raises(InputError, match="try") as refusal:

@@ -71,7 +71,7 @@ def test_lengths(value):
         ({"n": "8:4:24"}, "never reaches"),
         ({"n": "1:2:3:4"}, "three numbers"),
         ({"n": "1,024"}, "try 1024"),
-        ({"n": "8-24"}, "whole number from 1 to 1024"),
+        ({"n": "8-24"}, "whole number from 1 to 8192"),
         ({"n": 20.5}, "not 20.5"),
         ({"n": 0}, "not 0"),
         ({"n": True}, "not True"),

@@ -44,7 +44,7 @@ def _halves(a: float) -> Pair:
 
 
 @kernel
-def _sum(a: float, b: float) -> Pair:
+def exact_sum(a: float, b: float) -> Pair:
     """Knuth's sum: the rounded value, and what rounding lost."""
     total = a + b
     share = total - a
@@ -59,7 +59,7 @@ def stretch(atoms: Floats, x: Pair) -> None:
         high, low = _halves(atoms[i, 0])
         product = atoms[i, 0] * x[0]
         lost = ((high * x_high - product) + high * x_low + low * x_high) + low * x_low
-        atoms[i, 0], atoms[i, 1] = _sum(product, lost + (atoms[i, 0] * x[1] + atoms[i, 1] * x[0]))
+        atoms[i, 0], atoms[i, 1] = exact_sum(product, lost + (atoms[i, 0] * x[1] + atoms[i, 1] * x[0]))
 
 
 @kernel
@@ -74,8 +74,8 @@ def children(same: Floats, fewer: Floats, jump: Pair, zero: float) -> tuple[Floa
         size += (same[i, 0] - 1) + same[i, 1] < 0
     for i in range(len(fewer)):
         for sign in (-1.0, 1.0):
-            high, low = _sum(fewer[i, 0], sign * jump[0])
-            high, low = _sum(high, low + (fewer[i, 1] + sign * jump[1]))
+            high, low = exact_sum(fewer[i, 0], sign * jump[0])
+            high, low = exact_sum(high, low + (fewer[i, 1] + sign * jump[1]))
             high, low = abs(high), np.copysign(1.0, high) * low
             found[size, 0], found[size, 1] = high, low
             size += ((high - 1) + low < 0) & (high >= zero)

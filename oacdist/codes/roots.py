@@ -1,4 +1,4 @@
-"""Certified digits of x = 2^r. All use of ball arithmetic, whose precision is global, is here."""
+"""Certified digits of x = 2^r. The precision of ball arithmetic is global, and is set only here."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -35,14 +35,14 @@ def minimal_polynomial(coefficients: Coefficients) -> Coefficients:
 def scaled_root(definition: Fraction | Coefficients, bits: int) -> int:
     """An integer within 1 of x 2^bits, given r or the minimal polynomial of x."""
     if isinstance(definition, Fraction):
-        return _nearest(lambda: arb(2) ** arb(fmpq(definition.numerator, definition.denominator)), bits)
-    return _nearest(lambda: _roots_in_range(fmpz_poly(list(definition)), ctx.prec)[0], bits)
+        return scaled_ball(lambda: arb(2) ** arb(fmpq(definition.numerator, definition.denominator)), bits)
+    return scaled_ball(lambda: _roots_in_range(fmpz_poly(list(definition)), ctx.prec)[0], bits)
 
 
 @lru_cache(maxsize=1024)
 def scaled_logarithm(polynomial: Coefficients, bits: int) -> int:
     """An integer within 1 of r 2^bits, given the minimal polynomial of x."""
-    return _nearest(lambda: _roots_in_range(fmpz_poly(list(polynomial)), ctx.prec)[0].log_base(2), bits)
+    return scaled_ball(lambda: _roots_in_range(fmpz_poly(list(polynomial)), ctx.prec)[0].log_base(2), bits)
 
 
 @lru_cache(maxsize=1024)
@@ -78,7 +78,8 @@ def _roots(polynomial: fmpz_poly) -> list[acb]:
     return [root for root, _ in found]
 
 
-def _nearest(ball: Callable[[], arb], bits: int) -> int:
+def scaled_ball(ball: Callable[[], arb], bits: int) -> int:
+    """An integer within 1 of a number times 2^bits. `ball` works it out at the precision that is set."""
     guard = 32
     while True:
         with _PRECISION_LOCK, ctx.workprec(bits + guard):

@@ -60,6 +60,21 @@ def _address(builder: Any, data: Any, index: Any) -> Any:
     return builder.bitcast(builder.gep(data, [index]), _VECTOR.as_pointer())
 
 
+def chosen_first(context: Any, builder: Any, vector: Any, mask: Any) -> Any:
+    """For intrinsics: write the code that moves the lanes that `mask` names to the front."""
+    orders = context.make_constant_array(builder, types.int32[::1], _ORDERS.ravel())
+    order = builder.load(
+        _address(builder, _data(context, builder, orders), builder.mul(mask, _I64(LANES))), align=4
+    )
+    if "+avx2" in context.codegen().magic_tuple()[2]:
+        declaration = ir.FunctionType(_VECTOR, [_VECTOR, _VECTOR])
+        permute = cgutils.get_or_insert_function(builder.module, declaration, "llvm.x86.avx2.permd")
+        return builder.call(permute, [vector, order])
+    return _collect(
+        builder, lambda lane: builder.extract_element(vector, builder.extract_element(order, lane))
+    )
+
+
 def _define(operation: Any, instruction: str) -> None:
     def typing(_: Any) -> Any:
         return lambda left, right: _lanes if left == _lanes and right in (_lanes, types.int64) else None
@@ -113,18 +128,7 @@ def store_chosen(_: Any, array: Any, index: Any, vector: Any, mask: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         array, index, vector, mask = arguments
-        orders = context.make_constant_array(builder, types.int32[::1], _ORDERS.ravel())
-        order = builder.load(
-            _address(builder, _data(context, builder, orders), builder.mul(mask, _I64(LANES))), align=4
-        )
-        if "+avx2" in context.codegen().magic_tuple()[2]:
-            declaration = ir.FunctionType(_VECTOR, [_VECTOR, _VECTOR])
-            permute = cgutils.get_or_insert_function(builder.module, declaration, "llvm.x86.avx2.permd")
-            moved = builder.call(permute, [vector, order])
-        else:
-            moved = _collect(
-                builder, lambda lane: builder.extract_element(vector, builder.extract_element(order, lane))
-            )
+        moved = chosen_first(context, builder, vector, mask)
         builder.store(moved, _address(builder, _data(context, builder, array), index), align=4)
 
     return types.void(types.int32[::1], types.int64, _lanes, types.int64), generate

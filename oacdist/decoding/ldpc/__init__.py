@@ -1,0 +1,1 @@
+"""Irregular LDPC codes, decoded by PyPI's `ldpc`."""

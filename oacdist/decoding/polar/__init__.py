@@ -1,0 +1,1 @@
+"""Polar codes with a CRC, decoded by successive cancellation with a list."""

@@ -1,7 +1,8 @@
 """A logarithm and a sine that give the same bits on every machine.
 
-Maths libraries round these functions differently, and a simulation would then draw other frames. Sums, products
-and quotients are rounded alike everywhere, so these use power series. Each is good to about 15 digits.
+Maths libraries round these functions differently, and a simulation would then draw other frames. Sums,
+products and quotients are rounded alike everywhere, so these use power series. Each is good to about 15
+digits.
 """
 
 import math

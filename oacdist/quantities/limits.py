@@ -1,5 +1,81 @@
 """Limits on the error rate of any code with so many bits."""
 
-from oacdist.quantities.quantity import Quantity
+from collections.abc import Mapping
+from typing import Any
 
-QUANTITIES: tuple[Quantity, ...] = ()
+import xarray as xr
+
+from oacdist.codes.code import Code
+from oacdist.codes.families.binary import Binary
+from oacdist.codes.families.letters import Letters
+from oacdist.codes.families.register import Register
+from oacdist.kernels.algorithm import Algorithm, Tally
+from oacdist.limits import MAX_N
+from oacdist.quantities.formulas import NoCounting
+from oacdist.quantities.methods import Line, Method
+from oacdist.quantities.points import SHAPE_OF_CODE, Point, at_point, channel_of, with_same_bits
+from oacdist.quantities.quantity import Quantity, Request, broken
+from oacdist.simulation.channels.binary_symmetric import BinarySymmetric
+from oacdist.theory.limits import binning, converse, normal
+
+_ONLY_NORMAL = "converse and binning are left out, since they count the flips of a binary symmetric channel"
+
+
+class Limits(Point):
+    """None of them bounds a code of variable length, so a biased code has none."""
+
+    name = "limits"
+    title = "limits of the frame error rate of any code with as many bits"
+    methods = (
+        Method(
+            name,
+            ("converse", "binning", "normal"),
+            values=3,
+            lines={
+                "converse": Line("converse"),
+                "binning": Line("random binning", "--"),
+                "normal": Line("normal approximation", "-."),
+            },
+        ),
+    )
+    families = (Binary, Register, Letters)
+    max_n = MAX_N
+
+    def request(self, code: Code, options: Mapping[str, Any]) -> Request:
+        return super().request(with_same_bits(code), options)
+
+    def ignored(self, request: Request) -> frozenset[str]:
+        return SHAPE_OF_CODE
+
+    def algorithm(self, request: Request) -> Algorithm:
+        return NoCounting()
+
+    def result(self, request: Request, tally: Tally) -> xr.Dataset:
+        n, bits, channel = request.code.n, request.code.bits, channel_of(request)
+        approximation = normal(n, bits, *channel.information())
+        meaning = "normal approximation to the frame error rate of the best code"
+        if not isinstance(channel, BinarySymmetric):
+            result = at_point(request, normal=(approximation, meaning))
+            result["normal"].attrs["comment"] = _ONLY_NORMAL
+            return result
+        return at_point(
+            request,
+            converse=(converse(n, bits, channel.level), "least frame error rate that any code can have"),
+            binning=(binning(n, bits, channel.level), "frame error rate when each word gets a random index"),
+            normal=(approximation, meaning),
+        )
+
+    def faults(self, request: Request, result: xr.Dataset) -> list[str]:
+        channel = channel_of(request)
+        claims = {
+            "0 <= normal <= 1": 0 <= result["normal"].item() <= 1,
+            "it is at its job's level": result[channel.name].item() == float(channel.level),
+        }
+        if "converse" in result:
+            claims["0 <= converse <= binning <= 1"] = (
+                0 <= result["converse"].item() <= result["binning"].item() <= 1
+            )
+        return broken(claims)
+
+
+QUANTITIES: tuple[Quantity, ...] = (Limits(),)

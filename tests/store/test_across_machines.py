@@ -1,6 +1,5 @@
 """Right results agree, whichever processor and maths library rounded them."""
 
-import os
 import shutil
 import subprocess
 import sys
@@ -11,6 +10,7 @@ import xarray as xr
 
 from oacdist import sweep
 from oacdist.store.results import disagreement
+from tests.processors import older_processor
 
 BOUNDS = {"r": "1/2", "n": 256, "methods": ["bounds"], "crossover": [0.0003442, 0.0004257, 0.0008303]}
 
@@ -19,12 +19,8 @@ def test_bounds_from_a_processor_without_avx2_and_fma_merge(oacdist):
     sweep(r="1/2", n=256, methods=["transfer"], store="here")
     shutil.copytree("here", "there")
     sweep(**BOUNDS, store="here")
-    older_processor = {
-        "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX2,-FMA",
-        "NPY_DISABLE_CPU_FEATURES": " ".join(np.show_config("dicts")["SIMD Extensions"].get("found", [])),
-    }
     program = f"import oacdist; oacdist.sweep(**{BOUNDS}, store='there')"
-    subprocess.run([sys.executable, "-c", program], env=os.environ | older_processor, check=True)
+    subprocess.run([sys.executable, "-c", program], env=older_processor(), check=True)
     merged = oacdist("merge there here")
     assert merged.status == 0, merged.err
 

@@ -19,7 +19,7 @@ Bits = NDArray[np.uint8]
 ITERATIONS = 150
 LONGEST_WITH_OSD = 2048  # ordered statistics take time as n^3
 
-_SCALING = 0.75
+_SCALING, _SCALING_WITHOUT_OSD = 0.75, 0.8125  # of a check's messages
 _OSD_ORDER = 10
 
 # `ldpc` takes a chance of a flip for each symbol, and takes its logarithm with the machine's maths library.
@@ -92,11 +92,10 @@ def _decoder(matrix: Any) -> Any:
         "error_rate": float(_CHANCES[-1]),
         "max_iter": ITERATIONS,
         "bp_method": "minimum_sum",
-        "ms_scaling_factor": _SCALING,
         "schedule": "serial",
         "input_vector_type": "syndrome",
     }
     if n > LONGEST_WITH_OSD:
-        return BpDecoder(matrix, **settings)
+        return BpDecoder(matrix, ms_scaling_factor=_SCALING_WITHOUT_OSD, **settings)
     order = min(_OSD_ORDER, n - checks)  # `ldpc` does not check that there are so many free symbols
-    return BpOsdDecoder(matrix, osd_method="osd_cs", osd_order=order, **settings)
+    return BpOsdDecoder(matrix, ms_scaling_factor=_SCALING, osd_method="osd_cs", osd_order=order, **settings)

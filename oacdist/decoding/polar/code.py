@@ -34,7 +34,7 @@ def usable_paths(n: int, bits: int, paths: int) -> int:
 
 @dataclass(frozen=True)
 class PolarCode:
-    """The CRC is the remainder of the bits that are not frozen, read as a polynomial with the last bit as D^0."""
+    """The CRC is the remainder of the unfrozen bits, read as a polynomial whose last bit is D^0."""
 
     n: int
     frozen: tuple[int, ...]  # the places in the transform whose bits are sent, in ascending order

@@ -1,8 +1,8 @@
 """The choice of a polar code for a length, a number of bits and a kind of channel.
 
-The frozen bits are the least reliable ones on a design channel, which is quieter than those that the code will
-meet. That favours heavy rows of the transform, which a list decoder needs. It also makes one code serve a whole
-curve. docs/explanations/rivals.md says how the constants were chosen.
+The frozen bits are the least reliable ones on a design channel, which is quieter than those that the code
+will meet. That favours heavy rows of the transform, which a list decoder needs. It also makes one code serve
+a whole curve. docs/explanations/rivals.md says how the constants were chosen.
 """
 
 import decimal

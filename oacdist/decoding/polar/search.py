@@ -5,8 +5,9 @@ m to 2 m - 1 of one table, with a column for each path. So a step down the tree 
 paths, which the compiler turns into vector instructions. A path that splits copies no ratios: it notes, for
 each size of node, the column that holds them.
 
-Ratios are 32-bit floats that are only added, multiplied and compared, and costs are integers. So the decisions
-are the same on every machine. Indices are unsigned, since Numba tests a signed one for being negative.
+Ratios are 32-bit floats that are only added, multiplied and compared, and costs are integers. So the
+decisions are the same on every machine. Indices are unsigned, since Numba tests a signed one for being
+negative.
 """
 
 import numpy as np

@@ -7,12 +7,13 @@ It needs one idle core, and runs every part unless some are named. Each part tak
 
 import argparse
 import math
+import time
 import tracemalloc
 from fractions import Fraction
 
 from oacdist.codes.code import Code
 from oacdist.simulation.frames import failed_frames
-from tests.benchmarks.decoding import rate, timed
+from oacdist.theory.intervals import clopper_pearson
 from tests.simulation.support import scheme
 
 # n, bits, crossover, frames, and the error rate to compare with.
@@ -39,14 +40,22 @@ def warmed(name, n, bits, **options):
     return made
 
 
+def simulate(made, frames):
+    """The errors, and the seconds for a frame."""
+    start = time.thread_time()
+    return len(failed_frames(made, 0, 0, frames)), (time.thread_time() - start) / frames
+
+
 def compare(name, points, options):
     for n, bits, crossover, frames, theirs in points:
         frames = 4 if options.tiny else frames
-        seconds, failures = timed(failed_frames, warmed(name, n, bits, crossover=crossover), 0, 0, frames)
+        errors, seconds = simulate(warmed(name, n, bits, crossover=crossover), frames)
+        low, high = clopper_pearson(errors, frames)
         print(
             f"{name}, n = {n}, {bits} bits, crossover {crossover}: "
-            f"{len(failures)} errors in {frames:,} frames, "
-            f"fer {rate(len(failures), frames)} against {theirs}, {frames / seconds:,.0f} frames/s",
+            f"{errors} errors in {frames:,} frames, "
+            f"fer {errors / frames:.2g} ({low:.2g} to {high:.2g}) against {theirs}, "
+            f"{1 / seconds:,.0f} frames/s",
             flush=True,
         )
 
@@ -69,13 +78,13 @@ def planning(options):
         for name, keys in cases:
             made = warmed(name, n, n // 2, **keys)
             frames = math.ceil((0.001 if options.tiny else 0.3) / made.seconds_per_frame)
-            seconds, _ = timed(failed_frames, made, 0, 0, frames)
+            _, seconds = simulate(made, frames)
             tracemalloc.start()
             failed_frames(made, 0, 0, min(frames, made.batch))
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
-            time = seconds / frames / made.seconds_per_frame
-            print(f"{name}, n = {n}, {keys}: time {time:.2f}, memory {peak / made.memory:.2f}", flush=True)
+            share = seconds / made.seconds_per_frame
+            print(f"{name}, n = {n}, {keys}: time {share:.2f}, memory {peak / made.memory:.2f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,14 @@
 from dataclasses import dataclass
 
 from oacdist.decoding.family_codec import Indices, Likelihoods, Words
-from oacdist.decoding.ldpc.code import ITERATIONS, LONGEST_WITH_OSD, decode, parity_checks, syndromes
+from oacdist.decoding.ldpc.code import (
+    ITERATIONS,
+    LONGEST_WITH_OSD,
+    decode,
+    parity_checks,
+    require_ldpc,
+    syndromes,
+)
 from oacdist.simulation.schemes.scheme import Scheme
 from oacdist.theory.limits import normal
 
@@ -20,6 +27,9 @@ class Ldpc(Scheme):
 
     name = "ldpc"
     label = "LDPC"
+
+    def require_extra(self) -> None:
+        require_ldpc()
 
     @property
     def seconds_per_frame(self) -> float:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 import zarr
+from numpy.typing import NDArray
 from zarr.storage import MemoryStore
 
 from oacdist.store.grid import Grid
@@ -26,6 +27,9 @@ def grid_files(
         names = {"d": MANHATTAN} if folder and one.is_manhattan else {}
         axes = one.axes().rename(names).assign_attrs(attrs)
         members = zarr_members(as_stored(axes))
+        for key, label in axes.coords.items():
+            if label.dtype == object:
+                members |= _with_fixed_width(str(key), label.values, members)
         for name, layer in one.layers.items():
             labels = [
                 str(key) for key, label in axes.coords.items() if label.dims[0] in set(layer.dims) - {key}
@@ -46,6 +50,16 @@ def grid_files(
 
 def tree_files(tree: xr.DataTree) -> Iterator[tuple[str, bytes]]:
     return _consolidated(zarr_members(tree), {})
+
+
+def _with_fixed_width(name: str, labels: NDArray[Any], members: Mapping[str, bytes]) -> dict[str, bytes]:
+    """xarray cannot pad text of variable width, so two cubes would not merge. Zarr warns on writing it."""
+    text, metadata = labels.astype("<U"), json.loads(members[f"{name}/{METADATA}"])
+    metadata["data_type"] = {"name": "fixed_length_utf32", "configuration": {"length_bytes": text.itemsize}}
+    metadata["codecs"] = [{"name": "bytes", "configuration": {"endian": "little"}}]
+    metadata["chunk_grid"]["configuration"]["chunk_shape"] = [max(1, len(text))]
+    chunk = {f"{name}/c/0": text.tobytes()} if len(text) else {}
+    return {f"{name}/{METADATA}": json.dumps(metadata).encode(), **chunk}
 
 
 def _layer_files(layer: Layer, dims: list[str], labels: list[str]) -> Iterator[tuple[str, bytes]]:

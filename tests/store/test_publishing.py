@@ -121,7 +121,7 @@ def test_a_fuller_spectrum_serves_a_shorter_one_and_never_the_reverse(folder):
     with pytest.raises(InputError, match="stops at d = 4"):
         store.read(WHOLE)
     fill(folder, [SHORT])
-    assert store.furthest(WHOLE, store.inventory()).sizes["d"] == 5
+    assert store.furthest(SHORT, store.inventory()).sizes["d"] == 5
 
 
 @pytest.mark.parametrize(("d", "conflict"), [(2, True), (3, False)])

@@ -33,7 +33,7 @@ VALUES = {
     "many ranges": ({"n": ["1:1000"] * 2000}, "1,000,000 cells"),
     "grid": ({"r": "0.001:1:0.001", "n": "1:1001"}, "1,000,000 cells"),
     "endless": ({"r": itertools.repeat(0.5), "n": "1:1000"}, "1,000,000 cells"),
-    "length": ({"n": 1025}, "1 to 1024"),
+    "length": ({"n": 8193}, "1 to 8192"),
     "huge length": ({"n": 10**5000}, "100 digits"),
     "list in itself": ({"r": ITSELF}, "nested"),
 }

@@ -1,0 +1,1 @@
+"""The spectra of codes for a biased source. docs/explanations/biased.md gives the methods."""

@@ -7,7 +7,7 @@ import xarray as xr
 
 from oacdist.codes.code import Code
 from oacdist.errors import InputError
-from oacdist.quantities.catalogue import QUANTITY_OF
+from oacdist.quantities.catalogue import OPTIONS_OF
 from oacdist.quantities.job import Job
 from oacdist.quantities.labels import coordinates
 from oacdist.quantities.options import OPTION_AXES, option_datum, option_text
@@ -18,9 +18,7 @@ def assemble(
     code: Code, method: str, selection: Selection, result_of: Callable[[Job], xr.Dataset]
 ) -> xr.Dataset:
     """`result_of` gives a job's result as it is stored. Counts stay integers."""
-    options = {
-        name: values for name, values in selection.options.items() if name in QUANTITY_OF[method].options
-    }
+    options = {name: values for name, values in selection.options.items() if name in OPTIONS_OF[method]}
     for name in (name for name, values in options.items() if not values):
         raise InputError(f"only a store has all values of {name}; try naming them, or Store.dataset")
     first = Job.for_method(method, code, **{name: values[0] for name, values in options.items()})

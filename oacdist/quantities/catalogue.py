@@ -33,10 +33,14 @@ _ALL: tuple[Quantity, ...] = (
     *letters.QUANTITIES,
 )
 
-# Where several classes share a name, the first declares the methods and options for all.
+# Where several classes share a name, the first declares the methods for all.
 QUANTITIES = {one.name: next(first for first in _ALL if first.name == one.name) for one in _ALL}
 METHODS = {method.name: method for quantity in QUANTITIES.values() for method in quantity.methods}
 QUANTITY_OF = {method.name: quantity for quantity in QUANTITIES.values() for method in quantity.methods}
+OPTIONS_OF = {
+    method: tuple(dict.fromkeys(option for one in _ALL if one.name == first.name for option in one.options))
+    for method, first in QUANTITY_OF.items()
+}
 POINT_METHODS = tuple(name for name, quantity in QUANTITY_OF.items() if isinstance(quantity, Point))
 SPECTRUM_METHODS = tuple(name for name, quantity in QUANTITY_OF.items() if quantity.dims == ("d",))
 SCALAR_METHODS = tuple(name for name, quantity in QUANTITY_OF.items() if not quantity.dims)

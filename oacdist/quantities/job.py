@@ -15,7 +15,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from oacdist.codes.axes import NumberAxis, in_order
-from oacdist.codes.code import Code
+from oacdist.codes.code import Code, CodeKeys
 from oacdist.codes.labels import key_text
 from oacdist.errors import TooLargeError
 from oacdist.kernels.algorithm import Algorithm, Tally
@@ -24,6 +24,8 @@ from oacdist.quantities.options import OPTION_AXES, option_text
 from oacdist.quantities.points import Point
 from oacdist.quantities.quantity import Derived, Quantity, Request, Simulated
 from oacdist.simulation.channels import CHANNELS
+
+_KEYS_OF_CODE = {"rate", "n", *CodeKeys.__annotations__}
 
 
 @dataclass(frozen=True)
@@ -42,10 +44,12 @@ class Job:
     @classmethod
     def from_definition(cls, definition: Mapping[str, Any]) -> "Job":
         """Raises KeyError, TypeError or InputError for what this release does not know."""
-        rest = dict(definition)
-        name, revision = rest.pop("quantity"), rest.pop("revision", 1)
-        options = {key: _from_json(key, rest.pop(key)) for key in QUANTITIES[name].options if key in rest}
-        kind = quantity_for(name, code := Code.from_definition(rest))
+        of_code = {key: value for key, value in definition.items() if key in _KEYS_OF_CODE}
+        options = {key: _from_json(key, value) for key, value in definition.items() if key not in of_code}
+        name, revision = options.pop("quantity"), options.pop("revision", 1)
+        kind = quantity_for(name, code := Code.from_definition(of_code))
+        for unknown in options.keys() - kind.options:
+            raise KeyError(unknown)
         if revision > kind.revision:
             raise KeyError("revision")
         return cls(name, replace(kind.request(code, {**kind.released_values, **options}), revision=revision))
@@ -125,7 +129,8 @@ class Job:
 
     def covers(self, other: "Job") -> bool:
         """Whether this job's result holds all of the other's, as a whole spectrum holds a partial one."""
-        return self.is_like(other) and all(map(ge, self.extent, other.extent))
+        goes_as_far = self.is_like(other) and all(map(ge, self.extent, other.extent))
+        return goes_as_far and self.kind.holds(self.request, other.request)
 
     def with_options(self, **changes: Any) -> "Job":
         request = self.kind.request(self.code, dict(self.request.options) | changes)

@@ -84,6 +84,10 @@ class Quantity(ABC):
     def faults(self, request: Request, result: xr.Dataset) -> list[str]:
         """The mathematical invariants that a result breaks."""
 
+    def holds(self, request: Request, other: Request) -> bool:
+        """Whether the result of a request holds that of another, whose limits are no larger."""
+        return True
+
     def reach(self, result: xr.Dataset) -> int:
         """How far a result goes: its number of distances, or of frames."""
         return result.sizes.get("d", 0)

@@ -5,7 +5,7 @@ from typing import Any
 
 from oacdist.codes.axes import ALL, AXES, OPTIONAL_AXES, axes_of
 from oacdist.errors import InputError
-from oacdist.quantities.catalogue import QUANTITY_OF
+from oacdist.quantities.catalogue import OPTIONS_OF
 from oacdist.quantities.job import Job
 from oacdist.quantities.options import OPTION_AXES, option_text
 from oacdist.quantities.quantity import Derived
@@ -21,7 +21,7 @@ def grid_of(inventory: Inventory, selections: Sequence[Selection]) -> Grid:
     """Values that the selections name are there, even if nothing is computed for them."""
     wanted = joint_choices(selections)
     items = on_one_channel([item for one in selections for item in _items(inventory, one)], wanted)
-    options = {name for one in selections for method in one.methods for name in QUANTITY_OF[method].options}
+    options = {name for one in selections for method in one.methods for name in OPTIONS_OF[method]}
     channels = [item.job.channel for item in items if item.job.channel] or [
         name for name in [*filter(wanted.__contains__, CHANNELS), *CHANNELS] if name in options
     ]

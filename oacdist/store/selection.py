@@ -11,7 +11,7 @@ from oacdist.codes.axes import ALL, AXES, OPTIONAL_AXES, axes_of, code_at, value
 from oacdist.codes.code import Code
 from oacdist.codes.profile import DoesNotFitError
 from oacdist.codes.rate import Rate
-from oacdist.quantities.catalogue import METHODS, QUANTITY_OF
+from oacdist.quantities.catalogue import METHODS, OPTIONS_OF
 from oacdist.quantities.job import Job
 from oacdist.quantities.options import OPTION_AXES
 from oacdist.simulation.channels import CHANNELS
@@ -100,7 +100,7 @@ class Selection:
     def jobs_of(self, code: Code) -> list[Job]:
         jobs = []
         for method in self.methods:
-            named = {name: self.options[name] for name in QUANTITY_OF[method].options if name in self.options}
+            named = {name: self.options[name] for name in OPTIONS_OF[method] if name in self.options}
             for values in product(*named.values()):
                 jobs.append(Job.for_method(method, code, **dict(zip(named, values, strict=True))))
         return list(dict.fromkeys(jobs))

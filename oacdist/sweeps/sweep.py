@@ -12,7 +12,7 @@ from oacdist.codes.code import Code
 from oacdist.codes.profile import DoesNotFitError
 from oacdist.errors import InputError, OacdistWarning
 from oacdist.limits import MAX_CELLS
-from oacdist.quantities.catalogue import POINT_METHODS, QUANTITY_OF, SCALAR_METHODS, SPECTRUM_METHODS
+from oacdist.quantities.catalogue import OPTIONS_OF, POINT_METHODS, SCALAR_METHODS, SPECTRUM_METHODS
 from oacdist.quantities.job import Job
 from oacdist.quantities.options import OPTION_AXES
 from oacdist.store.job_store import JobStore
@@ -133,7 +133,7 @@ def check_options(grids: Sequence[Selection]) -> None:
     """An option with no method of its kind beside it shows that a method was forgotten."""
     for grid in grids:
         for option in grid.options.keys() - {"max_d"}:  # which cuts what is returned of any method
-            readers = [method for method, quantity in QUANTITY_OF.items() if option in quantity.options]
+            readers = [method for method, options in OPTIONS_OF.items() if option in options]
             # One file may serve for error rates and for their bounds, whichever methods a flag then picks.
             kin = {*readers, *POINT_METHODS} if set(readers) & set(POINT_METHODS) else set(readers)
             beside = [grid] if KEYS[option].picks_a_part else grids

@@ -16,6 +16,7 @@ from oacdist.fingerprint import FINGERPRINT
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.job import Job
 from oacdist.store.backends.files import Files
+from oacdist.store.chunk_set import ChunkSet
 from oacdist.store.errors import DamageError, ForbiddenError
 from oacdist.store.records import KEY, Record
 from oacdist.store.sealed import SUFFIX, seal, unseal
@@ -29,7 +30,7 @@ _COUNTS, _ROWS = "tally_", "rows_"
 class Checkpoint:
     layout: str  # from `layout_of`
     chunks: int
-    done: frozenset[int]
+    done: ChunkSet
     tally: Tally  # the sum of exactly those chunks
     core_seconds: float
 
@@ -81,7 +82,8 @@ def save_checkpoint(files: Files, job: Job, checkpoint: Checkpoint, user: str | 
     record = CheckpointRecord.new(
         job, checkpoint.core_seconds, user, layout=checkpoint.layout, chunks=checkpoint.chunks, done=done
     )
-    arrays = xr.Dataset({"done": ("chunk", np.array(sorted(checkpoint.done), dtype=np.int64))})
+    edges = [(one.start, one.stop) for one in ChunkSet(checkpoint.done).ranges]
+    arrays = xr.Dataset({"done_ranges": (("range", "edge"), np.array(edges, dtype=np.int64).reshape(-1, 2))})
     for prefix, part in ((_COUNTS, checkpoint.tally.counts), (_ROWS, checkpoint.tally.rows)):
         for name, values in part.items():
             arrays[prefix + name] = [f"{name}_{axis}" for axis in range(np.ndim(values))], values
@@ -95,7 +97,10 @@ def load_checkpoint(files: Files, job: Job, layout: str) -> Checkpoint | None:
     for record, content in sound_checkpoints(files, job.key):
         if record.layout == layout:
             arrays = unseal(content)
-            done = frozenset(arrays["done"].values.tolist())
+            if "done" in arrays:  # releases up to 1.1.0 list every chunk
+                done = ChunkSet(arrays["done"].values.tolist())
+            else:
+                done = ChunkSet.of_ranges(range(*edges) for edges in arrays["done_ranges"].values.tolist())
             counts, rows = (
                 {
                     name.removeprefix(prefix): arrays[name].values

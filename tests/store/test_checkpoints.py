@@ -10,6 +10,7 @@ from oacdist import fingerprint
 from oacdist.kernels.algorithm import Tally
 from oacdist.store import checkpoints
 from oacdist.store.checkpoints import Checkpoint, layout_of, resumable, saved_checkpoints
+from oacdist.store.chunk_set import ChunkSet
 from oacdist.store.job_store import JobStore
 from tests.store.support import job_of
 
@@ -26,11 +27,17 @@ def store(folder):
 
 
 def save(store, done, layout="first", job=JOB):
-    store.save_checkpoint(job, Checkpoint(layout, 9, frozenset(done), TALLY, 2.5), "ada")
+    store.save_checkpoint(job, Checkpoint(layout, 9, ChunkSet(done), TALLY, 2.5), "ada")
 
 
 def listed(part):
     return {name: (values.dtype, values.tolist()) for name, values in part.items()}
+
+
+def test_its_size_does_not_grow_with_the_chunks_done(store):
+    done = ChunkSet(range(10**9)).union([10**9 + 5])
+    store.save_checkpoint(JOB, Checkpoint("first", 10**10, done, TALLY, 2.5), "ada")
+    assert store.load_checkpoint(JOB, "first").done.ranges == [range(10**9), range(10**9 + 5, 10**9 + 6)]
 
 
 def test_it_comes_back_whole(store):
@@ -99,7 +106,7 @@ def test_the_fingerprint_follows_the_source_that_counts(tmp_path):
     root = shutil.copytree(*oacdist.__path__, tmp_path / "copy", ignore=shutil.ignore_patterns("__pycache__"))
     seen = [fingerprint._digest(root)]
     assert f"{oacdist.__version__}+{seen[0]}" == fingerprint.FINGERPRINT
-    for name in ("codes/code.py", "counting/pairs/split.py", "decoding/chunks.py", "theory/blend.py"):
+    for name in ("codes/code.py", "counting/pairs/split.py", "simulation/chunks.py", "theory/blend.py"):
         (root / name).write_text((root / name).read_text() + "#")
         seen.append(fingerprint._digest(root))
     (root / "counting/sums.py").rename(root / "counting/sums2.py")

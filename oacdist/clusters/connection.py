@@ -15,7 +15,7 @@ from distributed import Client, get_worker, secede
 from distributed.client import ensure_default_client
 from distributed.versions import VersionMismatchWarning
 
-from oacdist.clusters.distributed_internals import has_lost_threads, tasks_running_here
+from oacdist.clusters.distributed_internals import has_lost_threads, keep_no_messages, tasks_running_here
 from oacdist.clusters.settings import ClusterSettings, Local
 from oacdist.clusters.signals import interruptible, uninterruptible
 from oacdist.clusters.watch import WATCHES, ClusterError, Started, Watch, wait_for_a_worker
@@ -35,6 +35,7 @@ class OwningClient(Client):
         self._owner = os.getpid()
         super().__init__(started.target, security=started.security, set_as_default=False)  # type: ignore[no-untyped-call]
         self._owned = stack
+        keep_no_messages(self.scheduler_comm)
         if default:
             # `set_as_default` also edits Dask's configuration, and leaves it so if the connection fails or
             # clients close out of order. Every later `compute` of the user's would then fail.

@@ -1,10 +1,12 @@
 """Every use of an undocumented part of distributed. tests/clusters/test_internals.py notices if one moves."""
 
+from collections import deque
 from typing import Any
 
 import distributed
 from dask.typing import Key
-from distributed.comm import inproc
+from distributed.batched import BatchedSend
+from distributed.comm import Comm, inproc
 from distributed.comm.addressing import get_address_host, unparse_host_port
 from distributed.core import Status
 from distributed.utils import LoopRunner
@@ -13,9 +15,18 @@ LOOPBACK = "127.0.0.1"
 WORKER_CLASS = f"{__name__}.Worker"
 
 
+def keep_no_messages(stream: BatchedSend) -> None:
+    """To debug, Dask keeps each stream's last thousand batches: megabytes of tasks for each worker."""
+    stream.recent_message_log = deque(maxlen=0)
+
+
 class Scheduler(distributed.Scheduler):
     def start_http_server(self, *args: Any, **options: Any) -> None:
         """Dask opens this port even with the dashboard off, and TLS does not cover it."""
+
+    async def handle_worker(self, comm: Comm, worker: str) -> None:
+        keep_no_messages(self.stream_comms[worker])
+        await super().handle_worker(comm, worker)
 
 
 class LocalScheduler(Scheduler):

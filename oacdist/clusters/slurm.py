@@ -14,6 +14,7 @@ import dask
 from distributed import Security
 
 from oacdist.clusters.distributed_internals import WORKER_CLASS, Scheduler
+from oacdist.clusters.interfaces import interfaces
 from oacdist.clusters.local import temporary_folder
 from oacdist.clusters.settings import Slurm
 from oacdist.clusters.slurm_commands import SlurmCommands
@@ -55,7 +56,8 @@ def start(settings: Slurm, stack: ExitStack) -> Started:
     except RuntimeError as error:
         raise ClusterError(
             f"Cannot start a scheduler on this machine: {error.__cause__ or error}. Set host or interface to "
-            'the name by which compute nodes reach it, such as interface = "ib0".'
+            'the name by which compute nodes reach it, such as interface = "ib0" '
+            f"(here: {interfaces()})."
         ) from error
     stack.callback(cluster.close)
     cluster.keep_jobs(settings.jobs, adaptive=settings.adaptive)

@@ -12,6 +12,7 @@ from subprocess import DEVNULL, PIPE
 from typing import NamedTuple
 
 from oacdist.clusters.settings import Slurm
+from oacdist.clusters.slurm_reasons import remedy_for
 
 COMMAND_SECONDS = 180.0  # sbatch itself retries a full queue for two minutes
 LATE_SECONDS = 5.0  # for a job to show in the queue after its sbatch timed out: half a MessageTimeout
@@ -23,12 +24,6 @@ _DEFAULTS = ("partition", "account", "qos", "constraint")  # their variables hol
 # SLURM's words for a controller that did not answer. It may have carried out the request all the same.
 _NO_ANSWER = re.compile(
     r"timed out|unable to contact|zero bytes|communication \w+ failure|standby|temporarily", re.IGNORECASE
-)
-# Reasons for pending that lie in the request itself. Limits on a user's or a group's total clear in time.
-_PERMANENT = re.compile(
-    r"Partition(TimeLimit|Config|MinNodes|MaxNodes)|Invalid(Account|QOS)|(Account|QOS)NotAllowed"
-    r"|(Assoc|QOS)Max\w+Per(Job|Node)(Limit)?|QOSMin\w+|MaxMemPerLimit|BadConstraints"
-    r"|DependencyNeverSatisfied"
 )
 _LINE = re.compile(r"(?P<id>\d+)\|(?P<state>\w+)\|(?P<reason>[^|]*)\|(?P<name>[^|]*)\|(?P<script>.*)")
 
@@ -48,8 +43,9 @@ class QueuedJob(NamedTuple):
     script: str  # the name of the file that was submitted
 
     @property
-    def can_never_start(self) -> bool:
-        return self.state == "PENDING" and bool(_PERMANENT.fullmatch(self.reason))
+    def remedy(self) -> str | None:
+        """What to change, if the job can never start."""
+        return remedy_for(self.reason) if self.state == "PENDING" else None
 
     def __str__(self) -> str:
         return self.state if self.reason == "None" else f"{self.state} ({self.reason})"

@@ -14,6 +14,7 @@ from distributed import Adaptive, Scheduler, SchedulerPlugin
 from distributed.deploy.spec import ProcessInterface
 
 from oacdist.clusters.distributed_internals import ClusterWithCleanup
+from oacdist.clusters.interfaces import interfaces
 from oacdist.clusters.jobqueue_internals import SLURMCluster, SLURMJob
 from oacdist.clusters.settings import ADAPTIVE_TARGET
 from oacdist.clusters.slurm_commands import QueuedJob, SlurmCommands, SlurmError
@@ -77,7 +78,9 @@ class JobCluster(ClusterWithCleanup, SLURMCluster):
         self._following: asyncio.Task[None] | None = None
         self._scaler: Adaptive | None = None
         self._listed: set[str] = set()  # the scripts of all the jobs that a review has met
+        self._warned_of: set[str] = set()
         self._state = "the jobs are being submitted"
+        self._all_cancelled = False
         self._fault = self._last_failure = self._no_answer = ""
         super().__init__(job_cls=WorkerJob, commands=commands, **options)  # type: ignore[arg-type]
         self.shutdown_on_close = False  # our client closes it at exit, and knows not to in a forked child
@@ -145,11 +148,16 @@ class JobCluster(ClusterWithCleanup, SLURMCluster):
     def _note_end(self, name: str, job: WorkerJob, *, others_queued: bool) -> None:
         if job.failure and not job.failure.is_refusal:
             self._no_answer = f", since sbatch got no answer ({job.failure})"
-        elif job.failure and not others_queued:  # beside queued jobs, it is a limit on their number
+        elif job.failure and others_queued:  # most likely a limit on their number, which may clear
+            text = f"SLURM rejected a job, so the run has fewer for now: {job.failure}."
+            self._warn_once(str(job.failure), text)
+        elif job.failure:
             self._note_refusal(job.failure)
-        elif not job.failure and name not in self._events.joined:
+        elif name not in self._events.joined:
             self._events.failed_jobs += 1
             self._last_failure = f"job {job.job_id} ended before its worker joined ({last_error(job.log)})"
+            if self._events.failed_jobs < MAX_FAILED_JOBS or others_queued:
+                self._warn_once("a failed job", f"SLURM's {self._last_failure}. Another is submitted.")
         self._events.joined.discard(name)
 
     def _note_refusal(self, refusal: SlurmError) -> None:
@@ -161,16 +169,25 @@ class JobCluster(ClusterWithCleanup, SLURMCluster):
             self._state, self._no_answer = f"SLURM's jobs are {states}", ""
         else:
             self._state = f"the jobs are being submitted{self._no_answer and ' again'}{self._no_answer}"
-        if any(job.can_never_start for job in queue):  # they all ask for the same
-            self._fault = (
-                f"The jobs can never start: {self._state}. "
-                "Check the partition, account and qos, and their limits on walltime, cores and memory."
-            )
+        if remedy := next(filter(None, (job.remedy for job in queue)), None):  # they all ask for the same
+            self._fault = f"The jobs can never start: {self._state}. {remedy}."
+            if self.scheduler_info["workers"]:  # `explain` is not asked until the last has gone
+                self._warn_once(remedy, f"No more jobs can start: {self._state}. {remedy}.")
         elif self._events.failed_jobs >= MAX_FAILED_JOBS and (self._scaler or not queue):
-            self._fault = (
-                f"SLURM's {self._last_failure}. Compute nodes must see this Python and the cluster's "
-                f"directory, and reach {self.scheduler_address}; if they cannot, set host or interface."
-            )
+            self._fault = f"SLURM's {self._last_failure}. {self._needs()}."
+        elif any(job.state == "RUNNING" for job in queue):
+            self._state += f", and a worker takes some seconds to start. {self._needs()}"
+
+    def _needs(self) -> str:
+        return (
+            f"Compute nodes must see this Python and the cluster's directory, and reach "
+            f"{self.scheduler_address}; if they cannot, set host or interface (here: {interfaces()})"
+        )
+
+    def _warn_once(self, subject: str, text: str) -> None:
+        if subject not in self._warned_of:
+            self._warned_of.add(subject)
+            logger.warning("Warning: %s", text)
 
     async def before_close(self) -> None:
         if self._following:
@@ -181,6 +198,8 @@ class JobCluster(ClusterWithCleanup, SLURMCluster):
         try:
             await asyncio.wait_for(self._cancel_all(), CANCEL_SECONDS)
         except (TimeoutError, SlurmError):
+            if self._all_cancelled:  # a job on a lost node stays COMPLETING until SLURM gives up on the node
+                return
             command = shlex.join(self._commands.cancel_by_name)
             logger.warning("Some jobs may still be in the queue (%s). Run: %s", self._state, command)
 
@@ -197,7 +216,9 @@ class JobCluster(ClusterWithCleanup, SLURMCluster):
                 asked, queue = time.monotonic(), await self._commands.queue()
                 if not queue and asked > self._commands.expected_until:
                     return
-                await self._commands.cancel([job.id for job in queue if job.state != "COMPLETING"])
+                alive = [job.id for job in queue if job.state != "COMPLETING"]
+                self._all_cancelled = not alive and asked > self._commands.expected_until
+                await self._commands.cancel(alive)
             except SlurmError as error:
                 self._state = str(error)
                 if error.is_refusal:

@@ -46,7 +46,8 @@ class Watch:
     explain: Callable[[], str] = no_worker_has_joined
     checked: float = field(default=-math.inf, init=False)
     absent_since: float | None = field(default=None, init=False)
-    announced: bool = field(default=False, init=False)
+    announced_at: float = field(default=-math.inf, init=False)
+    announced: set[str] = field(default_factory=set, init=False)  # each new cause is told, once
 
     def check(self, client: Client) -> None:
         now = time.monotonic()
@@ -54,15 +55,16 @@ class Watch:
             return
         self.checked = now
         if has_workers(client):
-            self.absent_since, self.announced = None, False
+            self.absent_since, self.announced = None, set()
             return
         if self.absent_since is None:
             self.absent_since = now
         why, limit = self.explain(), duration(self.wait)
         if now - self.absent_since >= self.wait:
             raise ClusterError(f'No worker came in {limit}: {why}. To wait longer, set wait = "2h".')
-        if now - self.absent_since >= NOTICE_SECONDS and not self.announced:
-            self.announced = True
+        if now - max(self.absent_since, self.announced_at) >= NOTICE_SECONDS and why not in self.announced:
+            self.announced_at = now
+            self.announced.add(why)
             logger.warning("Waiting up to %s for a worker: %s.", limit, why)
 
 

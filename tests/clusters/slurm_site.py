@@ -41,6 +41,7 @@ ReturnToService=2
 NodeName={host} NodeAddr={address} CPUs=8 RealMemory=64000
 PartitionName=debug Nodes=ALL Default=YES State=UP
 PartitionName=brief Nodes=ALL MaxTime=10 State=UP
+PartitionName=wide Nodes=ALL MinNodes=2 State=UP
 PartitionName=closed Nodes=ALL State=DOWN
 PartitionName=unlisted Nodes=ALL State=DOWN Hidden=YES
 """

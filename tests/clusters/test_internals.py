@@ -9,12 +9,11 @@ from pathlib import Path
 
 import distributed
 import pytest
-from dask_kubernetes.operator import KubeCluster
 from distributed.comm import inproc
 from distributed.utils import LoopRunner
 
 import oacdist.clusters
-from oacdist.clusters import distributed_internals, kubernetes_internals
+from oacdist.clusters import distributed_internals
 
 IMPORT_IN_A_THREAD = """
 import importlib, signal, sys
@@ -31,12 +30,10 @@ assert signal.getsignal(signal.SIGINT) != before[1], "dask-jobqueue no longer ne
     ("ours", "method", "caller"),
     [
         (distributed_internals.Scheduler, "start_http_server", distributed.Scheduler),
+        (distributed_internals.Scheduler, "handle_worker", distributed.Scheduler),
         (distributed_internals.LocalScheduler, "check_worker_ttl", distributed.Scheduler),
         (distributed_internals.Worker, "start_http_server", distributed.Worker),
         (distributed_internals.ClusterWithCleanup, "_close", distributed.deploy.Cluster),
-        (kubernetes_internals.TimeLimitedCluster, "_start", KubeCluster),
-        (kubernetes_internals.TimeLimitedCluster, "_create_cluster", KubeCluster),
-        (kubernetes_internals.TimeLimitedCluster, "_watch_component_status", KubeCluster),
     ],
 )
 def test_what_we_override_is_still_called(ours, method, caller):
@@ -45,9 +42,13 @@ def test_what_we_override_is_still_called(ours, method, caller):
     assert re.search(rf"self\.{method}\b", inspect.getsource(caller))
 
 
-def test_a_kube_cluster_still_stops_by_the_parts_that_we_call():
-    assert inspect.iscoroutinefunction(KubeCluster._close)
-    assert "self._loop_runner.start()" in inspect.getsource(KubeCluster.__init__)
+def test_no_stream_of_our_own_cluster_keeps_the_tasks_that_it_sent():
+    with oacdist.clusters.connect() as client:
+        client.submit(int).result()
+        streams = [client.scheduler_comm, *client.cluster.scheduler.stream_comms.values()]
+        assert [len(stream.recent_message_log) for stream in streams] == [0, 0]
+        assert all(stream.batch_count for stream in streams)
+    assert "self.recent_message_log.append" in inspect.getsource(distributed.batched.BatchedSend)
 
 
 def test_in_process_addresses_take_the_host_that_we_set(monkeypatch):

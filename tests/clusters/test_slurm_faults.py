@@ -9,9 +9,8 @@ from contextlib import contextmanager
 import pytest
 
 from oacdist.clusters import ClusterError, connect, read_cluster, slurm_commands
-from oacdist.clusters.slurm_commands import QueuedJob
 from oacdist.clusters.watch import WATCHES
-from tests.clusters.slurm_site import queue
+from tests.clusters.slurm_site import HOST, queue, slurm
 from tests.clusters.support import until
 
 pytestmark = [pytest.mark.cluster, pytest.mark.xdist_group("slurm")]
@@ -109,12 +108,25 @@ def test_a_limit_on_each_job_is_named_at_once(site, wrap):
     assert time.monotonic() - begun < 60 and queue() == []
 
 
-def test_only_a_reason_that_lies_in_the_request_is_permanent():
-    permanent = """AssocMaxWallDurationPerJobLimit AssocMaxCpuPerJobLimit AssocMaxCpuMinutesPerJobLimit
-        AssocMaxMemPerNode QOSMaxMemoryPerJob QOSMaxCpuPerNode QOSMinGRES QOSMinCpuNotSatisfied QOSNotAllowed
-        AccountNotAllowed InvalidQOS PartitionTimeLimit MaxMemPerLimit BadConstraints"""
-    passing = """None Priority Resources PartitionDown PartitionNodeLimit AssocMaxJobsLimit AssocGrpCpuLimit
-        AssocMaxSubmitJobLimit QOSMaxJobsPerUserLimit QOSMaxNodePerUserLimit QOSGrpMemLimit
-        MaxCpuPerAccount"""
-    reasons = re.findall(r"\w+", f"{permanent} {passing}")
-    assert [one for one in reasons if QueuedJob("1", "PENDING", one, "").can_never_start] == permanent.split()
+def test_nodes_that_are_drained_are_waited_for(site):
+    slurm("scontrol", "update", f"NodeName={HOST}", "State=DRAIN", "Reason=repair")
+    try:
+        with pending(site, partition="debug") as explain:
+            until(lambda: re.search("DRAINED|ReqNodeNotAvail", explain()))
+    finally:
+        slurm("scontrol", "update", f"NodeName={HOST}", "State=RESUME")
+
+
+def test_a_job_that_is_rejected_beside_others_is_told_of_once(site, wrap, caplog):
+    refuse = 'echo "sbatch: error: QOSMaxSubmitJobPerUserLimit" >&2; exit 1'
+    submissions = wrap("sbatch", f'mkdir $0.first 2> /dev/null && exec $real "$@"\n{refuse}')
+    with pending(site, jobs=2) as explain:
+        until(lambda: submissions() >= 4)
+        assert "1 PENDING" in explain()
+    assert caplog.text.count("rejected a job, so the run has fewer for now: QOSMaxSubmitJobPerUserLimit") == 1
+
+
+def test_a_limit_that_comes_while_workers_run_is_told_of(site, wrap, caplog):
+    wrap("sbatch", 'mkdir $0.first 2> /dev/null && exec $real "$@"\nexec $real --partition=brief "$@"')
+    with connect(read_cluster(site, jobs=2, tls=False), wait_for_workers=False):
+        until(lambda: re.search(r"No more jobs can start: .*Partition(TimeLimit|Config)", caplog.text))

@@ -37,17 +37,19 @@ def plan(
     cluster = keys.pop("cluster")
     sweep = options.read_sweep(file, **keys)
     settings = _sized_cluster(sweep, file, cluster, workers)
+    from oacdist.execution.compile_notice import on_compiling
     from oacdist.execution.forecast import forecast
     from oacdist.execution.plan import plan_sweep
 
-    rows = list(plan_sweep(sweep))
+    with on_compiling(lambda: print_note("Compiling the kernels for a pilot, as a first run must.")):
+        rows = list(plan_sweep(sweep))
     if json:
         whole = {"forecast": asdict(forecast(rows, settings))} if settings else {}
         print_json([vars(row) | {"job": row.job.definition} | whole for row in rows])
         return
     _print_plan(rows)
     if settings and any(row.is_waiting for row in rows):
-        _print_forecast(forecast(rows, settings), settings)
+        _print_forecast(forecast(rows, settings), settings, _about(rows))
 
 
 def _sized_cluster(
@@ -72,13 +74,21 @@ def _sized_cluster(
     return settings
 
 
+def _about(rows: list["PlanRow"]) -> str:
+    return "at most" if any(row.is_waiting and row.is_upper_limit for row in rows) else "about"
+
+
 def _print_plan(rows: list["PlanRow"]) -> None:
     from dask.utils import format_bytes
 
     from oacdist.amounts import counted, duration
 
     def line(row: "PlanRow") -> list[object]:
-        costs = [row.algorithm, f"{row.chunks:,}", duration(row.core_seconds)]
+        costs = [
+            row.algorithm,
+            f"{row.chunks:,}",
+            f"{'at most ' * row.is_upper_limit}{duration(row.core_seconds)}",
+        ]
         costs += [format_bytes(row.memory), format_bytes(row.size)]
         state = f"{int(100 * row.done)}% done" if row.state == "partial" else row.state
         return [row.job, *(costs if row.algorithm else ["-"] * len(costs)), state]
@@ -88,15 +98,20 @@ def _print_plan(rows: list["PlanRow"]) -> None:
     waiting = [row for row in rows if row.is_waiting]
     seconds = sum(row.seconds_left for row in waiting)
     jobs = f"{len(waiting):,} of {counted(len(rows), 'job')}"
-    print(f"\nTo compute: {jobs}" + (f", in about {duration(seconds)} of one core." if waiting else "."))
-    if any("fer" in row.job.methods for row in waiting):
+    print(
+        f"\nTo compute: {jobs}"
+        + (f", in {_about(rows)} {duration(seconds)} of one core." if waiting else ".")
+    )
+    if any(row.is_upper_limit for row in waiting):
         print("A simulation stops once it has its errors, which may be far sooner.")
+    if any(row.job.may_stop_early and not row.is_upper_limit for row in waiting):
+        print("Where a search widens, the time is from a short pilot, and may be some three times off.")
     for row in rows:
         if row.refusal:
             print(f"Refused: {row.refusal}")
 
 
-def _print_forecast(found: "Forecast", settings: "Local | Slurm | Kubernetes") -> None:
+def _print_forecast(found: "Forecast", settings: "Local | Slurm | Kubernetes", about: str) -> None:
     from oacdist.amounts import counted, duration
 
     cores, memory = found.workers * found.threads, f"{found.memory // 2**30}GiB"
@@ -104,7 +119,7 @@ def _print_forecast(found: "Forecast", settings: "Local | Slurm | Kubernetes") -
     if settings.kind != "local":
         noun = "SLURM job" if settings.kind == "slurm" else "pod"
         where = f"{counted(found.workers, noun)} of {counted(found.threads, 'core')}, once started"
-    print(f"Wall time: about {duration(found.wall_seconds)} on {where}.")
+    print(f"Wall time: {about} {duration(found.wall_seconds)} on {where}.")
     if found.busy_cores < cores:
         print(f"The work can keep only {found.busy_cores:,} of the {cores:,} cores busy.")
     hours, minutes = divmod(found.walltime // 60, 60)

@@ -12,7 +12,7 @@ from oacdist.amounts import duration
 from oacdist.codes.code import Code
 from oacdist.errors import InputError, TooLargeError
 from oacdist.kernels.algorithm import Algorithm
-from oacdist.quantities.catalogue import QUANTITY_OF, SPECTRUM_METHODS
+from oacdist.quantities.catalogue import QUANTITY_OF, SPECTRUM_METHODS, quantity_for, serves
 from oacdist.quantities.job import Job
 
 RESULT_COPIES = 4  # held at once while chunks are added and the result is checked and written
@@ -88,7 +88,8 @@ def _remedies(job: Job, budget: float) -> Iterator[str]:
     if job.methods[0] not in SPECTRUM_METHODS:
         return
     whole = list(filter(fits, SPECTRUM_METHODS))
-    for quantity in dict.fromkeys(QUANTITY_OF[name] for name in SPECTRUM_METHODS if name not in whole):
+    too_large = [name for name in SPECTRUM_METHODS if name not in whole and serves(name, job.code)]
+    for quantity in dict.fromkeys(quantity_for(QUANTITY_OF[name].name, job.code) for name in too_large):
         names = [method.name for method in quantity.methods]
         last = job.request.last_d - 1 if "max_d" in quantity.options else 0
         if max_d := _largest(1, last, lambda d: fits(names[0], max_d=d)):  # noqa: B023

@@ -1,51 +1,31 @@
 """A run's results: each chunk is added once, and each job is checkpointed, checked and delivered."""
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import xarray as xr
 
 from oacdist.execution.budget import admit, admit_all
+from oacdist.execution.open_job import OpenJob
 from oacdist.execution.progress import Display, Progress
 from oacdist.execution.work import Outcome, explain
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.job import Job
 from oacdist.store.checkpoints import Checkpoint, layout_of
+from oacdist.store.chunk_set import ChunkSet
 from oacdist.store.errors import ConflictError, DamageError, StoreError
 from oacdist.store.inventory import Inventory
 from oacdist.store.job_store import JobStore
 from oacdist.sweeps.sweep import Sweep
 
 CHECKPOINT_SECONDS = 30.0  # the most work that a kill can cost
+SAVING_SECONDS = 0.1  # at a stretch, since no task is sent meanwhile
 LOOK_SECONDS = 5.0  # between looks at the store, where a colleague may have finished a job
 LOOK_SHARE = 0.02  # of the time, at most, in a store so large that a look is slow
 STORING_SECONDS = 0.02  # a job's share of the progress bar beyond its counting
 FAILURES_SHOWN = 20
-
-
-@dataclass(eq=False)
-class OpenJob:
-    """A job under way. `sum` is replaced whole, so an interrupt never parts a tally from its chunks."""
-
-    job: Job
-    algorithm: Algorithm
-    sum: Checkpoint
-    saved: Checkpoint
-    is_open: bool = True
-
-    @property
-    def layout(self) -> str:
-        return self.sum.layout
-
-    @property
-    def is_complete(self) -> bool:
-        needed = self.job.chunks_needed(self.algorithm, self.sum.tally)
-        return len(self.sum.done) >= needed and self.sum.done.issuperset(range(needed))
-
-    def left(self, chunks: Iterable[int]) -> tuple[int, ...]:
-        return tuple(chunk for chunk in chunks if chunk not in self.sum.done)
 
 
 class Collector:
@@ -71,12 +51,14 @@ class Collector:
         self._waiting: dict[Job, list[OpenJob]] = {}  # by the open job that they rest on
         self.algorithms = admit_all(jobs, budget)
         self._open: dict[Job, OpenJob] = {}
+        self._to_save: list[OpenJob] = []
         self._inventory: Inventory | None = None  # from the last look at the store
         self._checkpointed, self._next_look = time.monotonic(), time.monotonic() + LOOK_SECONDS
         # In a sweep too large to be estimated beforehand, every job weighs the same.
         self._estimated = len(self.algorithms) == len(jobs)
         work = sum(map(self._work, self.algorithms.values())) if self._estimated else len(jobs)
         self.progress = Progress(len(jobs), work, display)
+        self.progress.may_stop_early = sum(job.may_stop_early for job in jobs)
 
     @classmethod
     def of_sweep(
@@ -106,7 +88,7 @@ class Collector:
                 continue
             start = self._start(job, algorithm)
             open_job = self._open[job] = OpenJob(job, algorithm, start, start)
-            self._credit(open_job, len(start.done), spared=True)
+            self.progress.advance(self._work_of(open_job, start.done), spared=True)
             if not self._lacks(job):
                 self._settle(open_job)
             elif job.prerequisite in self._open:
@@ -124,16 +106,8 @@ class Collector:
         if outcome.error is not None:
             self.fail(open_job.job, outcome.error)
             return
-        before = open_job.sum
-        if not before.done.isdisjoint(chunks):
-            raise RuntimeError(f"a chunk of {open_job.job} came back twice")
-        open_job.sum = replace(
-            before,
-            done=before.done.union(chunks),
-            tally=before.tally + outcome.tally,
-            core_seconds=before.core_seconds + outcome.core_seconds,
-        )
-        self._credit(open_job, len(chunks))
+        open_job.add(chunks, outcome)
+        self.progress.advance(self._work_of(open_job, ChunkSet(chunks)))
         if open_job.is_complete:
             self._finish(open_job)
 
@@ -143,6 +117,7 @@ class Collector:
             return
         self.failures[job] = reason
         self.progress.failed += 1
+        self.progress.may_stop_early -= job.may_stop_early
         if open_job := self._open.get(job):
             self._save(open_job)
             self._close(open_job)
@@ -157,8 +132,13 @@ class Collector:
             for open_job in [open_job for job, open_job in self._open.items() if not self._lacks(job)]:
                 if open_job.is_open:  # settling one finishes those that rest on it
                     self._settle(open_job)
-        if time.monotonic() - self._checkpointed >= CHECKPOINT_SECONDS:
-            self.checkpoint()
+        if not self._to_save and time.monotonic() - self._checkpointed >= CHECKPOINT_SECONDS:
+            self._to_save = list(self._open.values())
+        deadline = time.monotonic() + SAVING_SECONDS
+        while self._to_save and time.monotonic() < deadline:
+            if (open_job := self._to_save.pop()).is_open:
+                self._save(open_job)
+            self._checkpointed = time.monotonic()
         self.progress.show()
 
     def checkpoint(self) -> None:
@@ -171,14 +151,14 @@ class Collector:
 
     def _start(self, job: Job, algorithm: Algorithm) -> Checkpoint:
         """The most that is known of a job: from its checkpoint, or from a result that stopped sooner."""
-        starts = [Checkpoint(layout_of(algorithm), algorithm.chunks, frozenset(), Tally(), 0.0)]
+        starts = [Checkpoint(layout_of(algorithm), algorithm.chunks, ChunkSet(), Tally(), 0.0)]
         if self.store and algorithm.chunks > 1:
             starts += filter(None, [self.store.load_checkpoint(job, starts[0].layout)])
         if self.store and job.simulated and not self._recompute:
             self._inventory = self._inventory or self.store.inventory()
             if (earlier := self.store.furthest(job, self._inventory)) is not None:
                 chunks, tally = job.simulated.head_start(job.request, algorithm, earlier)
-                starts.append(replace(starts[0], done=frozenset(range(chunks)), tally=tally))
+                starts.append(replace(starts[0], done=ChunkSet(range(chunks)), tally=tally))
         return max(starts, key=lambda start: len(start.done))
 
     def _derive(self, open_job: OpenJob) -> None:
@@ -230,19 +210,24 @@ class Collector:
 
     def _settle(self, open_job: OpenJob) -> None:
         self.progress.done += 1
+        self.progress.may_stop_early -= open_job.job.may_stop_early
         self._close(open_job)
 
     def _close(self, open_job: OpenJob) -> None:
-        self._credit(open_job, open_job.algorithm.chunks - len(open_job.sum.done), spared=True)
+        uncounted = self._work(open_job.algorithm) - self._work_of(open_job, open_job.sum.done)
+        self.progress.advance(uncounted, spared=True)
         del self._open[open_job.job]
         open_job.is_open = False
         for waiting in self._waiting.pop(open_job.job, ()):
             self._derive(waiting)
 
-    def _credit(self, open_job: OpenJob, chunks: int, *, spared: bool = False) -> None:
-        self.progress.advance(
-            self._work(open_job.algorithm) * chunks / open_job.algorithm.chunks, spared=spared
-        )
+    def _work_of(self, open_job: OpenJob, chunks: ChunkSet) -> float:
+        """The share of the job's work that these chunks are. A simulation's first chunks are short."""
+        algorithm, before = open_job.algorithm, open_job.seconds_before
+        if not algorithm.seconds:
+            return self._work(algorithm) * len(chunks) / algorithm.chunks
+        seconds = sum(before(one.stop) - before(one.start) for one in chunks.ranges)
+        return self._work(algorithm) * seconds / algorithm.seconds
 
     def _work(self, algorithm: Algorithm) -> float:
         return algorithm.seconds + STORING_SECONDS if self._estimated else 1.0

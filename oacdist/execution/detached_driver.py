@@ -67,6 +67,7 @@ class Heartbeat(Display):
             failed=progress.failed,
             fraction=(earlier + progress.fraction * progress.jobs) / jobs,
             seconds_left=progress.seconds_left,
+            may_stop_early=bool(progress.may_stop_early),
             **more,
         )
 

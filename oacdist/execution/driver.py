@@ -1,5 +1,6 @@
 """The loop that keeps a cluster busy until every job of a collector is finished or has failed."""
 
+import threading
 import time
 from concurrent.futures import CancelledError
 
@@ -9,12 +10,15 @@ from oacdist.clusters import ClusterError
 from oacdist.clusters.signals import uninterruptible
 from oacdist.errors import OacdistError
 from oacdist.execution.collector import Collector
+from oacdist.execution.compile_notice import on_workers_compiling
 from oacdist.execution.submitted import SubmittedTasks
 from oacdist.execution.tasks import Task, TaskQueue
+from oacdist.execution.unreachable import ANSWER_SECONDS
 from oacdist.execution.work import Outcome, explain
 from oacdist.execution.workers import Workers
 
 WINDOW, WINDOW_PER_THREAD = 32, 4  # tasks under way: enough that an adaptive cluster sees cause to grow
+SPARE_PER_THREAD = 1.1  # with fewer under way, chunks are sent that may turn out not to be needed
 REFRESH_SECONDS = 1.0
 # Dask blames every task that a dying worker held. After this many deaths a task runs with nothing
 # else under way, and if as many workers die of it again, its job fails.
@@ -31,16 +35,19 @@ class Driver:
         self._suspects: list[Task] = []
         self._running_alone = False
         self._next_refresh = 0.0
+        self._compiling = threading.Event()
 
     def run(self) -> None:
         """However it ends, what has been counted is checkpointed and the cluster is left with no work."""
         try:
-            while self._step():
-                self._collector.do_what_is_due()
+            with on_workers_compiling(self._client, self._compiling.set):
+                while self._step():
+                    self._collector.do_what_is_due()
             self._collector.progress.show(now=True)
         finally:
             with uninterruptible():  # wrappers such as `timeout` deliver a signal twice
                 self._submitted.cancel()
+                self._workers.unreachable.keep(())
                 self._collector.checkpoint()
 
     def _step(self) -> bool:
@@ -54,19 +61,30 @@ class Driver:
             if isinstance(error, OacdistError) or not lost:
                 raise
             raise ClusterError("the connection to the Dask scheduler was lost") from error
-        if received := self._submitted.receive(timeout=0.2):
+        if self._compiling.is_set():
+            self._collector.progress.display.compiling("" if self._workers.are_threads else " on the workers")
+        stopping = False
+        for task, answer in self._submitted.receive(timeout=0.2):
             self._running_alone = False
-            self._receive(*received)
+            self._receive(task, answer)
+            stopping |= any(not one.needs(one.algorithm.chunks - 1) for one, _ in task.parts)
+        if stopping:  # a job can end before its last chunk, as a simulated point does
+            self._submitted.cancel(lambda submitted: not submitted.task.wanted)
         return True
 
     def _refresh(self) -> None:
         self._workers.refresh()
         self._queue.follow(key for keys in self._client.processing().values() for key in keys)
         self._submitted.cancel(lambda submitted: not submitted.task.wanted)
-        present = self._workers.present
+        holders = self._submitted.overdue(ANSWER_SECONDS)
+        self._workers.unreachable.suspect(set().union(*holders.values()))
+        present, unreachable = self._workers.present, self._workers.unreachable.now
         # A task that was kept from unfit workers would never move to fit ones that came later.
         stranded = self._submitted.cancel(
             lambda submitted: bool(submitted.workers and not submitted.workers & present)
+        )
+        stranded += self._submitted.cancel(
+            lambda submitted: bool(unreachable & holders.get(submitted, set()))
         )
         self._queue.put_back(retry for task in stranded for retry in task.again())
         self._next_refresh = time.monotonic() + REFRESH_SECONDS
@@ -79,21 +97,19 @@ class Driver:
         while self._suspects:
             if (suspect := self._suspects.pop()).wanted:
                 self._queue.put_back(self._submitted.cancel())
-                self._submitted.send(suspect, allowed)
+                self._submitted.send([suspect], allowed, priority=suspect.deaths)
                 self._running_alone = True
                 return True
         self._running_alone = False
-        window = WINDOW + WINDOW_PER_THREAD * self._workers.threads
-        while self._submitted.load < window and (task := self._queue.take()):
-            self._submitted.send(task, allowed)
+        threads = self._workers.threads
+        self._submitted.fill(self._queue.likely(threads), allowed, WINDOW + WINDOW_PER_THREAD * threads)
+        self._submitted.fill(self._queue.spare(threads), allowed, SPARE_PER_THREAD * threads)
         return self._collector.unsettled > 0
 
     def _receive(self, task: Task, answer: list[Outcome] | BaseException) -> None:
         if isinstance(answer, list):
             for (open_job, chunks), outcome in zip(task.parts, answer, strict=True):
                 self._collector.add(open_job, chunks, outcome)
-            if not task.wanted:  # a job can end before its last chunk, as a simulated point does
-                self._submitted.cancel(lambda submitted: not submitted.task.wanted)
         elif isinstance(answer, KilledWorker):
             self._blame(task, answer.allowed_failures + 1)
         else:

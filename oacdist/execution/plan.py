@@ -1,7 +1,8 @@
-"""What a sweep would cost, and how much of it is done. Nothing is computed or written."""
+"""What a sweep would cost, and how much of it is done. Nothing is written."""
 
+import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from oacdist.errors import TooLargeError
@@ -11,6 +12,8 @@ from oacdist.quantities.job import Job
 from oacdist.store.checkpoints import resumable
 from oacdist.store.job_store import JobStore
 from oacdist.sweeps.sweep import Sweep
+
+PILOTS_SECONDS = 60.0  # once a plan has taken this long, it runs no more pilots
 
 State = Literal["done", "partial", "missing", "refused", "conflict"]
 
@@ -26,6 +29,7 @@ class PlanRow:
     done: float  # from 0 to 1
     state: State
     refusal: str = ""
+    is_upper_limit: bool = False  # of core_seconds, since the job may stop early and no pilot says when
 
     @property
     def is_waiting(self) -> bool:
@@ -43,6 +47,7 @@ class PlanRow:
 def plan_sweep(sweep: Sweep) -> Iterator[PlanRow]:
     store = JobStore(sweep.store)
     inventory, begun = store.inventory(), resumable(store.files)
+    deadline = time.monotonic() + PILOTS_SECONDS
     for job in sweep.jobs():
         if conflict := inventory.conflict_of(job):
             yield _row(job, "conflict", 0.0, str(conflict))
@@ -51,9 +56,18 @@ def plan_sweep(sweep: Sweep) -> Iterator[PlanRow]:
         else:
             done = begun[job.key].done / begun[job.key].chunks if job.key in begun else 0.0
             try:
-                yield _row(job, "partial" if done else "missing", done, algorithm=admit(job, sweep.budget))
+                algorithm = admit(job, sweep.budget)
             except TooLargeError as error:
                 yield _row(job, "refused", done, str(error))
+                continue
+            row = _row(job, "partial" if done else "missing", done, algorithm=algorithm)
+            yield _with_pilot(row, algorithm) if time.monotonic() < deadline else row
+
+
+def _with_pilot(row: PlanRow, algorithm: Algorithm) -> PlanRow:
+    """Only a job whose cost no formula foretells runs one."""
+    seconds = row.job.planned_seconds(algorithm)
+    return row if seconds == row.core_seconds else replace(row, core_seconds=seconds, is_upper_limit=False)
 
 
 def _row(
@@ -64,4 +78,4 @@ def _row(
     except TooLargeError:
         return PlanRow(job, "", 0, 0.0, 0, 0, done, state, refusal)
     costs = algorithm.chunks, job.seconds(algorithm), algorithm.memory, job.size
-    return PlanRow(job, algorithm.name, *costs, done, state, refusal)
+    return PlanRow(job, algorithm.name, *costs, done, state, refusal, job.may_stop_early)

@@ -13,6 +13,13 @@ SAMPLES = 1200  # the pace is that of the last ten minutes, since workers come a
 class Display:
     """Shows only what the user must know, as under --quiet."""
 
+    _told_of_compiling = False
+
+    def compiling(self, where: str = "") -> None:
+        if not self._told_of_compiling:
+            self._told_of_compiling = True
+            self.note(f"Compiling the counting kernels{where}, as a first run must.")
+
     def update(self, progress: "Progress") -> None:
         pass
 
@@ -31,6 +38,7 @@ class Progress:
 
     def __init__(self, jobs: int, work: float, display: Display) -> None:
         self.jobs, self.done, self.failed = jobs, 0, 0
+        self.may_stop_early = 0  # jobs left that may; while there is one, the time left is an upper limit
         self.display = display
         self._work, self._worked, self._spared = work, 0.0, 0.0
         self._samples = deque([(time.monotonic(), 0.0)], maxlen=SAMPLES)
@@ -66,5 +74,5 @@ class Progress:
         return f"{int(100 * self.fraction)}%, {self.done:,} of {counted(self.jobs, 'job')} done{failed}"
 
     def __str__(self) -> str:
-        left = self.seconds_left
-        return f"{self.summary}, about {duration(max(left, 1))} left" if left else self.summary
+        left, about = self.seconds_left, "at most" if self.may_stop_early else "about"
+        return f"{self.summary}, {about} {duration(max(left, 1))} left" if left else self.summary

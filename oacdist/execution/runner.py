@@ -1,9 +1,12 @@
 """Running jobs while the user waits: a sweep into its store, or a few jobs into memory."""
 
+import threading
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
+from contextvars import copy_context
 from dataclasses import dataclass
 from itertools import islice
+from queue import Empty, SimpleQueue
 
 import xarray as xr
 from distributed import Client
@@ -20,17 +23,17 @@ from oacdist.clusters import (
 from oacdist.clusters.signals import interruptible
 from oacdist.errors import OacdistError
 from oacdist.execution.collector import FAILURES_SHOWN, Collector
+from oacdist.execution.compile_notice import on_compiling
 from oacdist.execution.displays import choose_display
 from oacdist.execution.driver import Driver
-from oacdist.execution.work import count
-from oacdist.kernels.compiling import is_compiled
+from oacdist.execution.work import Outcome, count
+from oacdist.kernels.algorithm import Algorithm
 from oacdist.quantities.job import Job
 from oacdist.store.job_store import JobStore
 from oacdist.sweeps import keys
 from oacdist.sweeps.sweep import Sweep
 
 INSTANT_SECONDS = 0.1  # less work than this is over before a cluster has started
-ON_THIS_MACHINE = ("inproc://", "tcp://127.0.0.1:")
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ def run_sweep(
     if settings is None and client is None:
         settings = read_cluster(sweep.cluster)
     store = JobStore(sweep.store)
-    with closing(choose_display(quiet)) as display, interruptible():
+    with closing(choose_display(quiet)) as display, on_compiling(display.compiling), interruptible():
         collector = Collector.of_sweep(sweep, store, display)
         if collector.unsettled:
             if store.exists():
@@ -93,7 +96,7 @@ def report_of(sweep: Sweep, store: JobStore, collector: Collector) -> Report:
 
 def compute(jobs: Sequence[Job], client: Client | None = None, budget: object = None) -> list[xr.Dataset]:
     """The jobs' results as a store would hold them, with no store."""
-    with closing(choose_display(quiet=False)) as display:
+    with closing(choose_display(quiet=False)) as display, on_compiling(display.compiling):
         collector = Collector(jobs, keys.read("budget", budget), display)
         seconds = sum(algorithm.seconds for algorithm in collector.algorithms.values())
         if seconds < INSTANT_SECONDS and client is None and current_client() is None:
@@ -111,33 +114,35 @@ def _drive(collector: Collector, settings: ClusterSettings | None, client: Clien
         return
     with connect(settings, client) as connected:
         _make_store(collector)
-        # Our cache of kernels tells nothing of other machines.
-        if any(worker.startswith(ON_THIS_MACHINE) for worker in connected.nthreads()):
-            _announce_compiling(collector)
         Driver(connected, collector).run()
 
 
 def _count_here(collector: Collector) -> None:
-    """On this thread: for a moment's work, and in a forked child or a Dask task, where Dask would hang."""
+    """With no cluster: for a moment's work, and in a forked child or a Dask task, where Dask would hang."""
     _make_store(collector)
-    _announce_compiling(collector)
     try:
         for open_job in collector.open_jobs():
             for chunk in open_job.left(range(open_job.algorithm.chunks)):
                 if not open_job.is_open:
                     break
-                collector.add(open_job, (chunk,), count(open_job.algorithm, (chunk,)))
+                collector.add(open_job, (chunk,), _count_aside(open_job.algorithm, chunk))
                 collector.do_what_is_due()
     finally:
         collector.checkpoint()
 
 
+def _count_aside(algorithm: Algorithm, chunk: int) -> Outcome:
+    """A kernel cannot be interrupted, so the main thread, which gets Ctrl-C, only waits for a long one."""
+    if algorithm.seconds < INSTANT_SECONDS or threading.current_thread() is not threading.main_thread():
+        return count(algorithm, (chunk,))
+    outcome: SimpleQueue[Outcome] = SimpleQueue()
+    context = copy_context()
+    threading.Thread(target=lambda: outcome.put(context.run(count, algorithm, (chunk,))), daemon=True).start()
+    while True:
+        with suppress(Empty):  # a signal may come to the other thread, and then wakes nobody
+            return outcome.get(timeout=0.2)
+
+
 def _make_store(collector: Collector) -> None:
     if collector.store:
         JobStore(collector.store.location, create=True).check_writable()
-
-
-def _announce_compiling(collector: Collector) -> None:
-    one_of_each = {type(algorithm): algorithm for algorithm in collector.algorithms.values()}
-    if not all(map(is_compiled, one_of_each.values())):
-        collector.progress.display.note("Compiling the counting kernels, as a first run must.")

@@ -1,10 +1,12 @@
 """The tasks that are out on the cluster, and their results as they come back."""
 
 import asyncio
+import math
 import operator
 import pkgutil
 import queue
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,6 +20,8 @@ from oacdist.execution.tasks import Task
 from oacdist.execution.work import Outcome
 from oacdist.fingerprint import FINGERPRINT
 
+# Tasks go to the scheduler in batches, which cost far less than the same tasks one by one.
+BATCH_TASKS, BATCH_SECONDS = 256, 0.1
 LARGE_BYTES = 2**20
 LARGE_AT_ONCE = 2  # large tallies that may be in this process and not yet added
 LARGE_LOAD = 4  # places in the window that one takes, so that few wait on the workers
@@ -28,7 +32,19 @@ def submit_by_name(client: Client, function: str, *arguments: object, **options:
 
     A scheduler unpickles every graph, and need not have this version of oacdist, or any.
     """
-    return client.submit(operator.call, DaskTask(None, pkgutil.resolve_name, function), *arguments, **options)
+    return client.submit(operator.call, _named(function), *arguments, **options)
+
+
+def _named(function: str) -> DaskTask:
+    return DaskTask(None, pkgutil.resolve_name, function)
+
+
+def _is_large(task: Task) -> bool:
+    return sum(open_job.job.size for open_job, _ in task.parts) > LARGE_BYTES
+
+
+def _load_of(task: Task) -> int:
+    return LARGE_LOAD if _is_large(task) else 1
 
 
 @dataclass(eq=False)
@@ -38,6 +54,7 @@ class Submitted:
     future: Future[list[Outcome]]
     large: bool
     has_slot: bool = False
+    fetching_since: float = math.inf
 
 
 class SubmittedTasks:
@@ -52,35 +69,62 @@ class SubmittedTasks:
         self._direct: bool | None = None
         self.load = 0
 
-    def send(self, task: Task, workers: frozenset[str] | None) -> None:
-        large = sum(open_job.job.size for open_job, _ in task.parts) > LARGE_BYTES
-        if large and self._direct is None:
-            self._direct = self._can_reach_workers()
-        future = submit_by_name(
-            self._client,
-            "oacdist.execution.work:perform",
-            FINGERPRINT,
-            task.orders,
-            key=task.key,
-            workers=workers and sorted(workers),
-            priority=task.deaths,  # settle soon whether it is the killer
-            fifo_timeout=0,  # in the order sent, since a job may turn out to need only its first chunks
-        )
-        submitted = Submitted(task, workers, future, large)
-        self._out.add(submitted)
-        self.load += LARGE_LOAD if large else 1
-        self._loop.add_callback(self._fetch, submitted)
+    def fill(self, tasks: Iterator[Task], workers: frozenset[str] | None, load: float) -> None:
+        """Send tasks until the load is reached, or there are no more."""
+        batch: list[Task] = []
+        room, due = load - self.load, time.monotonic() + BATCH_SECONDS
+        while room > 0 and (task := next(tasks, None)):
+            if task.deaths:
+                self.send([task], workers, priority=task.deaths)  # settle soon whether it is the killer
+            else:
+                batch.append(task)
+            room -= _load_of(task)
+            if len(batch) == BATCH_TASKS or time.monotonic() > due:
+                self.send(batch, workers)
+                batch, due = [], time.monotonic() + BATCH_SECONDS
+        self.send(batch, workers)
 
-    def receive(self, timeout: float) -> tuple[Task, list[Outcome] | BaseException] | None:
-        """A task that has come back, if one does in time. None comes twice, or once cancelled."""
-        try:
+    def send(self, tasks: list[Task], workers: frozenset[str] | None, priority: int = 0) -> None:
+        if not tasks:
+            return
+        if self._direct is None and any(map(_is_large, tasks)):
+            self._direct = self._can_reach_workers()
+        futures = self._client.map(
+            operator.call,
+            [_named("oacdist.execution.work:perform") for _ in tasks],
+            [FINGERPRINT] * len(tasks),
+            [task.orders for task in tasks],
+            key=[task.key for task in tasks],
+            pure=False,  # the keys name their content already
+            workers=sorted(workers) if workers else None,
+            priority=priority,
+            fifo_timeout="0s",  # in the order sent, since a job may turn out to need only its first chunks
+        )
+        for task, future in zip(tasks, futures, strict=True):
+            submitted = Submitted(task, workers, future, _is_large(task))
+            self._out.add(submitted)
+            self.load += _load_of(task)
+            self._loop.add_callback(self._fetch, submitted)
+
+    def receive(self, timeout: float) -> Iterator[tuple[Task, list[Outcome] | BaseException]]:
+        """The tasks that have come back, if one does in time. None comes twice, or once cancelled."""
+        with suppress(queue.Empty):
             submitted, answer = self._received.get(timeout=timeout)
-        except queue.Empty:
-            return None
-        if submitted not in self._out:
-            return None
-        self._forget(submitted)
-        return submitted.task, answer
+            due = time.monotonic() + BATCH_SECONDS
+            while True:
+                if submitted in self._out:
+                    self._forget(submitted)
+                    yield submitted.task, answer
+                if time.monotonic() > due:
+                    return
+                submitted, answer = self._received.get_nowait()
+
+    def overdue(self, seconds: float) -> dict[Submitted, set[str]]:
+        """The tasks whose results were asked for so long ago, and the workers that hold each."""
+        long_ago = time.monotonic() - seconds
+        late = [submitted for submitted in self._out if submitted.fetching_since < long_ago]
+        holders = self._client.who_has([submitted.future for submitted in late]) if late else {}
+        return {submitted: set(holders.get(submitted.future.key, ())) for submitted in late}
 
     def cancel(self, which: Callable[[Submitted], bool] = lambda submitted: True) -> list[Task]:
         """Give up some tasks. They stop, unless someone else wants them too."""
@@ -91,7 +135,7 @@ class SubmittedTasks:
 
     def _forget(self, submitted: Submitted) -> None:
         self._out.remove(submitted)
-        self.load -= LARGE_LOAD if submitted.large else 1
+        self.load -= _load_of(submitted.task)
         with suppress(RuntimeError):  # the client's loop has closed, and its tasks have gone with it
             submitted.future.release()
             if submitted.large:
@@ -101,16 +145,18 @@ class SubmittedTasks:
         """Runs on the client's loop: a result can be lost after it is announced, and must block nothing."""
         answer: list[Outcome] | BaseException
         try:
+            await submitted.future.exception(asynchronous=True)  # waits, and fetches nothing
             if submitted.large:
-                await submitted.future.exception(asynchronous=True)  # waits, and fetches nothing
                 await self._slots.acquire()
                 submitted.has_slot = True
             if submitted not in self._out:
                 self._free_slot(submitted)
                 return
+            submitted.fetching_since = time.monotonic()
             answer = await self._client.gather(submitted.future, direct=self._direct, asynchronous=True)
         except (Exception, CancelledError) as error:
             answer = error
+        submitted.fetching_since = math.inf
         self._received.put((submitted, answer))
 
     def _free_slot(self, submitted: Submitted) -> None:

@@ -6,16 +6,16 @@ from bisect import bisect_left
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
 
-from oacdist.execution.collector import OpenJob
+from oacdist.execution.open_job import OpenJob
 
 TASK_SECONDS = 0.2  # less work than this is bundled, since the scheduler spends milliseconds on a task
+TASKS_A_SECOND = 320  # a larger cluster gets longer tasks, so that no more than this many end in a second
+MOST_TASK_SECONDS = 12.8
 TASK_JOBS = 16
-SPANS_AT_ONCE = 2**16  # a simulated point may have millions of chunks, and stop at the tenth
 KEY_PREFIX = "oacdist-count"
 
-Key = tuple[str, str, int, str, int]
+TaskKey = tuple[str, str, int, str, int]
 Part = tuple[OpenJob, tuple[int, ...]]  # a job, and some of its chunks
 
 
@@ -29,7 +29,7 @@ class Task:
     errors: int = 0  # times that a worker could not run it
 
     @property
-    def key(self) -> Key:
+    def key(self) -> TaskKey:
         """The same for everyone who asks for these chunks, so that the scheduler runs them once."""
         content = [(open_job.job.key, open_job.layout, chunks) for open_job, chunks in self.parts]
         digest = hashlib.sha256(repr(content).encode()).hexdigest()[:32]
@@ -42,74 +42,125 @@ class Task:
 
     @property
     def wanted(self) -> bool:
-        return any(open_job.is_open for open_job, _ in self.parts)
+        return any(open_job.needs(chunks[0]) for open_job, chunks in self.parts)
 
     def again(self, deaths: int = 0, errors: int = 0) -> list["Task"]:
         """One task for each open job, so that none shares another's fate, under a fresh key."""
         retry = replace(
             self, attempt=self.attempt + 1, deaths=self.deaths + deaths, errors=self.errors + errors
         )
-        return [replace(retry, parts=(part,)) for part in self.parts if part[0].is_open]
+        return [task for part in self.parts if (task := replace(retry, parts=(part,))).wanted]
+
+
+def task_seconds(threads: int) -> float:
+    """The work to bundle into a task. It goes in steps, so that the users of one cluster cut a job alike."""
+    seconds = TASK_SECONDS
+    while seconds * TASKS_A_SECOND < threads and seconds < MOST_TASK_SECONDS:
+        seconds *= 2
+    return seconds
+
+
+class LargeJob:
+    """A job of several tasks, and which of its chunks have been handed out."""
+
+    def __init__(self, open_job: OpenJob) -> None:
+        self.open_job = open_job
+        self._taken = open_job.sum.done
+        self._cursor = 0
+
+    def take(self, seconds: float, before: int) -> Task | None:
+        """The next task that starts before a given chunk. Tasks end at multiples of `seconds` of the plan."""
+        first = self._taken.first_missing(self._cursor)
+        if first >= before:
+            first = self._taken.first_missing()
+        if first >= before or not self.open_job.is_open:
+            return None
+        planned = self.open_job.seconds_before
+        end = (planned(first) // seconds + 1) * seconds
+        self._cursor = bisect_left(range(self.open_job.needed), end, lo=first + 1, key=planned)
+        chunks = tuple(chunk for chunk in range(first, self._cursor) if chunk not in self._taken)
+        self._taken = self._taken.union(range(first, self._cursor))
+        return Task(((self.open_job, chunks),))
+
+    def catch_up(self, running: Iterable[int]) -> None:
+        """Go on from the first of the chunks that someone else has running.
+
+        Finished chunks are released at once, so a latecomer who began at chunk 0 would share none. A job that
+        may stop early needs its first chunks most, and keeps to their order.
+        """
+        if not self.open_job.job.may_stop_early:
+            self._cursor = min((chunk for chunk in running if chunk not in self._taken), default=self._cursor)
 
 
 class TaskQueue:
-    """The tasks still to be sent. Jobs are opened only as their turn comes."""
+    """The tasks still to be sent. Jobs are opened only as their turn comes.
+
+    A task leaves the queue as it is yielded, so the caller may stop at any one and ask afresh later.
+    """
 
     def __init__(self, open_jobs: Iterator[OpenJob]) -> None:
         self._open_jobs = open_jobs
         self._returned: deque[Task] = deque()
-        self._large: OpenJob | None = None
-        self._spans: list[tuple[int, ...]] = []  # of the large job, ascending
-        self._later_spans: Iterator[tuple[int, ...]] = iter(())
-        self._cursor = 0
-        self._running: set[tuple[str, int]] = set()
+        self._large: list[LargeJob] = []  # the oldest first
+        self._turn = 0  # of the job that gave the last spare task
+        self._running: dict[str, list[int]] = {}  # by a job's key, the first chunks of the cluster's tasks
 
-    def take(self) -> Task | None:
+    def likely(self, threads: int) -> Iterator[Task]:
+        """The tasks that are needed, or very likely so, for a cluster of so many threads."""
+        seconds = task_seconds(threads)
         while self._returned:
             if (task := self._returned.popleft()).wanted:
-                return task
-        if self._large and self._large.is_open and (self._spans or self._next_spans()):
-            self._cursor %= len(self._spans)
-            return Task(((self._large, self._spans.pop(self._cursor)),))
-        small: list[Part] = []
-        seconds = 0.0
-        for open_job in self._open_jobs:
-            if open_job.algorithm.seconds >= TASK_SECONDS:
-                self._cut(open_job)
-                return Task(tuple(small)) if small else self.take()
-            small.append((open_job, open_job.left(range(open_job.algorithm.chunks))))
-            seconds += open_job.algorithm.seconds
-            if seconds >= TASK_SECONDS or len(small) == TASK_JOBS:
-                break
-        return Task(tuple(small)) if small else None
+                yield task
+        self._large = [large for large in self._large if large.open_job.is_open]
+        for large in self._large:
+            yield from _likely_tasks(large, seconds)
+        while True:
+            small, opened = self._open_next(seconds)
+            if small:
+                yield Task(tuple(small))
+            if opened:
+                yield from _likely_tasks(opened, seconds)
+            elif not small:
+                return
+
+    def spare(self, threads: int) -> Iterator[Task]:
+        """Tasks that may lie past the stop of their job, for threads that would be idle. Jobs take turns."""
+        seconds, without = task_seconds(threads), 0
+        while without < len(self._large):
+            self._turn = (self._turn + 1) % len(self._large)
+            large = self._large[self._turn]
+            if task := large.take(seconds, large.open_job.needed):
+                without = 0
+                yield task
+            else:
+                without += 1
 
     def put_back(self, tasks: Iterable[Task]) -> None:
         self._returned.extend(tasks)
 
     def follow(self, keys: Iterable[object]) -> None:
-        """Go on from where the cluster's tasks, `keys`, show that someone else has got to in the same job.
+        """Go on from where the cluster's tasks, `keys`, show that someone else has got to in the same job."""
+        self._running = {}
+        for key in keys:
+            if isinstance(key, tuple) and key[0] == KEY_PREFIX:
+                self._running.setdefault(key[1], []).append(key[2])
+        for large in self._large:
+            large.catch_up(self._running.get(large.open_job.job.key, ()))
 
-        Finished chunks are released at once, so a latecomer who began at chunk 0 would share none.
-        """
-        self._running = {(key[1], key[2]) for key in keys if isinstance(key, tuple) and key[0] == KEY_PREFIX}
-        self._catch_up()
+    def _open_next(self, seconds: float) -> tuple[list[Part], LargeJob | None]:
+        """Open small jobs until they fill a task, or a large one comes."""
+        small: list[Part] = []
+        for open_job in self._open_jobs:
+            if open_job.algorithm.seconds >= seconds:
+                self._large.append(large := LargeJob(open_job))
+                large.catch_up(self._running.get(open_job.job.key, ()))
+                return small, large
+            small.append((open_job, open_job.left(range(open_job.algorithm.chunks))))
+            if len(small) == TASK_JOBS or sum(one.algorithm.seconds for one, _ in small) >= seconds:
+                break
+        return small, None
 
-    def _cut(self, open_job: OpenJob) -> None:
-        chunks = open_job.algorithm.chunks
-        step = max(1, int(TASK_SECONDS * chunks / open_job.algorithm.seconds))
-        spans = (open_job.left(range(first, min(first + step, chunks))) for first in range(0, chunks, step))
-        self._large, self._later_spans = open_job, filter(None, spans)
-        self._next_spans()
 
-    def _next_spans(self) -> bool:
-        self._spans, self._cursor = list(islice(self._later_spans, SPANS_AT_ONCE)), 0
-        self._catch_up()
-        return bool(self._spans)
-
-    def _catch_up(self) -> None:
-        for job_key, first in sorted(self._running):
-            if self._large and job_key == self._large.job.key:
-                index = bisect_left(self._spans, (first,))
-                if index < len(self._spans) and self._spans[index][0] == first:
-                    self._cursor = index
-                    return
+def _likely_tasks(large: LargeJob, seconds: float) -> Iterator[Task]:
+    while task := large.take(seconds, large.open_job.likely):
+        yield task

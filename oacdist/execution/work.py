@@ -7,6 +7,7 @@ from dataclasses import dataclass
 # Every algorithm loads now, with the fingerprint, so that an upgrade under a running worker cannot mix two.
 import oacdist.quantities.catalogue  # noqa: F401
 from oacdist.errors import OacdistError
+from oacdist.execution.compile_notice import on_compiling, tell_the_clients
 from oacdist.fingerprint import FINGERPRINT
 from oacdist.kernels.algorithm import Algorithm, Tally
 
@@ -31,7 +32,8 @@ def perform(fingerprint: str, orders: bytes) -> list[Outcome]:
     task that raises always points at its worker and not at its job.
     """
     require_same_source(fingerprint)
-    return [count(algorithm, chunks) for algorithm, chunks in pickle.loads(orders)]
+    with on_compiling(tell_the_clients):
+        return [count(algorithm, chunks) for algorithm, chunks in pickle.loads(orders)]
 
 
 def require_same_source(fingerprint: str) -> None:

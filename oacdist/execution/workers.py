@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection
 from distributed import Client
 
 from oacdist.clusters import ClusterError, check_workers
+from oacdist.execution.unreachable import Unreachable, complaint_about
 from oacdist.execution.work import explain
 from oacdist.fingerprint import FINGERPRINT
 from oacdist.version import __version__
@@ -55,6 +56,8 @@ class Workers:
         self._client, self._warn = client, warn
         self._threads: dict[str, int] = {}
         self._complaints: dict[str, str | None] = {}
+        self.unreachable = Unreachable(client)
+        self._unreached: set[str] = set()  # as of the last refresh
         self._examining = False
         self._fit_seen = time.monotonic()
 
@@ -67,8 +70,19 @@ class Workers:
         return frozenset(self._threads)
 
     @property
+    def are_threads(self) -> bool:
+        """Whether they all run in this very process."""
+        return all(address.startswith("inproc://") for address in self._threads)
+
+    @property
     def allowed(self) -> frozenset[str] | None:
         """The workers that may be given tasks; None for any, present or to come."""
+        if not self._unreached:
+            return self._fit
+        return (self.present if self._fit is None else self._fit) - self._unreached
+
+    @property
+    def _fit(self) -> frozenset[str] | None:
         if not any(self._complaints.values()):
             return None
         return frozenset(address for address, complaint in self._complaints.items() if not complaint)
@@ -86,7 +100,17 @@ class Workers:
         self._complaints = known | new
         for complaint in filter(None, new.values()):
             self._warn(f"Warning: {complaint}. It gets no work.")
-        if self.allowed != frozenset():
+        if self._fit != frozenset():
             self._fit_seen = time.monotonic()
         elif time.monotonic() - self._fit_seen > GRACE_SECONDS:
             raise ClusterError(f"no worker can run this sweep: {next(iter(self._complaints.values()))}")
+        self._check_reach()
+
+    def _check_reach(self) -> None:
+        self.unreachable.keep(self._threads)
+        before, self._unreached = self._unreached, self.unreachable.now
+        if lost := sorted(self._unreached - before):
+            others = f" So it is with {len(lost) - 1} more." if lost[1:] else ""
+            self._warn(f"Warning: {complaint_about(lost[0])}. It gets no work until it answers.{others}")
+        if self.allowed == frozenset() and self._unreached and self._unreached == self.unreachable.for_good:
+            raise ClusterError(f"no worker can run this sweep: {complaint_about(min(self._unreached))}")

@@ -7,7 +7,6 @@ import pytest
 
 from oacdist import Code, OacdistError
 from oacdist.counting.classes.split import ClassSplit
-from oacdist.decoding import chunks as frames_in_chunks
 from oacdist.execution import collector as collecting
 from oacdist.execution import tasks
 from oacdist.execution.collector import Collector
@@ -17,6 +16,7 @@ from oacdist.execution.work import Outcome, count, perform
 from oacdist.fingerprint import FINGERPRINT
 from oacdist.kernels.algorithm import Tally
 from oacdist.quantities.pairs import Pairs
+from oacdist.simulation import chunks as frames_in_chunks
 from oacdist.store.checkpoints import saved_checkpoints
 from oacdist.store.job_store import JobStore
 from oacdist.sweeps.sweep import Sweep
@@ -216,10 +216,9 @@ def test_a_point_waits_for_its_earlier_chunks():
     assert collector.results[job].equals(finish(None, [job])[0].results[job])
 
 
-@pytest.mark.parametrize(("task_seconds", "at_once"), [(0.2, 100), (0.4, 100), (0.01, 4), (5, 100)])
-def test_the_queue_gives_each_missing_chunk_once(store, monkeypatch, task_seconds, at_once):
+@pytest.mark.parametrize("task_seconds", [0.01, 0.2, 0.4, 5])
+def test_the_queue_gives_each_missing_chunk_once(store, monkeypatch, task_seconds):
     monkeypatch.setattr(tasks, "TASK_SECONDS", task_seconds)
-    monkeypatch.setattr(tasks, "SPANS_AT_ONCE", at_once)
     earlier, (open_job,) = begin(store)
     add(earlier, open_job, 2)
     earlier.checkpoint()
@@ -227,9 +226,9 @@ def test_the_queue_gives_each_missing_chunk_once(store, monkeypatch, task_second
     collector = Collector(jobs, 1, Display(), store)
     queue = TaskQueue(collector.open_jobs())
     queue.follow([(tasks.KEY_PREFIX, JOB.key, 4, "", 0), "another"])
-    taken = list(iter(queue.take, None))
+    taken = list(iter(lambda: next(queue.likely(1), None), None))
     queue.put_back(taken.pop().again(errors=1))
-    taken += iter(queue.take, None)
+    taken += queue.likely(1)
     for task in taken:
         for (open_job, chunks), outcome in zip(task.parts, perform(FINGERPRINT, task.orders), strict=True):
             collector.add(open_job, chunks, outcome)

@@ -13,6 +13,28 @@ from tests.clusters.support import PATIENCE, until
 from tests.execution.stage import CHUNKS, N
 from tests.execution.tools import STAGED_FLAGS, checkpointed, stored_pairs, true_pairs
 
+IN_AN_ENDLESS_KERNEL = """
+import pathlib, signal, sys, numba, oacdist
+from oacdist.execution import runner
+from tests.execution import stage
+
+@numba.njit("float64(float64)", nogil=True)
+def spin(x):
+    while x < 1:
+        x /= 2
+    return x
+
+def count(self, chunk):
+    pathlib.Path("spinning").touch()
+    spin(0.5)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+stage.dask_setup(None)
+stage.Staged.count = count
+runner.can_use_dask = lambda: sys.argv[1] == "threads"
+oacdist.sweep(r="1/2", n=stage.N, methods="exact", store="results")
+"""
+
 
 def resume(stage, store, workers):
     """The chunks that a second run counts."""
@@ -52,6 +74,15 @@ def test_a_signal_checkpoints_and_ends_the_run_though_kernels_never_return(numbe
     kept = checkpointed(store)
     assert kept > 0
     assert resume(stage, store, workers=1).total() == CHUNKS - kept
+
+
+@pytest.mark.parametrize("where", ["threads", "no cluster, as in a fork"])
+def test_ctrl_c_does_not_wait_for_a_compiled_kernel(where, stage, processes):
+    process = processes.python("-c", IN_AN_ENDLESS_KERNEL, where)
+    until((processes.folder / "spinning").exists)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(PATIENCE) == -signal.SIGINT
+    assert "to resume, run the same sweep again" in process.err()
 
 
 def test_a_sweep_of_100_000_cells_starts_in_bounded_memory_and_stops(stage, store, processes):

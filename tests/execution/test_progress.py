@@ -94,3 +94,13 @@ def test_only_a_first_run_says_that_it_is_compiling(processes, tmp_path, capsys)
     capsys.readouterr()
     oacdist.coset_sizes("1/2", 4)
     assert capsys.readouterr() == ("", "")
+
+
+def test_a_run_says_when_the_workers_of_a_standing_cluster_compile(processes, tmp_path):
+    address = processes.scheduler()
+    processes.worker(address, NUMBA_CACHE_DIR=str(tmp_path / "cache"))
+    oacdist.coset_sizes("1/2", 4)  # the driver's own cache has no bearing on it
+    script = f"import oacdist; oacdist.coset_sizes('1/2', 4, client=oacdist.cluster({address!r}))"
+    run = processes.python("-c", script)
+    until(lambda: "Compiling the counting kernels on the workers" in run.err() or run.poll() is not None)
+    assert "on the workers" in run.err()

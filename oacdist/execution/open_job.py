@@ -1,0 +1,63 @@
+"""A job under way: the sum of its chunks so far, and which others it needs."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from oacdist.execution.work import Outcome
+from oacdist.kernels.algorithm import Algorithm
+from oacdist.quantities.job import Job
+from oacdist.store.checkpoints import Checkpoint
+
+
+@dataclass(eq=False)
+class OpenJob:
+    """`sum` is replaced whole, so an interrupt never parts a tally from its chunks."""
+
+    job: Job
+    algorithm: Algorithm
+    sum: Checkpoint
+    saved: Checkpoint
+    is_open: bool = True
+    # Both are all the chunks, unless the job may stop early.
+    needed: int = field(init=False)  # no chunk from this one on enters the result
+    likely: int = field(init=False)  # the chunks before this one very likely do
+
+    def __post_init__(self) -> None:
+        self._look_ahead()
+
+    @property
+    def layout(self) -> str:
+        return self.sum.layout
+
+    @property
+    def is_complete(self) -> bool:
+        return self.sum.done.first_missing() >= self.needed
+
+    def needs(self, chunk: int) -> bool:
+        return self.is_open and chunk < self.needed
+
+    def left(self, chunks: Iterable[int]) -> tuple[int, ...]:
+        return tuple(chunk for chunk in chunks if chunk not in self.sum.done)
+
+    def seconds_before(self, chunk: int) -> float:
+        """The planned core-time of all the chunks before this one."""
+        return self.job.seconds_before(self.algorithm, chunk)
+
+    def add(self, chunks: tuple[int, ...], outcome: Outcome) -> None:
+        before = self.sum
+        if not before.done.isdisjoint(chunks):
+            raise RuntimeError(f"a chunk of {self.job} came back twice")
+        self.sum = replace(
+            before,
+            done=before.done.union(chunks),
+            tally=before.tally + outcome.tally,
+            core_seconds=before.core_seconds + outcome.core_seconds,
+        )
+        self._look_ahead()
+
+    def _look_ahead(self) -> None:
+        job, known = self.job, (self.algorithm, self.sum.tally)
+        self.needed = job.chunks_needed(*known)
+        # The first chunk that is missing is needed, whatever the estimate says.
+        likely = max(job.chunks_likely(*known, len(self.sum.done)), self.sum.done.first_missing() + 1)
+        self.likely = min(likely, self.needed)

@@ -20,7 +20,7 @@ from oacdist.kernels.compiling import kernel
 
 CELLS = 16
 LIMBS, LIMB_BITS = 3, 42
-HIGH, LOW, WEIGHT = range(3)  # the planes of a table
+HIGH, LOW, WEIGHT = range(3)  # a table is [one of these, cell, d]
 U = np.uint64  # as an index, it spares Numba's test for a negative one, which would stop the SIMD
 
 _SLACK = 2.0**-40  # the cells reach so far past 0 and 1. Only the last test of a point needs all its bits
@@ -67,7 +67,7 @@ def estimate(draws: Draws, tables: Tables, last_d: int) -> Floats:
     """[word, d]. A draw's lowest bit is the word's symbol, and its others choose among the points."""
     n, width = draws.shape[1], last_d + 1 + _LANES
     found, own = np.zeros((len(draws), last_d + 1)), np.empty((n + 1, 2))
-    table = np.empty((2, CELLS, 3, width))
+    table = np.empty((2, 3, CELLS, width))
     phases = np.empty(width + 5 * CELLS)  # spread evenly, so that one draw serves a whole table
     for i in range(len(phases)):
         phases[i] = i * _GOLDEN - math.floor(i * _GOLDEN)
@@ -77,8 +77,8 @@ def estimate(draws: Draws, tables: Tables, last_d: int) -> Floats:
         for i in range(n):
             old, new = table[i % 2], table[1 - i % 2]
             for cell in range(CELLS):  # the word itself is all that lies at d = 0
-                old[cell, HIGH, 0], old[cell, LOW, 0], old[cell, WEIGHT, 0] = own[i, HIGH], own[i, LOW], 0.0
-            old[min(int(own[i, HIGH] * CELLS), CELLS - 1), WEIGHT, 0] = 1.0
+                old[HIGH, cell, 0], old[LOW, cell, 0], old[WEIGHT, cell, 0] = own[i, HIGH], own[i, LOW], 0.0
+            old[WEIGHT, min(int(own[i, HIGH] * CELLS), CELLS - 1), 0] = 1.0
             if i and i % tables.period == 0:
                 _correct(old, (own[i, HIGH], own[i, LOW]), tables.lattice, min(i, last_d))
             # Noise in the last bits keeps a run of rate 1, which only shifts u, from leaving it with none.
@@ -97,8 +97,8 @@ def estimate(draws: Draws, tables: Tables, last_d: int) -> Floats:
         found[word, 0] = 1.0
         for cell in range(CELLS):
             for d in range(1, last_d + 1):
-                high, low = last[cell, HIGH, d], last[cell, LOW, d]
-                found[word, d] += last[cell, WEIGHT, d] * (high + low >= 0 and (high - 1) + low < 0)
+                high, low = last[HIGH, cell, d], last[LOW, cell, d]
+                found[word, d] += last[WEIGHT, cell, d] * (high + low >= 0 and (high - 1) + low < 0)
     return found
 
 
@@ -134,25 +134,25 @@ def _advance(
         b = U(min(max(int((cell + 0.5 + jump[0] * CELLS) / x[0] - 0.5), 0), CELLS - 2))
         for row in range(rows):
             d, by_0, by_1 = U(row + 1), U(row + 1 - symbol), U(row + symbol)
-            u0, u1 = old[a, HIGH, by_0], old[a + U(1), HIGH, by_0]
-            u2, u3 = old[b, HIGH, by_1], old[b + U(1), HIGH, by_1]
+            u0, u1 = old[HIGH, a, by_0], old[HIGH, a + U(1), by_0]
+            u2, u3 = old[HIGH, b, by_1], old[HIGH, b + U(1), by_1]
             # The weights of those that land in this cell, as running totals.
-            w0 = _if_within(u0 * x[0], start, stop, old[a, WEIGHT, by_0])
-            w1 = w0 + _if_within(u1 * x[0], start, stop, old[a + U(1), WEIGHT, by_0])
-            w2 = w1 + _if_within(_fma(u2, x[0], -jump[0]), start, stop, old[b, WEIGHT, by_1])
-            w3 = w2 + _if_within(_fma(u3, x[0], -jump[0]), start, stop, old[b + U(1), WEIGHT, by_1])
+            w0 = _if_within(u0 * x[0], start, stop, old[WEIGHT, a, by_0])
+            w1 = w0 + _if_within(u1 * x[0], start, stop, old[WEIGHT, a + U(1), by_0])
+            w2 = w1 + _if_within(_fma(u2, x[0], -jump[0]), start, stop, old[WEIGHT, b, by_1])
+            w3 = w2 + _if_within(_fma(u3, x[0], -jump[0]), start, stop, old[WEIGHT, b + U(1), by_1])
             chance = draw + phases[U(row + 5 * cell)]
             chosen = (chance - 1 if chance >= 1 else chance) * w3
-            low0, low1 = old[a, LOW, by_0], old[a + U(1), LOW, by_0]
-            low2, low3 = old[b, LOW, by_1], old[b + U(1), LOW, by_1]
+            low0, low1 = old[LOW, a, by_0], old[LOW, a + U(1), by_0]
+            low2, low3 = old[LOW, b, by_1], old[LOW, b + U(1), by_1]
             high = _pick(chosen < w1, _pick(chosen < w0, u0, u1), _pick(chosen < w2, u2, u3))
             low = _pick(chosen < w1, _pick(chosen < w0, low0, low1), _pick(chosen < w2, low2, low3))
             high, low = _product(high, low, x)
             high, low = _plus(
                 high, low, (_pick(chosen < w1, 0.0, -jump[0]), _pick(chosen < w1, 0.0, -jump[1]))
             )
-            new[U(cell), HIGH, d], new[U(cell), LOW, d] = _pick(w3 > 0, high, 0.0), _pick(w3 > 0, low, 0.0)
-            new[U(cell), WEIGHT, d] = w3
+            new[HIGH, U(cell), d], new[LOW, U(cell), d] = _pick(w3 > 0, high, 0.0), _pick(w3 > 0, low, 0.0)
+            new[WEIGHT, U(cell), d] = w3
 
 
 @kernel
@@ -171,12 +171,12 @@ def _correct(table: Floats, own: Pair, lattice: Floats, last_d: int) -> None:
     """Set each point that is within rounding of the lattice back onto it."""
     for cell in range(CELLS):
         for d in range(1, last_d + 1):
-            if table[cell, WEIGHT, d] > 0:
-                offset, first, size = table[cell, HIGH, d] - own[0], 0, lattice.shape[1]
+            if table[WEIGHT, cell, d] > 0:
+                offset, first, size = table[HIGH, cell, d] - own[0], 0, lattice.shape[1]
                 while size > 1:
                     half = size // 2
                     first += half * (lattice[HIGH, first + half] <= offset + _SLACK)
                     size -= half
                 if abs(lattice[HIGH, first] - offset) < _SLACK:
                     point = _plus(own[0], own[1], (lattice[HIGH, first], lattice[LOW, first]))
-                    table[cell, HIGH, d], table[cell, LOW, d] = point
+                    table[HIGH, cell, d], table[LOW, cell, d] = point

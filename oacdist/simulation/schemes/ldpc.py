@@ -15,10 +15,10 @@ from oacdist.simulation.schemes.scheme import Scheme
 from oacdist.theory.limits import normal
 
 # Fitted on one core, by tests/benchmarks/rivals.py.
-_SECONDS_PER_SYMBOL = 80e-9  # in one iteration
-_SECONDS_PER_CUBE = 30e-12  # of n, for ordered statistics
+_SECONDS_PER_SYMBOL = 160e-9  # in one iteration
+_SECONDS_PER_CUBE = 40e-12  # of n, for ordered statistics
 _USUAL_ITERATIONS = 4  # of a frame that converges
-_OVERHEAD = 1.13  # message passing fails about as often as the best code would with so much more information
+_OVERHEAD = 1.2  # message passing fails about as often as the best code would with so much more information
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Ldpc(Scheme):
     @property
     def memory(self) -> int:
         n = self.code.n
-        return 64 * self.batch * n + 2**10 * n + 32 * n * n * (n <= LONGEST_WITH_OSD)
+        return 100 * self.batch * n + 2**10 * n + 32 * n * n * (n <= LONGEST_WITH_OSD)
 
     def encode(self, words: Words) -> Indices:
         return Indices(syndromes(parity_checks(self.code.n, self.code.bits), words))

@@ -15,8 +15,8 @@ from oacdist.simulation.schemes.scheme import Scheme
 _DESIGN_CHANNELS = {BinarySymmetric.name: BINARY_SYMMETRIC, Gaussian.name: GAUSSIAN}
 
 # For each symbol at each level of the tree. Fitted on one core, by tests/benchmarks/rivals.py.
-_SECONDS_PER_STEP = 6e-9
-_SECONDS_PER_PATH = 0.5e-9
+_SECONDS_PER_STEP = 10e-9
+_SECONDS_PER_PATH = 0.8e-9
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Polar(Scheme):
 
     @property
     def memory(self) -> int:
-        return self._paths * (9 * self.code.n + 128) + 64 * self.batch * self.code.n + 2**20
+        return self._paths * (9 * self.code.n + 128) + 100 * self.batch * self.code.n + 2**20
 
     def encode(self, words: Words) -> Indices:
         return Indices(self._polar_code.encode(words))

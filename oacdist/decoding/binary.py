@@ -2,22 +2,34 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
 
 from oacdist.codes.families.binary import Binary
 from oacdist.decoding import decoder
+from oacdist.decoding.bursts import expected_bursts, rounded
 from oacdist.decoding.coder import coder_of, encode
 from oacdist.decoding.family_codec import FamilyCodec, Found, Indices, Likelihoods, Words
+from oacdist.decoding.lookahead import Floats
+from oacdist.decoding.memory import check_memory
+from oacdist.decoding.widening import frames_per_call, list_sizes, widen
 from oacdist.theory.entropy import crossover_with_entropy
 
 # Fitted on one core with AVX2, by tests/benchmarks/decoding.py.
 _SECONDS_PER_PATH = 2.2e-9
 _SECONDS_PER_CELL = 0.4e-9
 _SECONDS_PER_STEP = 120e-9
+_DEPTH_OF_ONE_PATH, _DEPTH_PER_DOUBLING = 3.0, 1.0  # bits, of the bursts that a list gets through
 
 
 @dataclass(frozen=True)
 class BinaryCodec(FamilyCodec):
     family = Binary
+
+    def __post_init__(self) -> None:
+        check_memory(self.code, self.paths, partial(decoder.memory, self.code))
 
     @property
     def memory(self) -> int:
@@ -25,13 +37,18 @@ class BinaryCodec(FamilyCodec):
 
     @property
     def batch(self) -> int:
-        return int(next(decoder.batches(self.code, self.paths, 0, 2**62)).stop)
+        first = decoder.sizes(self.code, list_sizes(self.paths, self.max_risk)[0])[0]
+        return min(decoder.BATCH_SYMBOLS // self.code.n, frames_per_call(self.code.n, first))
 
     def encode(self, words: Words) -> Indices:
         return Indices(encode(coder_of(self.code), words))
 
     def search(self, indices: Indices, likelihoods: Likelihoods) -> Found:
-        raise self.code.family.lacks("estimate of the risk")
+        def search_some(chosen: NDArray[np.intp], paths: int) -> tuple[Words, Floats]:
+            return decoder.decode_with_risk(self.code, indices.bits[chosen], likelihoods[chosen], paths)
+
+        paths = decoder.sizes(self.code, self.paths)[0]
+        return widen(search_some, len(likelihoods), self.code.n, paths, self.max_risk)
 
     def decode(self, indices: Indices, likelihoods: Likelihoods) -> Words:
         if self.max_risk:
@@ -39,13 +56,26 @@ class BinaryCodec(FamilyCodec):
         return decoder.decode(self.code, indices.bits, likelihoods, self.paths)
 
     def seconds_per_frame(self, entropy: float) -> float:
-        paths, cell_bits = decoder.sizes(self.code, self.paths)
+        if not self.max_risk:
+            return self._share_searched(crossover_with_entropy(entropy)) * self._seconds_per_search(
+                self.paths
+            )
+        n, seconds, share = self.code.n, 0.0, 1.0
+        slope = self.code.symbol_rates[n // 2].r
+        for paths in list_sizes(decoder.sizes(self.code, self.paths)[0], self.max_risk):
+            seconds += share * self._seconds_per_search(paths)
+            depth = _DEPTH_OF_ONE_PATH + _DEPTH_PER_DOUBLING * math.log2(paths)
+            share = min(expected_bursts(n, slope, entropy, depth), 1)
+        return rounded(seconds)
+
+    def _seconds_per_search(self, paths: int) -> float:
+        paths, cell_bits = decoder.sizes(self.code, paths)
         alive, visited = 1.0, 0.0
         for rate in reversed(self.code.symbol_rates):
             visited += alive
             alive = min(alive * 2 / rate.x, paths)
         steps = self.code.n * (_SECONDS_PER_STEP + _SECONDS_PER_CELL * (1 << cell_bits))
-        return self._share_searched(crossover_with_entropy(entropy)) * (visited * _SECONDS_PER_PATH + steps)
+        return visited * _SECONDS_PER_PATH + steps
 
     def _share_searched(self, crossover: float) -> float:
         """Side information that lies in the right coset needs no search. That is common at low rates."""

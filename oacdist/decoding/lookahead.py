@@ -22,9 +22,10 @@ Singles = NDArray[np.float32]
 Entries = NDArray[np.int32]
 
 PENALTY_BITS = 3  # a penalty counts eighths of a bit
+PENALTY_OF_ONE = (129 << PENALTY_BITS) - 1  # of a cell that holds all the likelihood
 
-_FLOOR = np.float32(2.0**-90)  # added to every cell, so that no product is subnormal
-_SUREST = 24.0  # bits of certainty about one symbol: with `_FLOOR`, this stays above 2^-126
+FLOOR = np.float32(2.0**-90)  # added to every cell, so that no product is subnormal
+_SUREST = 24.0  # bits of certainty about one symbol: with `FLOOR`, this stays above 2^-126
 
 
 @kernel
@@ -69,8 +70,8 @@ def _join(mass: Singles, moved: Singles, part: float, chance: float, table: Entr
     far, near = np.float32(part), np.float32(1 - part)
     zero, one = np.float32(1 - chance), np.float32(chance)
     for j in range(len(table)):
-        after_zero = mass[j] + _FLOOR
-        after_one = (far * moved[j] + near * moved[j + 1]) + _FLOOR
+        after_zero = mass[j] + FLOOR
+        after_one = (far * moved[j] + near * moved[j + 1]) + FLOOR
         joined[j] = zero * after_zero + one * after_one
         table[j] = _penalty(after_zero) | _penalty(after_one) << 16
 

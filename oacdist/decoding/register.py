@@ -1,5 +1,80 @@
 """The codec of codes with a register."""
 
-from oacdist.decoding.family_codec import FamilyCodec
+import math
+from dataclasses import dataclass
+from fractions import Fraction
 
-CODECS: tuple[type[FamilyCodec], ...] = ()
+import numpy as np
+
+from oacdist.codes.families.register import Register
+from oacdist.decoding.bursts import expected_bursts, rounded
+from oacdist.decoding.family_codec import FamilyCodec, Found, Indices, Likelihoods, Words
+from oacdist.decoding.memory import check_memory
+from oacdist.decoding.two_way import frames, workspace
+from oacdist.decoding.two_way.steps import FORWARD, encode, steps_of
+from oacdist.decoding.two_way.workspace import FEWEST_PATHS
+
+_BATCH_SYMBOLS = 2**17
+_EFFORT = 2**26  # paths times steps in one call of the kernel: about a tenth of a second
+
+# Fitted on one core with AVX-512, by tests/benchmarks/two_way.py.
+_SECONDS_PER_SYMBOL = 130e-9
+_SECONDS_PER_PATH = 1.1e-9
+_WIDE_STATES = 1.4  # times the cost of a path, for a register over 32
+_WINDOW = 400  # symbols that are searched again for one burst
+_DEPTH_OF_FEWEST, _DEPTH_PER_DOUBLING = 8.0, 2.0  # bits, of the bursts that a list gets through
+
+
+@dataclass(frozen=True)
+class RegisterCodec(FamilyCodec):
+    family = Register
+    default_paths = 65536
+    default_max_risk = Fraction(1, 50)
+
+    def __post_init__(self) -> None:
+        check_memory(self.code, self.paths, self._memory)
+
+    @property
+    def memory(self) -> int:
+        return self._memory(self.paths)
+
+    @property
+    def batch(self) -> int:
+        """`search` comes back to Python by itself, however hard the frames are."""
+        return _BATCH_SYMBOLS // self.code.n
+
+    def encode(self, words: Words) -> Indices:
+        return Indices(encode(steps_of(self._family)[FORWARD], self.code.bits, words))
+
+    def search(self, indices: Indices, likelihoods: Likelihoods) -> Found:
+        work = workspace.workspace_of(self._family, self.paths, float(self.max_risk))
+        words, risk = np.empty(likelihoods.shape, np.uint8), np.empty(len(likelihoods))
+        while work.frame["number"][0] < len(words):
+            frames.decode(work, indices.bits, likelihoods, _EFFORT, words, risk)
+        return Found(words, risk)
+
+    def seconds_per_frame(self, entropy: float) -> float:
+        n, register = self.code.n, self._family.register
+        slope = (self.code.bits - register + 1) / n
+        most = min(math.log2(self.paths), (1 - slope) * n)  # log2 of the longest list that there can be
+        if not self.max_risk or self.paths >> n:
+            visited = 2 * sum(2 ** min((1 - slope) * step, most, register + n - step) for step in range(n))
+        else:
+            visited, fewest = 0.0, math.log2(FEWEST_PATHS)
+            for doublings in range(math.ceil(most - fewest)):
+                bursts = expected_bursts(
+                    n, slope, entropy, _DEPTH_OF_FEWEST + _DEPTH_PER_DOUBLING * doublings
+                )
+                visited += bursts * min(n, _WINDOW) * 2 ** (fewest + doublings + 1)
+        per_path = _SECONDS_PER_PATH * (_WIDE_STATES if register > 32 else 1)
+        return rounded(n * _SECONDS_PER_SYMBOL + visited * per_path)
+
+    @property
+    def _family(self) -> Register:
+        return self.code.family_as(Register)
+
+    def _memory(self, paths: int) -> int:
+        return workspace.memory(self._family, paths, float(self.max_risk)) + 32 * _BATCH_SYMBOLS
+
+
+CODECS: tuple[type[FamilyCodec], ...] = (RegisterCodec,)

@@ -11,26 +11,36 @@ that is kept of a step is a 16-bit mask of the survivors of each block, which is
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from oacdist.decoding.coder import PRECISION, Bits, Coder, Integers, encode_word, point_bit
+from oacdist.decoding.logarithms import BITS_PER_NAT, NOTHING, log_add
 from oacdist.decoding.lookahead import PENALTY_BITS, Entries, Floats, fill_tables, table_starts
+from oacdist.decoding.outcome import (
+    Masks,
+    cheapest,
+    dropped_mass,
+    exact_costs,
+    found_over_best,
+    missing_likelihood,
+    needs_exact_costs,
+)
+from oacdist.decoding.widening import chances
 from oacdist.kernels.compiling import kernel
 from oacdist.kernels.simd import bit_length, popcount
 from oacdist.kernels.vectors import LANES, below, every, load, look_up, negatives, store, store_chosen, total
 
-Masks = NDArray[np.uint16]
-
 _LOW = (1 << 31) - 1
 _COST_BITS = 29  # of the sum of a frame's costs
-_DEAD = 1 << 30  # is set in the key of a child that does not exist
+DEAD = 1 << 30  # is set in the key of a child that does not exist
 _SUREST = 1024.0  # bits: the odds of 2^1024 are past every float
-_BITS_PER_NAT = 1.4426950408889634
 
 
 @kernel
-def decode(coder: Coder, indices: Bits, llr: Floats, paths: int, cell_bits: int) -> Bits:
-    """The likeliest word that the search finds in each frame's coset."""
+def decode(coder: Coder, indices: Bits, llr: Floats, paths: int, cell_bits: int, risks: Floats) -> Bits:
+    """The likeliest word that the search finds in each frame's coset.
+
+    If `risks` has rows, each gets the `chances` of its frame. That takes longer, and changes no word.
+    """
     frames, n = llr.shape
     starts = table_starts(coder, cell_bits)
     tables = np.empty(starts[-1], dtype=np.int32)
@@ -40,15 +50,32 @@ def decode(coder: Coder, indices: Bits, llr: Floats, paths: int, cell_bits: int)
     keys = np.empty((blocks + 1) * 2 * LANES, dtype=np.int32)
     words = np.empty((frames, n), dtype=np.uint8)
     index = np.empty(coder.bits, dtype=np.uint8)
+    dropped = np.empty(n if len(risks) else 0)
     for frame in range(frames):
         evidence, costs, fine = weigh(llr[frame], words[frame])
         encode_word(coder, words[frame], index)
-        if not _equal(index, indices[frame]):  # else no word is likelier than the side information
-            fill_tables(coder, evidence, cell_bits, starts, tables)
-            best = _search(
-                coder, indices[frame], costs, fine, paths, cell_bits, starts, tables, lists, keys, masks
-            )
-            _trace_back(masks, best, words[frame])
+        is_likeliest = _equal(index, indices[frame])  # no word is likelier than the side information
+        if is_likeliest and not len(risks):
+            continue
+        fill_tables(coder, evidence, cell_bits, starts, tables)
+        rounded = _search(
+            coder, indices[frame], costs, fine, paths, cell_bits, starts, tables, lists, keys, masks, dropped
+        )
+        best, per_bit = int(rounded.argmin()), 1 << fine + PENALTY_BITS
+        nats = np.empty(len(rounded))
+        for path in range(len(rounded)):
+            nats[path] = rounded[path] / (per_bit * BITS_PER_NAT)
+        if needs_exact_costs(llr[frame], rounded, best, int(_SUREST) * per_bit):
+            nats = exact_costs(llr[frame], masks)
+            best = cheapest(nats, best)
+        if not is_likeliest:
+            trace_back(masks, best, words[frame])
+        if len(risks):
+            chosen, rivals = max(-nats[best] * BITS_PER_NAT, NOTHING / 4), found_over_best(nats, best)
+            if is_likeliest and rounded.min():  # the search lost it
+                chosen, rivals = 0.0, log_add(chosen + rivals, 0.0)
+            missing = missing_likelihood(coder, evidence, cell_bits, dropped)
+            risks[frame, 0], risks[frame, 1] = chances(0.0, rivals, missing - chosen)
     return words
 
 
@@ -61,7 +88,7 @@ def weigh(llr: Floats, likeliest: Bits) -> tuple[Floats, Integers, int]:
     evidence = np.empty(len(llr))
     whole = 0.0
     for step in range(len(llr)):
-        evidence[step] = min(max(llr[step] * _BITS_PER_NAT, -_SUREST), _SUREST)
+        evidence[step] = min(max(llr[step] * BITS_PER_NAT, -_SUREST), _SUREST)
         whole += abs(evidence[step])
     fraction_bits = _COST_BITS - math.frexp(max(whole, 1.0))[1]
     costs = np.zeros((len(llr), 2), dtype=np.int64)
@@ -93,8 +120,9 @@ def _search(
     lists: Entries,
     keys: Entries,
     masks: Masks,
-) -> int:
-    """Fill `masks`, and return the place of the cheapest path among the last survivors."""
+    dropped: Floats,
+) -> Entries:
+    """Fill `masks`, and `dropped` unless it is empty. Return the costs of the last survivors."""
     place = coder.shifts.sum() - (PRECISION - 1)
     point = 0
     for bit in range(PRECISION):
@@ -112,13 +140,17 @@ def _search(
         children = _rank(
             old, count, shift, bit, coder.widths[step], weight, zero, one, fine, table, cell_bits, keys
         )
+        if len(dropped):
+            dropped[step] = NOTHING
         if children > paths:
-            limit, spare = _threshold(keys, count, paths, limit)
+            limit, spare = threshold(keys, count, paths, limit)
+            if len(dropped):
+                dropped[step] = dropped_mass(keys, count, limit, spare)
             count = _keep(old, count, weight, zero, one, keys, limit, spare, new, masks[step])
         else:
-            count = _keep(old, count, weight, zero, one, keys, _DEAD, 0, new, masks[step])
+            count = _keep(old, count, weight, zero, one, keys, DEAD, 0, new, masks[step])
         old, new = new, old
-    return int(old[2, :count].argmin())
+    return old[2, :count]
 
 
 @kernel
@@ -148,25 +180,25 @@ def _rank(
             store(lows, first, low)
         no_zero = every(width - 1 >> 31) - high + (every(width - 1 & _LOW) - low >> 31) >> 31
         no_one = high - (weight >> 31) + (low - (weight & _LOW) >> 31) >> 31
-        store(keys, 2 * first, (cost + zero >> fine) + (penalties & 0xFFFF) | no_zero & _DEAD)
-        store(keys, 2 * first + LANES, (cost + one >> fine) + (penalties >> 16) | no_one & _DEAD)
+        store(keys, 2 * first, (cost + zero >> fine) + (penalties & 0xFFFF) | no_zero & DEAD)
+        store(keys, 2 * first + LANES, (cost + one >> fine) + (penalties >> 16) | no_one & DEAD)
         lost = lost + no_zero + no_one
     last = (count - 1) // LANES * LANES
     children = 2 * (last + LANES) + total(lost)
     for lane in range(count - last, LANES):  # these hold no path
         for child in (2 * last + lane, 2 * last + LANES + lane):
-            children -= keys[child] < _DEAD
-            keys[child] = _DEAD
+            children -= keys[child] < DEAD
+            keys[child] = DEAD
     return int(children)
 
 
 @kernel
-def _threshold(keys: Entries, count: int, paths: int, guess: int) -> tuple[int, int]:
+def threshold(keys: Entries, count: int, paths: int, guess: int) -> tuple[int, int]:
     """The greatest limit with at most `paths` keys below it, and how much room that leaves for ties.
 
     The limit moves little from one symbol to the next, so a few counts beat a histogram.
     """
-    low, high, kept, stride = 0, _DEAD, 0, 2
+    low, high, kept, stride = 0, DEAD, 0, 2
     while high - low > 1:
         if not low < guess < high:
             guess = (low + high) // 2
@@ -179,8 +211,25 @@ def _threshold(keys: Entries, count: int, paths: int, guess: int) -> tuple[int, 
             low, kept, guess = guess, found, guess + stride
         else:
             high, guess = guess, guess - stride
-        stride = min(2 * stride, _DEAD)
+        stride = min(2 * stride, DEAD)
     return low, paths - kept
+
+
+@kernel
+def survivors(keys: Entries, block: int, limit: int, spare: int) -> tuple[int, int]:
+    """The mask of a block's children with keys below `limit`, or among the first `spare` at it.
+
+    It also returns what is left of `spare`.
+    """
+    zeros, ones = load(keys, 2 * block * LANES) - limit, load(keys, (2 * block + 1) * LANES) - limit
+    mask = negatives(zeros) | negatives(ones) << LANES
+    if spare:
+        ties = (negatives(zeros - 1) | negatives(ones - 1) << LANES) ^ mask
+        while popcount(ties) > spare:
+            ties ^= 1 << bit_length(ties) - 1
+        spare -= popcount(ties)
+        mask |= ties
+    return mask, spare
 
 
 @kernel
@@ -202,14 +251,7 @@ def _keep(
     kept = 0
     for block in range(-(-count // LANES)):
         first = block * LANES
-        zeros, ones = load(keys, 2 * first) - limit, load(keys, 2 * first + LANES) - limit
-        mask = negatives(zeros) | negatives(ones) << LANES
-        if spare:
-            ties = (negatives(zeros - 1) | negatives(ones - 1) << LANES) ^ mask
-            while popcount(ties) > spare:
-                ties ^= 1 << bit_length(ties) - 1
-            spare -= popcount(ties)
-            mask |= ties
+        mask, spare = survivors(keys, block, limit, spare)
         masks[block] = mask
         high, low, cost = load(highs, first), load(lows, first), load(costs, first)
         chosen = mask & (1 << LANES) - 1
@@ -228,7 +270,8 @@ def _keep(
 
 
 @kernel
-def _trace_back(masks: Masks, survivor: int, word: Bits) -> None:
+def trace_back(masks: Masks, survivor: int, word: Bits) -> None:
+    """Write the word of the path at this place among the last survivors."""
     for step in range(len(word) - 1, -1, -1):
         block = 0
         while survivor >= popcount(masks[step, block]):

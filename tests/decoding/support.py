@@ -71,3 +71,10 @@ def model_indices(code, words):
     weights = [int((upper - lower) * 2**60) for lower, upper in pairwise(model_widths(code))][::-1]
     slack = code.n * 2**code.bits if not code.rate.fraction and code.bits <= 24 else 0
     return [-((slack - sum(map(int.__mul__, word, weights))) // 2**60) for word in words.tolist()]
+
+
+def noisy_frames(codec, crossover, frames, seed=0):
+    """Words, their indices, and the words through a binary symmetric channel."""
+    random = np.random.default_rng(seed)
+    words = random.integers(0, 2, (frames, codec.code.n), dtype=np.uint8)
+    return words, codec.encode(words), words ^ (random.random(words.shape) < crossover)

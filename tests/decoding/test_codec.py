@@ -63,7 +63,7 @@ def test_extreme_words_are_found_after_a_flip(code):
     assert (found != side).sum(axis=1).max() <= 1
 
 
-@pytest.mark.parametrize("scale", [1e-3, 1, 100])
+@pytest.mark.parametrize("scale", [1e-300, 1e-9, 1e-3, 1, 100, 1e9, 1e300])
 @pytest.mark.parametrize("code", SHORT, ids=repr)
 def test_enough_paths_find_the_likeliest_word(code, scale):
     codec, words, random = Codec(code, paths=2**code.n), all_words(code.n), np.random.default_rng(2)
@@ -71,6 +71,19 @@ def test_enough_paths_find_the_likeliest_word(code, scale):
     sent = random.integers(len(words), size=100)
     llr = scale * random.normal(size=(100, code.n))
     costs = np.where(cosets[sent, None] == cosets, llr @ words.T, np.inf)
+    assert numbers(codec.decode(codec.encode(words[sent]), llr=llr)) == costs.argmin(axis=1).tolist()
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1, 300, 1e30])
+@pytest.mark.parametrize("code", SHORT, ids=repr)
+def test_enough_paths_never_flip_a_known_symbol(code, scale):
+    codec, words, random = Codec(code, paths=2**code.n), all_words(code.n), np.random.default_rng(7)
+    cosets = np.array(numbers(codec.encode(words)))
+    sent = random.integers(len(words), size=100)
+    llr, known = scale * random.normal(size=(100, code.n)), random.random((100, code.n)) < 0.2
+    allowed = (cosets[sent, None] == cosets) & ~((words != words[sent, None]) & known[:, None]).any(axis=2)
+    costs = np.where(allowed, (llr * ~known) @ words.T, np.inf)
+    llr[known] = np.where(words[sent], -np.inf, np.inf)[known]
     assert numbers(codec.decode(codec.encode(words[sent]), llr=llr)) == costs.argmin(axis=1).tolist()
 
 

@@ -65,7 +65,7 @@ def test_the_search_keeps_exactly_the_best_paths(code, paths):
     bits = encode(coder_of(code), random.integers(0, 2, (4, code.n), dtype=np.uint8))
     llr = random.normal(size=(4, code.n)) * [[1], [30], [1], [0]]
     llr[2] = 2 * np.sign(llr[2])  # many ties
-    found = search.decode(coder_of(code), bits, llr, paths, 8)
+    found = search.decode(coder_of(code), bits, llr, paths, 8, np.empty((0, 2)))
     for index, ratios, word, bit_row in zip(numbers(bits), llr, numbers(found), bits, strict=True):
         likeliest = np.signbit(ratios)[None].astype(np.uint8)
         if (encode(coder_of(code), likeliest) == bit_row).all():

@@ -19,7 +19,7 @@ from oacdist.sweeps.sweep import read_selection
 def print_cells(location: str, keys: dict[str, object], distances: object, json: bool) -> None:
     store, methods = JobStore(location), keys["methods"] or (*SPECTRUM_METHODS, *POINT_METHODS)
     chosen = read_selection(**keys | {"r": with_known_rates(keys["r"], store.rates), "methods": methods})
-    cells = read_cells(store, chosen, read_distances(distances))
+    cells = read_cells(store, chosen, distances=read_distances(distances))
     _note_gaps(cells, chosen, keys["methods"] is not None)
     if json:
         print_json(list(map(_record, cells)))

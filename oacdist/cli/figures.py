@@ -1,31 +1,41 @@
 """The figures of `oacdist plot`, from its flags."""
 
+from dataclasses import replace
 from typing import Any
 
 import xarray as xr
 from matplotlib.figure import Figure
 
 from oacdist import plots
-from oacdist.api.store import Store
-from oacdist.codes.axes import axes_of
+from oacdist.cli.choice import Choice, read_choice
+from oacdist.codes.axes import ALL, AXES, axes_of
 from oacdist.errors import InputError
-from oacdist.quantities.catalogue import POINT_METHODS
+from oacdist.export.points import read_points
+from oacdist.plots.error_rates import draw_points, read_against
+from oacdist.quantities.catalogue import POINT_METHODS, QUANTITY_OF, SPECTRUM_METHODS
+from oacdist.quantities.options import OPTION_AXES
 from oacdist.store.cells import read_cells
-from oacdist.store.job_store import JobStore
 from oacdist.sweeps.keys import KEYS
-from oacdist.sweeps.ranges import with_known_rates
-from oacdist.sweeps.sweep import read_selection
 
 
-def draw(kind: str, location: str, keys: dict[str, Any], view: dict[str, Any]) -> Figure:
+def draw(
+    kind: str, where: str | None, as_of: str | None, keys: dict[str, Any], view: dict[str, Any]
+) -> Figure:
     """`keys` choose the results, and `view` goes to the function of that kind."""
-    function = getattr(plots, kind.replace("-", "_"))
     if kind == "ccs":
-        code = {name: _single(name, keys[name]) for name in ("n", "tail", "profile")}
+        code = {name: _single(name, keys[name]) for name in AXES if name != "r"}
         return plots.ccs(keys["r"] or "1/2", **code, **view)
-    store = JobStore(location).require()
-    found = _arrays(store, kind, keys) if kind in ("histogram", "cosets") else _dataset(store, kind, keys)
-    figure: Figure = function(found, **view)
+    if kind == "fer":
+        choice = _checked(read_choice(where, keys, POINT_METHODS, as_of), POINT_METHODS, kind)
+        return draw_points(read_points(choice.store, _along(choice, view.get("against"))), **view)
+    found: object
+    if kind in QUANTITY_OF:
+        found = _arrays(read_choice(where, keys, [kind], as_of))
+    else:
+        if kind == "errors" and keys["methods"]:
+            keys = keys | {"methods": ["exact", *keys["methods"]]}
+        found = _spectra(_checked(read_choice(where, keys, SPECTRUM_METHODS, as_of), SPECTRUM_METHODS, kind))
+    figure: Figure = getattr(plots, kind.replace("-", "_"))(found, **view)
     return figure
 
 
@@ -36,21 +46,38 @@ def _single(name: str, given: object) -> Any:
     return values[0]
 
 
-def _dataset(store: JobStore, kind: str, keys: dict[str, Any]) -> xr.Dataset:
-    if kind == "errors" and keys["methods"]:
-        keys = keys | {"methods": ["exact", *keys["methods"]]}
-    if kind == "fer" and not keys["methods"]:
-        keys = keys | {"methods": POINT_METHODS}
-    shapes = [axis.name for axis in axes_of(job.code for job, _ in store.inventory()) if axis.is_optional]
-    if not any(keys[name] for name in shapes):  # as in `show`, every code is meant
-        keys = keys | dict.fromkeys(shapes, "all")
-    return Store(store.location).dataset(**keys)
+def _checked(choice: Choice, methods: tuple[str, ...], kind: str) -> Choice:
+    for name in (name for name in choice.flags.methods if name not in methods):
+        raise InputError(f"plot {kind} does not draw {name}; try --methods {','.join(methods)}")
+    choice.store.require()
+    return choice
 
 
-def _arrays(store: JobStore, method: str, keys: dict[str, Any]) -> list[xr.DataArray]:
-    chosen = read_selection(**keys | {"r": with_known_rates(keys["r"], store.rates), "methods": method})
+def _along(choice: Choice, against: str | None) -> list[Any]:
+    """A stop rule labels points only if it is asked for as a list. On the x axis, it is."""
+    name = read_against(against)
+    if not any(name in QUANTITY_OF[method].limits for method in choice.flags.methods) or name is None:
+        return choice.selections
+    return [
+        replace(one, options={name: ALL, **one.options}, dimensions=one.dimensions | {name})
+        for one in choice.selections
+    ]
+
+
+def _spectra(choice: Choice) -> xr.Dataset:
+    """As in `show`, every code and every seed is meant, where the flags choose none."""
+    store, selections = choice.store, choice.selections
+    if not (first := selections[0]).is_sweep:
+        jobs = [job for job, _ in store.inventory() if job in first]
+        shapes = {axis.name: ALL for axis in axes_of(job.code for job in jobs) if axis.is_optional}
+        options = {name: ALL for job in jobs for name, _ in job.variant if name in OPTION_AXES}
+        selections = [replace(first, axes={**shapes, **first.axes}, options={**options, **first.options})]
+    return store.dataset(*selections)
+
+
+def _arrays(choice: Choice) -> list[xr.DataArray]:
     return [
         xr.DataArray(one.values, cell.axes, list(cell.axes), attrs=cell.code.definition | cell.options)
-        for cell in read_cells(store, chosen)
+        for cell in read_cells(choice.store, *choice.selections)
         for one in cell.variables.values()
     ]

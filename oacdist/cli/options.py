@@ -19,6 +19,13 @@ StoreArgument = Annotated[str, Argument(metavar="STORE", help="The store: a fold
 OptionalStore = Annotated[
     str | None, Argument(metavar="STORE", help="A folder or s3://bucket/path (default: results).")
 ]
+Results = Annotated[
+    str | None,
+    Argument(
+        metavar="STORE|FILE",
+        help="A folder or s3://bucket/path (default: results); or a sweep file, for its results.",
+    ),
+]
 SweepFile = Annotated[
     str | None, Argument(metavar="FILE", help="A sweep file. A flag takes the place of the file's key.")
 ]
@@ -29,6 +36,17 @@ Workers = Annotated[
 ]
 Distances = Annotated[
     list[str] | None, Option("--distance", "-d", metavar="D", help="Only these distances, such as 1:12,512.")
+]
+AsOf = Annotated[
+    str | None,
+    Option(
+        "--as-of",
+        metavar="TIME",
+        help="Only what was stored by then, such as 2026-03-01 or 2026-03-01T14:30Z.",
+    ),
+]
+Without = Annotated[
+    list[str] | None, Option("--without", metavar="NAMES", help="Leave these values out, such as union.")
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON, for a script.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
@@ -56,6 +74,14 @@ def with_flags(*names: str) -> Callable[[Command], Command]:
         return command
 
     return decorate
+
+
+def is_sweep_file(where: str) -> bool:
+    try:
+        path = Path(where).expanduser()
+        return not path.is_dir() and (path.exists() or path.suffix.lower() == ".toml")
+    except (OSError, RuntimeError):
+        return False  # opening it as a store will name the cause
 
 
 def read_store(argument: str | None, flag: str | None) -> str:

@@ -1,47 +1,57 @@
 """`oacdist plot`"""
 
+import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from oacdist.cli.options import Distances, OptionalStore, read_store, with_flags
+from oacdist.cli.options import AsOf, Distances, Results, Without, with_flags
 from oacdist.cli.output import printable
 from oacdist.errors import InputError, shown, unknown_name
 from oacdist.sweeps.keys import KEYS, names
 
 _CODES = [*names("axis"), "--overlay"]
-_SPECTRA = ["STORE", *_CODES, "methods", "max_d", "-d"]
-_HEEDS = {
+_STORED = ["STORE", "--as-of", *_CODES]
+_SPECTRA = [*_STORED, "methods", "max_d", "seed", "words", "pool", "-d"]
+_OF_POINTS = [name for name in names("option", "view") if name not in ("max_d", "positions", "words")]
+# The flags and keys that each kind of figure takes.
+_TAKES = {
     "paper": [],
     "ccs": _CODES,
     "spectra": _SPECTRA,
     "errors": _SPECTRA,
     "against-n": _SPECTRA,
     "against-r": _SPECTRA,
-    "histogram": ["STORE", *_CODES, "positions", "-d"],
-    "cosets": ["STORE", *_CODES],
-    "fer": [
-        "STORE",
-        *_CODES,
-        "methods",
-        "crossover",
-        "paths",
-        "max_errors",
-        "max_frames",
-        "seed",
-        "spectrum",
-    ],
+    "histogram": [*_STORED, "positions", "-d"],
+    "cosets": _STORED,
+    "fer": [*_STORED, "methods", *_OF_POINTS, "--against", "--panels", "--with", "--without"],
 }
 
-Kind = Annotated[str, Argument(metavar="KIND", help=f"One of {', '.join(_HEEDS)}.")]
+Kind = Annotated[str, Argument(metavar="KIND", help=f"One of {', '.join(_TAKES)}.")]
 Overlay = Annotated[
     list[str] | None,
     Option(
         "--overlay",
         metavar="AXES",
-        help="Lay codes that differ in these over one another: r, n, tail, profile, all or none.",
+        help="Lay codes that differ in these over one another: r, n, tail, register and so on; all or none.",
     ),
+]
+Against = Annotated[
+    str | None,
+    Option(
+        "--against",
+        metavar="KEY",
+        help="For fer: the axis or option along x, such as paths (default: the channel).",
+    ),
+]
+Panels = Annotated[
+    list[str] | None,
+    Option("--panels", metavar="KEYS", help="For fer: a panel for each value of these, such as n."),
+]
+With = Annotated[
+    list[str] | None,
+    Option("--with", metavar="FILE", help="For fer: add the published curves in this CSV file."),
 ]
 Out = Annotated[
     str | None,
@@ -56,13 +66,18 @@ Format = Annotated[
 Force = Annotated[bool, Option("--force", help="Replace files that exist.")]
 
 
-@with_flags(*names("axis", "methods", "option"), "store")
+@with_flags(*names("axis", "methods", "option", "view"), "store")
 def plot(
     kind: Kind,
-    where: OptionalStore = None,
+    where: Results = None,
     *,
     d: Distances = None,
     overlay: Overlay = None,
+    against: Against = None,
+    panels: Panels = None,
+    published: With = None,
+    without: Without = None,
+    as_of: AsOf = None,
     out: Out = None,
     format: Format = None,
     force: Force = False,
@@ -70,9 +85,9 @@ def plot(
 ) -> None:
     """Draw the paper's figures, the CCS, or what a store holds.
 
-    paper and ccs compute what they show. The others draw from a store: spectra against d, the relative
-    errors of the approximations, psi(d) against n or r, shift histograms, coset sizes, or frame error rates
-    with their bounds. Each path written is printed.
+    paper and ccs compute what they show. The others draw from a store, or a sweep file's part of one:
+    spectra against d, the relative errors of the approximations, psi(d) against n or r, shift histograms,
+    coset sizes, or frame error rates with their bounds and limits. Each path written is printed.
 
     Examples:
       oacdist plot paper --out figures
@@ -80,16 +95,29 @@ def plot(
       oacdist plot errors results -r 1/2 -n 20 --out errors.pdf
       oacdist plot spectra results -n 256 -d 1:40 --overlay r
       oacdist plot against-n results -d 1:3 --methods soft
-      oacdist plot fer results
+      oacdist plot fer results --against paths --crossover 0.06
+      oacdist plot fer sweep.toml --panels n --with theirs.csv
     """
     name = kind.strip().lower().replace("_", "-")
-    if name not in _HEEDS:
-        raise unknown_name("kind of plot", kind, _HEEDS)
-    store = keys.pop("store")
-    for given, value in {"STORE": where or store, **keys, "-d": d, "--overlay": overlay}.items():
-        if value is not None and given not in _HEEDS[name]:
-            flag = KEYS[given].flags.split()[-2] if given in KEYS else given
-            raise InputError(f"plot {name} takes no {flag}; try it without")
+    if name not in _TAKES:
+        raise unknown_name("kind of plot", kind, _TAKES)
+    view = {
+        "d": d,
+        "overlay": overlay,
+        "against": against,
+        "panels": panels,
+        "published": published,
+        "without": without,
+    }
+    flags = {{"d": "-d", "published": "--with"}.get(key, f"--{key}"): value for key, value in view.items()}
+    given = {
+        key: value
+        for key, value in {"STORE": where, **keys, **flags, "--as-of": as_of}.items()
+        if value is not None
+    }
+    for key in given:
+        if ("STORE" if key == "store" else key) not in _TAKES[name]:
+            raise InputError(f"plot {name} takes no {_flag(key)}; try it without")
 
     from oacdist import plots
     from oacdist.cli.figures import draw
@@ -106,7 +134,21 @@ def plot(
         paths = {name: Path(out or f"{name}.{ending}")}
     for path in paths.values():  # all are checked before any is drawn
         writable(path, force)
-    view = {key: value for key, value in {"d": d, "overlay": overlay}.items() if value is not None}
+    view = {key: value for key, value in view.items() if value is not None}
     for title, path in paths.items():
-        figure = plots.paper(title) if name == "paper" else draw(name, read_store(where, store), keys, view)
+        figure = plots.paper(title) if name == "paper" else draw(name, where, as_of, keys, view)
+        figure.set_label(_command(name, given))
         print(printable(str(plots.save(figure, path, overwrite=force))), flush=True)
+
+
+def _flag(key: str) -> str:
+    return [word for word in KEYS[key].flags.split() if word.startswith("-")][-1] if key in KEYS else key
+
+
+def _command(kind: str, given: dict[str, Any]) -> str:
+    """The command that draws the figure again, for its file's metadata."""
+    words = ["oacdist", "plot", kind]
+    for key, values in given.items():
+        for value in values if isinstance(values, list) else [values]:
+            words += [_flag(key)] * (key != "STORE") + [value] * (value is not True)
+    return shlex.join(words)

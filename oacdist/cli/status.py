@@ -4,12 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from oacdist.cli.options import Json, with_flags
+from oacdist.cli.options import Json, is_sweep_file, with_flags
 from oacdist.cli.output import print_json, print_table, printable
 from oacdist.errors import InputError
 from oacdist.sweeps.keys import DEFAULT_STORE
@@ -47,7 +46,7 @@ def status(
     from oacdist.sweeps.sweep_file import read_sweep_file
 
     store = keys["store"]
-    if where and _is_sweep_file(where):
+    if where and is_sweep_file(where):
         sweep = read_sweep_file(where, store=store)
         found = status_of(JobStore(sweep.store), sweep.jobs())
     elif where and store:
@@ -60,14 +59,6 @@ def status(
         print_json(asdict(found))
     else:
         _print_status(found, every_job)
-
-
-def _is_sweep_file(where: str) -> bool:
-    try:
-        path = Path(where).expanduser()
-        return not path.is_dir() and (path.exists() or path.suffix.lower() == ".toml")
-    except (OSError, RuntimeError):
-        return False  # opening it as a store will name the cause
 
 
 def _print_status(found: "Status", every_job: bool) -> None:
@@ -156,7 +147,8 @@ def _run_row(run: str, record: dict[str, Any]) -> list[object]:
         if state in ACTIVE and quiet > _SILENT_AFTER:
             state = f"{state}, but silent for {duration(quiet)}"
         elif state == "running" and record.get("seconds_left") is not None:
-            state = f"running ({int(record['fraction'] * 100)}%, {duration(record['seconds_left'])} left)"
+            left = "at most " * bool(record.get("may_stop_early")) + duration(record["seconds_left"])
+            state = f"running ({int(record['fraction'] * 100)}%, {left} left)"
     except (KeyError, TypeError, ValueError, OverflowError):
         pass  # the record is someone else's writing: show what there is of it
     done = f"{record.get('done', '?')} of {record.get('jobs', '?')}"

@@ -67,7 +67,7 @@ def extract(store: JobStore, selection: Selection, distances: Sequence[int] | No
             "spectra, error rates, histograms and coset sizes each need a file of their own; "
             "try --methods exact,soft or --methods fer,bounds"
         )
-    cells = read_cells(store, selection, distances)
+    cells = read_cells(store, selection, distances=distances)
     held = {name for cell in cells for name in cell.variables}
     return Extract(
         cells, list(dict.fromkeys(name for one in METHODS.values() for name in one.gives if name in held))

@@ -9,13 +9,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from oacdist.plots.cubes import methods_in
+from oacdist.plots.cubes import methods_in, settings_of
+from oacdist.plots.labels import labels_text
 from oacdist.plots.layout import Layout, Series
-from oacdist.plots.style import DRAWN, IN_DOUBT, line_style, marker_style, method_style, set_title
-from oacdist.quantities.catalogue import METHODS
+from oacdist.plots.style import DRAWN, HALO, IN_DOUBT, line_style, marker_style, method_style, set_title
+from oacdist.quantities.catalogue import METHODS, QUANTITY_OF
 from oacdist.theory.ccs_recursion import Floats
-
-_HALO: dict[str, Any] = {"color": "0.8", "s": 55, "linewidths": 0, "zorder": 1.8, "label": IN_DOUBT}
 
 
 class Curve(NamedTuple):
@@ -25,6 +24,7 @@ class Curve(NamedTuple):
     y: Floats
     error: Floats | None
     doubts: dict[str, NDArray[np.bool_]]  # where each is raised
+    settings: str  # of an estimate: its options that are no dimension
 
 
 def curves_of(series: Series, cell: xr.Dataset, along: str) -> list[Curve]:
@@ -36,9 +36,12 @@ def curves_of(series: Series, cell: xr.Dataset, along: str) -> list[Curve]:
             mark.doubt: held[mark.variable].values == 0 for mark in method.marks if mark.variable in held
         }
         error = held[method.error].values if method.error in held else None
-        curves.append(
-            Curve(series, method.name, held[along].values, held[method.variables[0]].values, error, flags)
-        )
+        limits = QUANTITY_OF[method.name].limits  # the error says how far an estimate went
+        settings = {
+            k: v for k, v in settings_of(held, method, {}).items() if k not in (*limits, *series.item.place)
+        }
+        x, y = held[along].values, held[method.variables[0]].values
+        curves.append(Curve(series, method.name, x, y, error, flags, labels_text(settings)))
     return curves
 
 
@@ -53,14 +56,16 @@ def draw_curves(layout: Layout, curves: Callable[[Series], list[Curve]]) -> None
     for panel, drawn in zip(layout.panels, by_panel, strict=True):
         for index, curve in enumerate(drawn):
             style = method_style(curve.method)
-            label = ", ".join(filter(None, (curve.series.label, style["label"])))
+            label = ", ".join(
+                filter(None, (curve.series.label, style["label"], curve.settings * bool(layout.ax)))
+            )
             if not by_method:
                 dash = {"linestyle": style["linestyle"]} if len(methods) > 1 else {}
                 style = marker_style(curve.series.index_in_key) | dash
             style |= line_style(len(curve.x), index) | {"label": "_" * has_key + label}
             _draw(panel.axes, curve, style)
         if not layout.ax:
-            set_title(panel.axes, panel.title + _doubts(drawn))
+            set_title(panel.axes, panel.title + _settings(drawn) + _doubts(drawn))
     if has_key:
         _add_key(layout.panels[0].axes, series, methods)
 
@@ -68,7 +73,7 @@ def draw_curves(layout: Layout, curves: Callable[[Series], list[Curve]]) -> None
 def _draw(axes: Axes, curve: Curve, style: dict[str, Any]) -> None:
     axes.plot(curve.x, curve.y, **style, gid=f"series-{curve.series.index_in_key}")
     if (marked := np.any([np.zeros(len(curve.x)), *curve.doubts.values()], axis=0)).any():
-        axes.scatter(curve.x[marked], curve.y[marked], **_HALO)
+        axes.scatter(curve.x[marked], curve.y[marked], **HALO, label=IN_DOUBT)
     if curve.error is not None and (rough := curve.error > curve.y / 100).any():
         x, y, error = curve.x[rough], curve.y[rough], curve.error[rough]
         axes.vlines(x, np.maximum(y - error, y / 1e3), y + error, color=style["color"], linewidth=0.6)
@@ -82,6 +87,14 @@ def _add_key(axes: Axes, series: dict[int, str], methods: list[str]) -> None:
     for method in methods:
         style = dict(method_style(method), color="black", marker="", linewidth=1)
         axes.plot([], [], **(style if methods[1:] else style | no_line))
+
+
+def _settings(curves: list[Curve]) -> str:
+    """Lines for under a title, with the settings of each estimate, and its series if they differ."""
+    estimates = [curve for curve in curves if curve.settings]
+    differ = len({(one.method, one.settings) for one in estimates}) > len({one.method for one in estimates})
+    lines = (f"\n{one.method}{f' ({one.series.label})' * differ}: {one.settings}" for one in estimates)
+    return "".join(dict.fromkeys(lines))
 
 
 def _doubts(curves: Iterable[Curve]) -> str:

@@ -1,6 +1,6 @@
 """The CCS, and the densities of the normalised shift."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import xarray as xr
 from matplotlib.axes import Axes
@@ -8,36 +8,45 @@ from matplotlib.figure import Figure
 
 from oacdist.aliases import RatesLike, WholeLike
 from oacdist.api import ccs as api
+from oacdist.api.calls import lists_keys, may_take_code
 from oacdist.api.densities import shift_density
-from oacdist.codes.code import Code
+from oacdist.codes.code import Code, CodeKeys
+from oacdist.errors import TooLargeError
 from oacdist.plots.layout import OverlayLike, lay_out, read_overlay
 from oacdist.plots.style import SMALL, THEORY, marker_style, panels, series_style, set_title
+from oacdist.quantities.catalogue import serves
+from oacdist.quantities.job import Job
 from oacdist.sweeps.ranges import read_rates
 
 _CELLS = 4096  # finer than any picture
+_COUNTING_SECONDS = 3600  # of a core, for the sizes of the cosets
 
 
+@may_take_code
+@lists_keys()
 def ccs(
-    r: RatesLike,
+    r: RatesLike | Code,
     n: WholeLike | None = None,
     *,
-    tail: WholeLike | None = None,
-    profile: str | None = None,
     overlay: OverlayLike = (),
     ax: Axes | None = None,
+    **shape: Unpack[CodeKeys],
 ) -> Figure:
     """The asymptotic CCS, with a panel for each rate; with n, over the empirical CCS of that length.
 
-    A code with a `tail` or a `profile` has no limit, and gets its level-0 CCS. `overlay` and `ax` are as for
-    `spectra`.
+    Args:
+        r: The rates, or one `Code`.
+        n: The length. The empirical CCS is left out where the cosets are too many to count.
+        overlay: As for `spectra`.
+        ax: As for `spectra`.
+        **shape: The keywords of `Code`. A code that has any has no limit, and gets its level-0 CCS.
 
     >>> print(ccs(["1/2", "golden"]).axes[1].get_title())
     r = golden
     not converged: drawn on 4,096 cells
     """
-    shape: dict[str, Any] = {"tail": tail, "profile": profile}
     if n is None:
-        api.require_plain(**shape)
+        api.require_plain(shape)
     codes = {rate: None if n is None else Code(rate, n, **shape) for rate in read_rates(r)}
     labelled = [({"r": rate} | (code.keywords if code else {}), rate) for rate, code in codes.items()]
     layout = lay_out(labelled, read_overlay(overlay), ax, "rates")
@@ -52,13 +61,13 @@ def ccs(
                     api.ccs(rate, **given, resolution=_CELLS),
                     f"\nnot converged: drawn on {_CELLS:,} cells",
                 )
-            if code:
+            if code and _can_count(code):
                 sizes = api.ccs(rate, n, **shape, method="cosets")
                 _draw(axes, sizes, color="0.75", linewidth=3, label=f"coset sizes, n = {code.n}")
             name = (
                 label + " (not converged)" * (not converged)
                 if label
-                else "level 0"
+                else f"level 0, n = {n}"
                 if given
                 else "asymptotic"
             )
@@ -71,6 +80,15 @@ def ccs(
             if min(ends) > 0.25:
                 axes.set_xlim(min(ends), max(ends))
     return layout.finish()
+
+
+def _can_count(code: Code) -> bool:
+    try:
+        return (
+            serves("cosets", code) and Job.for_method("cosets", code).algorithm().seconds <= _COUNTING_SECONDS
+        )
+    except TooLargeError:
+        return False
 
 
 def shift_densities() -> Figure:

@@ -1,86 +1,133 @@
-"""Frame error rates against the crossover, with their intervals and their bounds."""
+"""Error rates, bounds and limits, against the level of a channel or against any axis or option."""
 
-from typing import Any
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 
-import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from oacdist.plots.cubes import as_cube, computed
-from oacdist.plots.layout import OverlayLike, lay_out, places, read_overlay
-from oacdist.plots.style import line_style, marker_style, set_title
-from oacdist.quantities.catalogue import METHODS, POINT_METHODS
-
-Key = dict[str, dict[str, Any]]  # the style of each kind of line that was drawn, by its label
-
-_BOUNDS = {"poltyrev": ("Poltyrev bound", "--"), "union": ("union bound", ":")}
-_ESTIMATE = " (estimate)"
-_UPPER_LIMIT: dict[str, Any] = {
-    "marker": r"$\downarrow$",
-    "markersize": 9,
-    "markeredgewidth": 0.3,
-    "linestyle": "",
-}
+from oacdist.aliases import MethodsLike, PathLike
+from oacdist.codes.axes import AXES
+from oacdist.errors import InputError
+from oacdist.export.points import KEYS, PointValues, distinct, text_of, without
+from oacdist.export.variables import read_left_out
+from oacdist.plots import style
+from oacdist.plots.dataset_points import points_in
+from oacdist.plots.labels import keep_from_latex, labels_text
+from oacdist.plots.layout import MAX_PANELS, OverlayLike, read_keys, read_overlay, spread
+from oacdist.plots.point_curves import Painter
+from oacdist.plots.point_layout import PointPanel, arrange
+from oacdist.plots.published import Published, read_published
 
 
-def fer(dataset: xr.Dataset, *, overlay: OverlayLike = "all", ax: Axes | None = None) -> Figure:
-    """Simulated frame error rates with their 95% intervals, and the bounds in the same colour.
+def fer(
+    dataset: xr.Dataset | Iterable[xr.Dataset],
+    *,
+    against: str | None = None,
+    overlay: OverlayLike = "all",
+    panels: OverlayLike = (),
+    published: PathLike | Iterable[PathLike] = (),
+    without: MethodsLike = (),
+    ax: Axes | None = None,
+) -> Figure:
+    """Simulated frame error rates with their 95% intervals, beside their bounds and the limits.
 
-    It takes what `error_rates`, `error_bounds`, `sweep` or `Store.dataset` returns, or a merge of those.
-    Where no frame failed, an arrow stands at the interval's upper end. `overlay` and `ax` are as for
-    `spectra`.
+    A title states what the curves share, and the legend whatever differs. Where no frame failed, an arrow
+    hangs from the upper end of the interval.
+
+    Args:
+        dataset: What `error_rates`, `error_bounds`, `error_limits`, `sweep` or `Store.dataset` returns, or a
+            list of those.
+        against: The axis or option along the x axis, such as "paths", "r" or "tail". By default it is the
+            channel's level. What does not depend on it is a level line.
+        overlay: As for `spectra`.
+        panels: Axes or options, such as "n". Each of their values gets a panel of its own.
+        published: CSV files of other people's curves, with a column for the x axis and one headed fer.
+        without: Values to leave out, such as "union".
+        ax: As for `spectra`.
+
+    >>> import oacdist
+    >>> rates = oacdist.error_rates("1/2", 12, crossover=0.1, paths=[1, 4, 16], max_errors=10)
+    >>> print(fer(rates, against="paths").axes[0].get_title())
+    r = 1/2, n = 12, seed = 0, crossover = 0.1
     """
-    cube = as_cube(dataset, POINT_METHODS, "crossover", "error rate or bound")
-    methods = [name for name in POINT_METHODS if METHODS[name].variables[0] in cube]
-    layout = lay_out(places(computed(cube, methods).any("crossover")), read_overlay(overlay), ax)
-    key: Key = {}
-    for axes, title, series in layout.panels:
-        for index, label, place in series:
-            style: dict[str, Any] = (
-                marker_style(index) | line_style() | {"linestyle": "-", "gid": f"series-{index}"}
-            )
-            style["fillstyle"] = "full"
-            axes.plot([], [], **style, label=label)
-            curve = cube.isel(place).sortby("crossover")
-            key |= _simulated(axes, curve, style) if "fer" in methods else {}
-            key |= _bounds(axes, curve, style) if "bounds" in methods else {}
-        _fit_scale(axes)
-        axes.set(xlabel="crossover probability", ylabel="frame error rate")
-        axes.locator_params("x", nbins=6)
+    is_list = isinstance(dataset, Iterable) and not isinstance(dataset, xr.Dataset | xr.DataArray)
+    datasets = list(dataset) if is_list else [dataset]
+    points = [point for one in datasets if isinstance(one, xr.Dataset) for point in points_in(one)]
+    return draw_points(
+        points, against=against, overlay=overlay, panels=panels, published=published, without=without, ax=ax
+    )
+
+
+def draw_points(
+    points: Sequence[PointValues],
+    *,
+    against: str | None = None,
+    overlay: OverlayLike = "all",
+    panels: OverlayLike = (),
+    published: PathLike | Iterable[PathLike] = (),
+    without: MethodsLike = (),
+    ax: Axes | None = None,
+) -> Figure:
+    """As `fer`, from the points themselves."""
+    along, split = read_against(against), (AXES.keys() - read_overlay(overlay)) | read_keys(panels)
+    chosen = distinct(_less(points, read_left_out(without)), [along] if along else [])
+    if not chosen:
+        raise InputError(
+            "there is no error rate or bound to draw; try rates and lengths that have been computed"
+        )
+    every = arrange(chosen, along, () if ax else split)
+    shown = spread(every, MAX_PANELS)
+    files = published if isinstance(published, Iterable) and not isinstance(published, str) else [published]
+    x_axes = list(dict.fromkeys(panel.against for panel in shown))
+    theirs = [curve for file in files for curve in read_published(file, x_axes)]
+
+    figure, axes = style.panels(len(shown), ax=ax)
+    if len(shown) < len(every):
+        figure.suptitle(f"{len(shown)} of {len(every):,} panels; select fewer to see the others")
+    if ax:  # other curves may come to lie there too, so each is named in full
+        shown = list(map(_untitled, shown))
+    painter = Painter(shown, theirs, style.series_on(ax))
+    for one, panel in zip(axes, shown, strict=True):
+        painter.draw(one, panel, [curve for curve in theirs if panel in _panels_for(curve, shown)])
         if not ax:
-            set_title(axes, title)
-    for label, style in key.items():
-        if label + _ESTIMATE not in key:  # one dash serves both, so the doubt goes for all
-            layout.panels[0].axes.plot([], [], color="black", linewidth=1, label=label, **style)
-    return layout.finish()
+            style.set_title(one, labels_text(panel.shared))
+    painter.add_legend_entries(axes[0])
+    note = (
+        f"{painter.count - painter.left_out} of {painter.count:,}; select fewer" if painter.left_out else None
+    )
+    if legend := style.add_legend(figure, ax, note):
+        keep_from_latex(legend, [curve.name for curve in theirs])
+    return figure
 
 
-def _simulated(axes: Axes, curve: xr.Dataset, style: dict[str, Any]) -> Key:
-    seen, unseen = (curve.isel(crossover=where) for where in (curve["fer"] > 0, curve["fer"] == 0))
-    axes.plot(seen["crossover"], seen["fer"], **style)
-    ends = [seen["fer"] - seen["fer_low"], seen["fer_high"] - seen["fer"]]
-    axes.errorbar(seen["crossover"], seen["fer"], ends, fmt="none", color=style["color"], elinewidth=0.8)
-    axes.plot(unseen["crossover"], unseen["fer_high"], **style | _UPPER_LIMIT)
-    key: Key = {r"simulated, $95\%$ interval": {"marker": "|"}} if seen.sizes["crossover"] else {}
-    return key | ({"no error: upper limit": _UPPER_LIMIT} if unseen.sizes["crossover"] else {})
+def read_against(against: str | None) -> str | None:
+    if against is None:
+        return None
+    if len(keys := read_keys(against)) != 1:
+        raise InputError("a figure is drawn against one axis or option; try paths")
+    return keys.pop()
 
 
-def _bounds(axes: Axes, curve: xr.Dataset, style: dict[str, Any]) -> Key:
-    key: Key = {}
-    for name, (label, dash) in _BOUNDS.items():
-        if name in curve and (held := curve.dropna("crossover", subset=[name])).sizes["crossover"]:
-            thin: dict[str, Any] = {"linestyle": dash, "linewidth": 0.8, "markersize": 3, "fillstyle": "none"}
-            axes.plot(held["crossover"], held[name], **style | thin)
-            is_exact = "bounds_exact" in held and bool(held["bounds_exact"].all())
-            key[label + _ESTIMATE * (not is_exact)] = {"linestyle": dash}
-    return key
+def _less(points: Iterable[PointValues], variables: Collection[str]) -> list[PointValues]:
+    return [replace(one, values=without(one.values, *variables)) for one in points]
 
 
-def _fit_scale(axes: Axes) -> None:
-    """A bound over 1 says nothing, and runs off the top."""
-    values = np.concatenate([np.asarray(line.get_ydata(), float) for line in axes.lines])
-    shown = values[values > 0].clip(1e-300, 1) if (values > 0).any() else np.array([0.1, 1])
-    axes.set_autoscaley_on(False)
-    axes.set_yscale("log", nonpositive="mask")
-    axes.set_ylim(shown.min() / 2, min(shown.max() * 2, 1.3))
+def _untitled(panel: PointPanel) -> PointPanel:
+    curves = [
+        curve._replace(
+            labels={name: one for name, one in curve.first.labels.items() if name != panel.against}
+        )
+        for curve in panel.curves
+    ]
+    return panel._replace(shared={}, curves=curves)
+
+
+def _panels_for(curve: Published, panels: Sequence[PointPanel]) -> list[PointPanel]:
+    """Those whose titles agree with the file's own columns, such as n, wherever that chooses among them."""
+    fitting = [panel for panel in panels if panel.against == curve.against]
+    for name in filter(curve.settings.__contains__, KEYS):
+        agreeing = [one for one in fitting if text_of(name, one.shared.get(name, "")) == curve.settings[name]]
+        fitting = agreeing or fitting
+    return fitting

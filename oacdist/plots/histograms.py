@@ -1,6 +1,7 @@
 """Shift histograms and coset sizes, as they were counted."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -63,9 +64,10 @@ def _labelled(arrays: Arrays, along: str, source: str) -> list[tuple[dict[str, A
         raise InputError(f"there is nothing over {along} to draw; try what {source} returns")
     labelled = []
     for array in given:
-        labels = {
+        own = {
             name: array.attrs.get("rate" if name == "r" else name, axis.plain) for name, axis in AXES.items()
         }
+        labels = own | {"bias": AXES["bias"].text(Fraction(own["bias"]))}
         positions = array.attrs.get("positions")
         labelled.append((labels | ({} if positions is None else {"j": ",".join(map(str, positions))}), array))
     return labelled

@@ -5,18 +5,19 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from oacdist.codes.axes import AXES
+from oacdist.codes.axes import AXES, OPTIONAL_AXES
 from oacdist.errors import shown, unknown_name
-from oacdist.plots.style import MARKERS, add_legend, label_text, panels
+from oacdist.export.points import KEYS
+from oacdist.plots.labels import LEGEND_WIDTH, is_plain, labels_text, with_own_tail
+from oacdist.plots.style import MARKERS, add_legend, panels, series_on
 from oacdist.sweeps.ranges import items
 
 MAX_PANELS, MAX_SERIES = 12, len(MARKERS)
-SHAPES = tuple(name for name, axis in AXES.items() if axis.is_optional)
-_NO_PROFILE = "profile", AXES["profile"].plain
+SHAPES = ("tail", "profile")  # to overlay both is to overlay every optional axis
+_OTHER_NAMES = {"rate": ["r"], "length": ["n"], "none": []}
 
 OverlayLike = str | Iterable[str]
 T = TypeVar("T")
@@ -48,14 +49,23 @@ class Layout:
 
 def read_overlay(overlay: OverlayLike) -> set[str]:
     """
-    >>> sorted(read_overlay("n, tail")), len(read_overlay("all")), read_overlay("none")
-    (['n', 'tail'], 4, set())
+    >>> sorted(read_overlay("n, tail")), read_overlay("none"), "register" in read_overlay(SHAPES)
+    (['n', 'tail'], set(), True)
     """
-    words = {name: [name] for name in AXES} | {"rate": ["r"], "length": ["n"], "all": [*AXES], "none": []}
-    given = [item.strip().lower() if isinstance(item, str) else shown(item) for item in items(overlay)]
+    axes = _read_names(overlay, "axis to overlay", {name: [name] for name in KEYS} | {"all": [*AXES]})
+    return axes | set(OPTIONAL_AXES) if axes >= set(SHAPES) else axes
+
+
+def read_keys(names: OverlayLike) -> set[str]:
+    return _read_names(names, "axis or option", {name: [name] for name in KEYS})
+
+
+def _read_names(names: OverlayLike, kind: str, meanings: Mapping[str, list[str]]) -> set[str]:
+    words = {**meanings, **_OTHER_NAMES}
+    given = [item.replace("-", "_") if isinstance(item, str) else shown(item) for item in items(names)]
     for name in set(given) - set(words):
-        raise unknown_name("axis to overlay", name, words)
-    return {axis for name in given for axis in words[name]}
+        raise unknown_name(kind, name, words)
+    return {key for name in given for key in words[name]}
 
 
 def lay_out(
@@ -68,51 +78,43 @@ def lay_out(
 
     On the user's own axes all do, and each series is named in full, since others may come to lie there too.
     """
-    names = list(dict.fromkeys(name for labels, _ in labelled for name in labels))
-    values = {name: {labels.get(name) for labels, _ in labelled} for name in names}
-    names = [name for name in names if name not in SHAPES or values[name] != {AXES[name].plain}]
+    labelled = [(with_own_tail(labels), item) for labels, item in labelled]
+    if any("tail" in labels for labels, _ in labelled):
+        labelled = [({"tail": "0", **labels}, item) for labels, item in labelled]
+    every_name = list(dict.fromkeys(name for labels, _ in labelled for name in labels))
+    names = [
+        name for name in (*AXES, *(name for name in every_name if name not in AXES)) if name in every_name
+    ]
+    values = {name: {labels.get(name) for labels, _ in labelled} - {None} for name in names}
+    names = [
+        name
+        for name in names
+        if name not in OPTIONAL_AXES or not all(is_plain(name, one) for one in values[name])
+    ]
     keyed = [name for name in names if ax or name not in AXES or (name in overlay and len(values[name]) > 1)]
-    groups: dict[tuple[Any, ...], dict[str, Any]] = {}
+    groups: dict[str, dict[str, Any]] = {}
     for labels, item in labelled:
-        title = tuple((name, labels.get(name)) for name in names if name not in keyed)
-        groups.setdefault(title, {})[_text((name, labels.get(name)) for name in keyed)] = item
+        title = labels_text({name: labels.get(name) for name in names if name not in keyed})
+        groups.setdefault(title, {})[
+            labels_text({name: labels.get(name) for name in keyed}, LEGEND_WIDTH)
+        ] = item
 
-    chosen = _spread(list(groups), MAX_PANELS)
+    chosen = spread(list(groups), MAX_PANELS)
     every_label = list(dict.fromkeys(label for title in chosen for label in groups[title]))
-    key = _spread(every_label, MAX_SERIES)
+    key = spread(every_label, MAX_SERIES)
     chosen = [title for title in chosen if not groups[title].keys().isdisjoint(key)]
     figure, axes = panels(len(chosen), ax=ax)
     if len(chosen) < len(groups):
         figure.suptitle(f"{len(chosen)} of {len(groups):,} {noun}; select fewer to see the others")
-    taken = len({line.get_gid() for line in ax.lines} - {None}) if ax else 0
+    taken = series_on(ax)
     series = (
         [Series(taken + key.index(label), label, one) for label, one in groups[title].items() if label in key]
         for title in chosen
     )
     key_title = f"{len(key)} of {len(every_label):,}; select fewer" if key != every_label else None
-    return Layout(figure, list(map(Panel, axes, map(_text, chosen), series)), ax, key_title)
+    return Layout(figure, list(map(Panel, axes, chosen, series)), ax, key_title)
 
 
-def places(wanted: xr.DataArray) -> list[tuple[dict[str, Any], dict[str, int]]]:
-    """The labels and the indices of each place in a cube where `wanted` is true."""
-    dims = list(map(str, wanted.dims))
-    labels = [wanted["rate" if dim == "r" else dim].values.tolist() for dim in dims]
-    return [
-        (
-            {dim: values[i] for dim, values, i in zip(dims, labels, place, strict=True)},
-            dict(zip(dims, place, strict=True)),
-        )
-        for place in np.argwhere(wanted.values).tolist()
-    ]
-
-
-def _text(labels: Iterable[tuple[str, Any]]) -> str:
-    return ", ".join(
-        label_text(name, value)
-        for name, value in labels
-        if value is not None and (name, value) != _NO_PROFILE
-    )
-
-
-def _spread(every: list[T], most: int) -> list[T]:
+def spread(every: list[T], most: int) -> list[T]:
+    """All of them; or, if they are too many, so many at even steps."""
     return [every[i] for i in np.linspace(0, len(every) - 1, min(len(every), most)).round().astype(int)]

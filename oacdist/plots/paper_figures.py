@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from oacdist.api.counts import hds
 from oacdist.errors import unknown_name
 from oacdist.plots import convergence, densities, intervals
-from oacdist.plots.cubes import spectra_of
+from oacdist.plots.cubes import CubeLine, spectra_of
 from oacdist.plots.layout import Layout, Panel, Series
 from oacdist.plots.spectrum import draw_spectra
 from oacdist.plots.style import panels
@@ -17,7 +17,9 @@ def _five_spectra() -> Figure:
     figure, axes = panels(2)
     cube = spectra_of(hds("1/2", 20, methods=["exact", "binomial", "soft", "hard", "fast"]))
     first_d = {"(a) r = 1/2, n = 20": 1, "(b) The largest distances": 16}
-    series = ([Series(0, "", {"r": 0, "n": 0, "d": slice(d, None)})] for d in first_d.values())
+    series = (
+        [Series(0, "", CubeLine(cube, {"r": 0, "n": 0, "d": slice(d, None)}))] for d in first_d.values()
+    )
     layout = Layout(figure, list(map(Panel, axes, first_d, series)))
     draw_spectra(layout, cube)
     return layout.finish()

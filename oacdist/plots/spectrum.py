@@ -6,14 +6,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from oacdist.aliases import WholesLike
+from oacdist.codes.families.family import Family
 from oacdist.errors import InputError
-from oacdist.plots.cubes import computed, methods_in, spectra_of
+from oacdist.plots.cubes import computed, lines_of, methods_in, spectra_of
 from oacdist.plots.curves import Curve, curves_of, draw_curves
-from oacdist.plots.layout import SHAPES, Layout, OverlayLike, Series, lay_out, places, read_overlay
+from oacdist.plots.layout import SHAPES, Layout, OverlayLike, Series, lay_out, read_overlay
 from oacdist.plots.style import PSI, fit_scale, whole_ticks
 from oacdist.sweeps.readers import read_distances
-
-_DISTANCE = "Hamming distance $d$"
 
 
 def spectra(
@@ -21,8 +20,12 @@ def spectra(
 ) -> Figure:
     """psi(d; n) by each method, from what `hds`, `sweep` or `Store.dataset` returns.
 
-    Codes that differ only on the axes in `overlay` ("r", "n", "tail", "profile", "all" or "none") share a
-    panel. `d` chooses the distances, as in "1:40". Given `ax`, everything is drawn there.
+    Args:
+        dataset: The spectra.
+        d: The distances, as in "1:40".
+        overlay: Codes that differ only on these axes share a panel; or "all", or "none". The tail and the
+            profile together stand for the register, the bias and the alphabet too.
+        ax: Your own axes, on which everything is then drawn.
 
     >>> import oacdist
     >>> figure = spectra(oacdist.hds("1/2", 20, methods="exact"))
@@ -30,7 +33,7 @@ def spectra(
     'r = 1/2, n = 20'
     """
     cube = _at(spectra_of(dataset), d)
-    layout = lay_out(places(computed(cube, methods_in(cube)).any("d")), read_overlay(overlay), ax)
+    layout = lay_out(lines_of(cube, lambda part: computed(part).any("d")), read_overlay(overlay), ax)
     draw_spectra(layout, cube)
     return layout.finish()
 
@@ -47,32 +50,40 @@ def errors(
     if "psi_exact" not in cube or not approximations:
         raise _nothing_to_compare()
     exact = cube["psi_exact"].where((cube["psi_exact"] > 0) & (cube["d"] > 0))
-    if not (wanted := (exact.notnull() & computed(cube, approximations)).any("d")).any():
+    if not (
+        lines := lines_of(
+            cube.drop_vars("psi_exact"), lambda part: (exact.notnull() & computed(part)).any("d")
+        )
+    ):
         raise _nothing_to_compare()
 
     def curves(series: Series) -> list[Curve]:
-        cell, truth = cube.drop_vars("psi_exact").isel(series.item), exact.isel(series.item)
+        cell, truth = series.item.values(), exact.isel(series.item.place, missing_dims="ignore")
         return [
             curve._replace(y=abs(curve.y / truth.sel(d=curve.x).values - 1), error=None)
             for curve in curves_of(series, cell, "d")
         ]
 
-    layout = lay_out(places(wanted), read_overlay(overlay), ax)
+    layout = lay_out(lines, read_overlay(overlay), ax)
     draw_curves(layout, curves)
     for axes, *_ in layout.panels:
         axes.set_yscale("symlog", linthresh=1e-5)  # linear near 0, where some formulas are exact
         axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: rf"${100 * y:g}\%$"))
-        axes.set(xlabel=_DISTANCE, ylabel="size of the relative error", ylim=(-2e-6, None))
+        axes.set(xlabel=_distance(cube), ylabel="size of the relative error", ylim=(-2e-6, None))
         whole_ticks(axes)
     return layout.finish()
 
 
 def draw_spectra(layout: Layout, cube: xr.Dataset) -> None:
-    draw_curves(layout, lambda series: curves_of(series, cube.isel(series.item), "d"))
+    draw_curves(layout, lambda series: curves_of(series, series.item.values(), "d"))
     for axes, *_ in layout.panels:
         fit_scale(axes)
-        axes.set(xlabel=_DISTANCE, ylabel=PSI)
+        axes.set(xlabel=_distance(cube), ylabel=PSI)
         whole_ticks(axes)
+
+
+def _distance(cube: xr.Dataset) -> str:
+    return f"{cube['d'].attrs.get('long_name', Family.distance_name)} $d$"
 
 
 def _at(cube: xr.Dataset, d: WholesLike | None) -> xr.Dataset:

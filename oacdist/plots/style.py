@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from oacdist.errors import InputError
-from oacdist.export.latex import as_polynomial
 from oacdist.quantities.catalogue import METHODS
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, less the yellow that white hides.
@@ -24,6 +24,7 @@ MARKERS = "os^Dv<P>Xph*"
 THEORY: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.2, "zorder": 3}
 PSI = r"$\psi(d;n)$"
 IN_DOUBT = "in doubt"
+HALO: dict[str, Any] = {"color": "0.8", "s": 55, "linewidths": 0, "zorder": 1.8}  # under a value in doubt
 PANEL = 3.6, 2.7  # inches: about one column of a journal, so that lettering prints at the size it is set in
 SMALL = 8  # points
 _MARKERS_ON_A_CURVE = 20
@@ -86,17 +87,9 @@ def line_style(points: int = 0, index: int = 0) -> dict[str, Any]:
     return {"linewidth": 1.0, "markersize": 4, "markevery": (step * (3 * index % 8) // 8, step)}
 
 
-def label_text(name: str, value: object) -> str:
-    """A code's label on one axis, short enough for a title. Only a polynomial is read as mathematics.
-
-    >>> label_text("r", "x^3-x^2-1"), label_text("r", "1/2"), label_text("tail", 8)
-    ('$x^{3}-x^{2}-1$', 'r = 1/2', 'tail = 8')
-    """
-    text = str(value)
-    if len(text) <= 24 and (polynomial := as_polynomial(text)):
-        return polynomial
-    plain = re.sub(r"[^ -~]|[\\^_#&%{}~]", "", text).replace("$", r"\$")  # safe for LaTeX too
-    return f"{name} = " + (plain if len(plain) <= 24 else plain[:21].rstrip("\\") + "...")
+def series_on(ax: Axes | None) -> int:
+    """How many series the user's own axes have already."""
+    return len({line.get_gid() for line in ax.lines} - {None}) if ax else 0
 
 
 def whole_ticks(axes: Axes) -> None:
@@ -130,13 +123,13 @@ def fit_scale(axes: Axes) -> None:
     axes.set_ylim(10.0**low, 10.0**high)
 
 
-def add_legend(figure: Figure, ax: Axes | None = None, title: str | None = None) -> None:
+def add_legend(figure: Figure, ax: Axes | None = None, title: str | None = None) -> Legend | None:
     """Each label once: in the user's own axes, or under all the panels, for which the figure grows."""
     found = (axes.get_legend_handles_labels() for axes in ([ax] if ax else figure.axes))
     handles = {label: one for artists, labels in found for one, label in zip(artists, labels, strict=True)}
     handles |= {IN_DOUBT: handles.pop(IN_DOUBT)} if IN_DOUBT in handles else {}  # last
     if not handles:
-        return
+        return None
     options: dict[str, Any] = {
         "fontsize": SMALL,
         "title": title,
@@ -144,15 +137,15 @@ def add_legend(figure: Figure, ax: Axes | None = None, title: str | None = None)
         "handlelength": 2.6,
     }
     if ax:
-        ax.legend(handles.values(), handles, **options)
-        return
-    inches = [0.5 + 0.058 * len(re.sub(r"[$^{}\\]", "", label)) for label in handles]
+        return ax.legend(handles.values(), handles, **options)
+    inches = [0.5 + 0.058 * max(map(len, re.sub(r"[$^{}\\]", "", label).split("\n"))) for label in handles]
     columns = max(
         count
         for count in range(1, len(inches) + 1)
         if count == 1 or sum(map(max, np.array_split(inches, count))) <= figure.get_figwidth()
     )
-    rows = math.ceil(len(handles) / columns)
+    lines = [1 + 0.75 * label.count("\n") for label in handles]
+    rows = max(map(sum, np.array_split(lines, columns)))
     options |= {"ncols": columns, "frameon": False, "columnspacing": 1.0}
-    figure.legend(handles.values(), handles, loc="outside lower center", **options)
     figure.set_figheight(figure.get_figheight() + 0.17 * (rows + bool(title)) + 0.1)
+    return figure.legend(handles.values(), handles, loc="outside lower center", **options)

@@ -6,10 +6,10 @@ from matplotlib.figure import Figure
 
 from oacdist.aliases import WholesLike
 from oacdist.errors import InputError
-from oacdist.limits import MAX_N
-from oacdist.plots.cubes import computed, methods_in, spectra_of
+from oacdist.limits import MAX_DISTANCE
+from oacdist.plots.cubes import computed, lines_of, methods_in, spectra_of
 from oacdist.plots.curves import curves_of, draw_curves
-from oacdist.plots.layout import OverlayLike, lay_out, places, read_overlay
+from oacdist.plots.layout import OverlayLike, lay_out, read_overlay
 from oacdist.plots.style import COLOURS, PSI, fit_scale, whole_ticks
 from oacdist.sweeps.ranges import read_whole_numbers
 
@@ -29,11 +29,13 @@ def against_r(
 
 
 def _trend(cube: xr.Dataset, along: str, overlay: OverlayLike, ax: Axes | None) -> Figure:
-    points = computed(cube, methods_in(cube)).sum(along)
-    # The lines of the cube that have a trend to show; failing that, those with a single point.
-    wanted = (points > 0) & (points.max("d") >= min(2, int(points.max())))
-    layout = lay_out(places(wanted), read_overlay(overlay), ax, "panels")
-    draw_curves(layout, lambda series: curves_of(series, cube.isel(series.item), along))
+    def has_trend(part: xr.Dataset) -> xr.DataArray:
+        """Failing that, the lines with a single point are drawn."""
+        points = computed(part).sum(along)
+        return (points > 0) & (points.max("d") >= min(2, int(points.max())))
+
+    layout = lay_out(lines_of(cube, has_trend), read_overlay(overlay), ax, "panels")
+    draw_curves(layout, lambda series: curves_of(series, series.item.values(), along))
     for axes, *_ in layout.panels:
         fit_scale(axes)
         axes.set(xlabel="code length $n$" if along == "n" else "rate $r$", ylabel=PSI)
@@ -43,7 +45,7 @@ def _trend(cube: xr.Dataset, along: str, overlay: OverlayLike, ax: Axes | None) 
 
 
 def _at_distances(dataset: xr.Dataset, d: WholesLike) -> xr.Dataset:
-    distances = read_whole_numbers(d, "the distance d", MAX_N, 3)
+    distances = read_whole_numbers(d, "the distance d", MAX_DISTANCE, 3)
     if len(distances) > len(COLOURS):
         raise InputError(f"at most {len(COLOURS)} distances fit in one figure; try 1,2,3")
     cube = spectra_of(dataset)

@@ -1,9 +1,10 @@
 """A store's results, gathered by code with every digit of their counts: for Python, tables and exports."""
 
+import math
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -95,51 +96,90 @@ class Cell:
         return replace(self, axes=self.axes | {"d": self.axes["d"][kept]}, variables=variables)
 
 
-def read_cells(store: JobStore, selection: Selection, distances: Sequence[int] | None = None) -> list[Cell]:
-    """All that the store holds of the selection, in order: at every d, or at these."""
-    inventory, names = store.require().readable(), selection.variables
-    chosen = sorted((job for job in inventory.current() if job in selection), key=Job.order)
-    jobs = {job.key: job for job in chosen if not job.has_settings}
-    readings = with_every_mark(read_table(inventory, selection))
+def read_cells(store: JobStore, *selections: Selection, distances: Sequence[int] | None = None) -> list[Cell]:
+    """All that the store holds of any of the selections, in order: at every d, or at these."""
+    inventory = store.require().readable()
+    counted = sorted((job for job in inventory.current() if not job.has_settings), key=Job.order)
+    jobs = {job.key: job for job in counted if any(job in selection for selection in selections)}
+    readings = _readings(inventory, selections)
     axes = axes_of(job.code for job in (*jobs.values(), *(reading.job for reading in readings)))
     cells: dict[object, Cell] = {}
     for key, result in inventory.results(jobs):
         job, options = jobs[key], dict(jobs[key].variant)
         labels = labels_of(job.code, axes) | options
         cell = cells.setdefault((job.code, job.kind.dims, job.variant), Cell(job.code, labels, options))
-        part = job.served(result).isel(d=selection.distances, missing_dims="ignore")
-        cell.add(part, names, inventory.entries[key].record)
-    for number, cell in enumerate(_cells_of(readings, axes, selection)):
+        cell.add(*_wanted_part(job, job.served(result), selections), inventory.entries[key].record)
+    for number, cell in enumerate(_cells_of(readings, axes, selections)):
         cells[number] = cell
-    problems = [problem for problem in inventory.problems.values() if problem.concerns([selection])]
-    chosen_cells = [cell if distances is None else cell.at(distances) for cell in cells.values()]
-    if not (found := [cell for cell in chosen_cells if all(map(len, cell.axes.values()))]):
-        raise problems[0].error() if problems else _nothing_there(store, inventory, selection, "none of that")
-    warn_of(problems)
+    chosen = [cell if distances is None else cell.at(distances) for cell in cells.values()]
+    found = [cell for cell in chosen if cell.variables and all(map(len, cell.axes.values()))]
+    _report_problems(store, inventory, selections, bool(found))
     return found
 
 
-def _cells_of(readings: Sequence[Reading], axes: Sequence[Axis], selection: Selection) -> Iterator[Cell]:
-    """A cell for each curve over a channel, and for each estimate of a spectrum."""
+def read_readings(store: JobStore, *selections: Selection) -> list[Reading]:
+    """The points and estimates that the store holds of any of the selections. There is at least one."""
+    inventory = store.require().readable()
+    readings = _readings(inventory, selections)
+    _report_problems(store, inventory, selections, bool(readings))
+    return readings
 
-    def curve_of(reading: Reading) -> tuple[Any, ...]:
-        job = reading.job
-        return (
-            job.quantity,
-            job.code,
-            job.channel,
-            {k: v for k, v in reading.settings.items() if k != job.channel},
+
+def _readings(inventory: Inventory, selections: Sequence[Selection]) -> list[Reading]:
+    """Where two selections have a point under different stop rules, the one that goes further counts."""
+    found: dict[object, Reading] = {}
+    for reading in (reading for selection in selections for reading in read_table(inventory, selection)):
+        key = reading.job.quantity, reading.job.code, *reading.settings.items()
+        if key not in found or reading.job.extent > found[key].job.extent:
+            found[key] = reading
+    return with_every_mark(sorted(found.values(), key=lambda one: one.job.order()[:2]))
+
+
+def _report_problems(
+    store: JobStore, inventory: Inventory, selections: Sequence[Selection], any_found: bool
+) -> None:
+    problems = [problem for problem in inventory.problems.values() if problem.concerns(selections)]
+    if not any_found:
+        raise (
+            problems[0].error()
+            if problems
+            else _nothing_there(store, inventory, selections[0], "none of that")
         )
+    warn_of(problems)
 
+
+def _wanted_part(
+    job: Job, values: xr.Dataset, selections: Sequence[Selection]
+) -> tuple[xr.Dataset, list[str]]:
+    """A job's values as far as any selection that has it asks, and the variables that those name."""
+    having = [one for one in selections if job in one] or selections
+    furthest = max(having, key=lambda one: math.inf if one.max_d is None else one.max_d)
+    names = list(dict.fromkeys(name for one in having for name in one.variables))
+    return values.isel(d=furthest.distances, missing_dims="ignore"), names
+
+
+def _cells_of(
+    readings: Sequence[Reading], axes: Sequence[Axis], selections: Sequence[Selection]
+) -> Iterator[Cell]:
+    """A cell for each curve over a channel, and for each estimate of a spectrum."""
+    curves = defaultdict(list)
+    for one in readings:
+        options = tuple(item for item in one.settings.items() if item[0] != one.job.channel)
+        curves[one.job.quantity, one.job.code, one.job.channel, options].append(one)
     # A newer option is a label only if some job has another value of it than the released one.
-    named = {name for one in readings for name in one.job.named_options} | selection.dimensions
-    for (_, code, channel, options), group in groupby(readings, curve_of):
-        points = list(group)
-        settings = {name: option_datum(name, value) for name, value in options.items() if name in named}
-        cell = Cell(code, labels_of(code, axes) | settings, options, points[0].job.ignored, points)
+    named = {name for one in readings for name in one.job.named_options}.union(
+        *(one.dimensions for one in selections)
+    )
+    for (_, code, channel, options), points in curves.items():
+        points.sort(key=lambda one: one.settings.get(channel or "", 0))
+        job = points[0].job
+        labels = {name: value for name, value in labels_of(code, axes).items() if name not in job.ignored}
+        settings = {name: option_datum(name, value) for name, value in options if name in named}
+        cell = Cell(code, labels | settings, dict(options), job.ignored, points)
         values = xr.concat([one.values for one in points], channel) if channel else points[0].values
-        records = (record for one in points for record in one.records)
-        cell.add(values.isel(d=selection.distances, missing_dims="ignore"), selection.variables, *records)
+        cell.add(
+            *_wanted_part(job, values, selections), *(record for one in points for record in one.records)
+        )
         if channel:
             levels = [OPTION_AXES[channel].datum(one.settings[channel]) for one in points]
             cell.axes[channel] = np.array(levels, object if str in map(type, levels) else float)

@@ -1,0 +1,82 @@
+"""The scales of a panel of points."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
+
+from oacdist.codes.rate import Rate
+from oacdist.export.points import KEYS, sortable, text_of
+from oacdist.plots.labels import as_text
+from oacdist.plots.style import SMALL, whole_ticks
+from oacdist.simulation.channels import CHANNELS
+
+TOP = 1.3  # of the y axis: a bound over 1 says nothing, and runs off it
+_TICKED = 8  # so many values, or fewer, each get a tick
+_TICK_CHARACTERS = 44  # that fit side by side under a panel
+
+
+class Abscissa:
+    """Where the values of one key lie along the x axis. Words and seeds have no scale, and lie evenly."""
+
+    def __init__(self, name: str, values: Iterable[Any]) -> None:
+        self.name, self._values = name, sorted(set(values), key=sortable)
+        self.has_scale = KEYS[name].dtype in (int, float)
+
+    def at(self, value: Any) -> float:
+        if not self.has_scale:
+            return self._values.index(value)
+        return value.r if isinstance(value, Rate) else float(value)
+
+    def label(self, axes: Axes) -> None:
+        places, texts = [*map(self.at, self._values)], [text_of(self.name, one) for one in self._values]
+        axes.set_xlabel(KEYS[self.name].long_name)
+        if is_log := self.has_scale and _is_geometric(places):
+            axes.set_xscale("log")
+        if not self.has_scale:
+            width = max(_TICK_CHARACTERS // max(len(texts), 1) - 1, 1)
+            is_turned = any(len(word) > width for text in texts for word in text.split())
+            texts = [as_text(text, 24 if is_turned else width) for text in texts]
+            axes.set_xticks(places, texts, fontsize=SMALL, rotation=90 * is_turned)
+            axes.set_xlim(-0.5, len(places) - 0.5)
+        elif self.name not in CHANNELS and _fit_as_ticks(np.log(places) if is_log else places, texts):
+            axes.set_xticks(places, list(map(as_text, texts)))
+            axes.xaxis.set_minor_locator(NullLocator())
+        elif not is_log and self.name != "r" and KEYS[self.name].dtype is int:
+            whole_ticks(axes)
+        elif not is_log:
+            axes.locator_params("x", nbins=6)
+
+
+def _is_geometric(places: Sequence[float]) -> bool:
+    """Whether they span a wide range, and lie more evenly on a logarithmic scale than on a linear one."""
+    if len(places) < 3 or places[0] <= 0 or places[-1] < 8 * places[0]:
+        return False
+    linear, logarithmic = np.diff(places), np.diff(np.log(places))
+    return bool(logarithmic.std() / logarithmic.mean() < linear.std() / linear.mean())
+
+
+def _fit_as_ticks(places: Any, texts: Sequence[str]) -> bool:
+    if not 0 < len(texts) <= _TICKED:
+        return False
+    room = np.diff(places).min() / np.ptp(places) if len(texts) > 1 and np.ptp(places) else 1
+    return bool(max(map(len, texts)) + 1 <= room * _TICK_CHARACTERS)
+
+
+def fit_rates(axes: Axes, needed: Sequence[float], limits: Sequence[Sequence[float]]) -> None:
+    """A logarithmic y axis that has all the `needed` values, and a part of each of the curves in `limits`.
+
+    A limit can fall by dozens of decades, and would press the error rates into one line.
+    """
+    others = [kept for curve in limits if (kept := [value for value in curve if value > 0])]
+    shown = [value for value in needed if value > 0]
+    if shown and others:
+        floor = min(min(shown) / 100, *(max(curve) / 10 for curve in others))
+        shown += [max(value, floor) for curve in others for value in curve]
+    shown = shown or [value for curve in others for value in curve] or [0.1, 1]
+    low, high = max(min(shown), 1e-300) / 2, max(shown) * 2
+    axes.set_autoscaley_on(False)
+    axes.set_yscale("log", nonpositive="mask")
+    axes.set_ylim(low, min(high, TOP) if min(shown) <= 1 else high)

@@ -1,0 +1,201 @@
+"""Drawing points as their methods declare: each value's line, its interval, and its marks."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
+
+from oacdist.codes.axes import OPTIONAL_AXES
+from oacdist.export.points import PointValues
+from oacdist.plots.labels import LEGEND_WIDTH, as_text, is_plain, joined, labels_text
+from oacdist.plots.layout import MAX_SERIES, spread
+from oacdist.plots.point_axes import TOP, Abscissa, fit_rates
+from oacdist.plots.point_layout import PointCurve, PointPanel
+from oacdist.plots.published import Published
+from oacdist.plots.style import HALO, line_style, marker_style
+from oacdist.quantities.methods import Line
+
+Style = dict[str, Any]
+
+_DASHES = ("--", ":", "-.", (0, (7, 2)), (0, (5, 1.5, 1, 1.5, 1, 1.5)), (0, (1, 3)), (0, (3, 4)))
+_NO_SERIES: Style = {"color": "0.15", "marker": "", "linewidth": 1.0, "zorder": 1.9}
+_THIN: Style = {"linewidth": 0.8, "markersize": 3, "fillstyle": "none"}
+_ARROW = Path([(0, -0.5), (0, -2.4), (-0.45, -1.7), (0, -2.4), (0.45, -1.7)], [1, 2, 1, 2, 2])
+_UPPER_LIMIT: Style = {"markersize": 20, "markeredgewidth": 0.7, "fillstyle": "none", "linestyle": ""}
+_ENDS = [0, 0.025, 0.975, 1]  # of a level line and of its two markers, across the panel
+_AS_NOUN = {"estimated": "estimate"}
+
+
+class Painter:
+    """Colour and marker tell the series, as the legend names them. A dash tells what a line is."""
+
+    def __init__(self, panels: Sequence[PointPanel], published: Sequence[Published], taken: int = 0) -> None:
+        """`taken` is the number of series that the user's own axes have already."""
+        curves = [(panel, curve) for panel in panels for curve in panel.curves]
+        curves.sort(key=lambda one: _place_in_legend(one[1].first))
+        every = [name for name in dict.fromkeys(_series_of(*one) for one in curves) if name is not None]
+        self._series = spread(every, max(MAX_SERIES - len(published), MAX_SERIES // 2))
+        self.left_out = len(every) - len(self._series)
+        self.count = len(every) + len(published)
+        self._published, self._taken = list(published), taken
+        self._points = [point for _, curve in curves for point in curve.points]
+        self._dashes: dict[str, Any] = {}
+        self._names: dict[int, Style] = {}  # the legend's entries for the series
+        self._key: dict[str, Style] = {}  # and for the kinds of line
+
+    def draw(self, axes: Axes, panel: PointPanel, published: Sequence[Published]) -> None:
+        on_axis = [one.labels.get(panel.against) for curve in panel.curves for one in curve.points]
+        theirs = [x for curve in published for x in curve.x]
+        x_axis = Abscissa(panel.against, [x for x in (*on_axis, *theirs) if x is not None])
+        needed: list[float] = []
+        limits: list[list[float]] = []
+        for curve in panel.curves:
+            if (series := _series_of(panel, curve)) is not None and series not in self._series:
+                continue
+            style = _NO_SERIES if series is None else self._style(self._series.index(series))
+            if series is not None:
+                look = {"linestyle": "-"} if curve.first.is_measured else _THIN | {"linestyle": ""}
+                self._names.setdefault(self._series.index(series), style | look | {"label": series})
+            for name in dict.fromkeys(name for one in curve.points for name in one.variables):
+                points = [one for one in curve.points if name in one.values]
+                if curve.first.is_measured:
+                    needed += self._draw_estimates(axes, x_axis, points, name, style)
+                    continue
+                values = self._draw_formula(axes, x_axis, points, name, style)
+                if curve.first.is_shared:
+                    limits.append(values)
+                else:
+                    needed += values
+        for one in published:
+            index = len(self._series) + self._published.index(one)
+            style = self._style(index) | {"fillstyle": "none", "linewidth": 0.6, "linestyle": "-"}
+            axes.plot(list(map(x_axis.at, one.x)), one.y, **style)
+            self._names[index] = style | {"label": as_text(one.name, LEGEND_WIDTH)}
+            needed += one.y
+        x_axis.label(axes)
+        axes.set_ylabel("frame error rate")
+        fit_rates(axes, needed, limits)
+
+    def add_legend_entries(self, axes: Axes) -> None:
+        for _, style in sorted(self._names.items()):
+            axes.plot([], [], **style)
+        for label, style in sorted(self._key.items(), key=lambda entry: "marker" not in entry[1]):
+            axes.plot([], [], **{"color": "black", "linewidth": 1} | style, label=label)
+
+    def _style(self, index: int) -> Style:
+        index += self._taken
+        return marker_style(index) | line_style() | {"fillstyle": "full", "gid": f"series-{index}"}
+
+    def _draw_estimates(
+        self, axes: Axes, x_axis: Abscissa, points: list[PointValues], name: str, style: Style
+    ) -> list[float]:
+        """Where nothing failed, an arrow hangs from the upper end of the interval."""
+        line, columns = _line(points[0], name), (name, *points[0].method.interval)
+        y, low, high = np.array([[one.values.get(key, np.nan) for key in columns] for one in points]).T
+        style = style | {"linestyle": line.dash if x_axis.has_scale else ""}
+        arrow = style | _UPPER_LIMIT | {"marker": _with_arrow(style["marker"])}
+        if x_axis.name in points[0].labels:
+            x, seen = np.array([x_axis.at(one.labels[x_axis.name]) for one in points]), y > 0
+            axes.plot(x[seen], y[seen], **style)
+            axes.vlines(x[seen], low[seen], high[seen], color=style["color"], linewidth=0.8)
+            axes.plot(x[~seen], high[~seen], **arrow)
+        elif y[0] > 0:
+            _draw_level(axes, y[0], style | {"linestyle": line.dash})
+            axes.axhspan(low[0], high[0], color=style["color"], alpha=0.12, linewidth=0)
+        else:
+            _draw_level(axes, high[0], arrow | {"linestyle": line.dash})
+        if (y > 0).any():
+            self._key[rf"{line.label}, $95\%$ interval"] = {"marker": "|", "linestyle": line.dash}
+        if (y == 0).any():
+            self._key["no error: upper limit"] = {
+                "marker": r"$\downarrow$",
+                "markersize": 8,
+                "markeredgewidth": 0.2,
+                "linestyle": "",
+            }
+        self._draw_marks(axes, x_axis, points, np.where(y > 0, y, high))
+        return [value for value in (*y, *low, *high, *high[y == 0] / 2) if value > 0]
+
+    def _draw_formula(
+        self, axes: Axes, x_axis: Abscissa, points: list[PointValues], name: str, style: Style
+    ) -> list[float]:
+        line, y = _line(points[0], name), [one.values[name] for one in points]
+        if name not in self._dashes:  # two methods may declare one dash
+            free = [dash for dash in (line.dash, *_DASHES) if dash not in self._dashes.values()]
+            self._dashes[name] = free[0] if free else line.dash
+        style = style | {"linestyle": self._dashes[name]} | (_THIN if style["marker"] else {})
+        if x_axis.name not in points[0].labels:
+            _draw_level(axes, y[0], style)
+        elif style["marker"] or (len(points) > 1 and x_axis.has_scale):
+            axes.plot([x_axis.at(one.labels[x_axis.name]) for one in points], y, **style)
+        else:  # a short stroke through each point, since there is no line to draw
+            for one, value in zip(points, y, strict=True):
+                x = x_axis.at(one.labels[x_axis.name])
+                half = 0.4 if not x_axis.has_scale else abs(x) / 50 or 1e-3
+                axes.plot([x - half, x, x + half], [value] * 3, **style)
+        every = [one for one in self._points if name in one.values]
+        notes = [
+            _AS_NOUN.get(m.doubt, m.doubt) for m in every[0].marks if all(m in one.marks for one in every)
+        ]
+        if not notes:
+            self._draw_marks(axes, x_axis, points, y)
+        if not any(0 < one.values[name] <= TOP for one in every) and self._has_rates():
+            notes.append("off the scale")
+        label = line.label + f" ({', '.join(notes)})" * bool(notes)
+        self._key[label] = {"linestyle": self._dashes[name], "color": _NO_SERIES["color"]}
+        return y
+
+    def _has_rates(self) -> bool:
+        return any(one.is_measured or one.values[name] <= 1 for one in self._points for name in one.variables)
+
+    def _draw_marks(self, axes: Axes, x_axis: Abscissa, points: list[PointValues], y: Any) -> None:
+        for one, value in zip(points, y, strict=True):
+            if one.marks and x_axis.name in one.labels:
+                axes.scatter([x_axis.at(one.labels[x_axis.name])], [value], **HALO)
+            elif one.marks:
+                axes.scatter(_ENDS[1:3], [value] * 2, **HALO, transform=axes.get_yaxis_transform())
+        doubts = {mark.doubt: None for one in self._points for mark in one.marks}
+        if any(one.marks for one in points):
+            disc = {"marker": "o", "color": HALO["color"], "markersize": 7, "linestyle": ""}
+            self._key[" or ".join(doubts)] = disc
+
+
+def _series_of(panel: PointPanel, curve: PointCurve) -> str | None:
+    """Its name in the legend. A formula joins the one error rate that it is about, or needs no name."""
+    if not curve.first.is_measured:
+        if curve.first.is_shared and not curve.labels:
+            return None
+        about = [
+            one
+            for one in panel.curves
+            if one.first.is_measured and curve.labels.items() <= one.labels.items()
+        ]
+        if len(about) == 1:
+            return _series_of(panel, about[0])
+        return labels_text(curve.labels, LEGEND_WIDTH) or None
+    level = [] if panel.against in curve.first.labels else [as_text(f"any {panel.against}")]
+    return joined([labels_text(curve.labels, LEGEND_WIDTH), *level], LEGEND_WIDTH)
+
+
+def _place_in_legend(point: PointValues) -> tuple[Any, ...]:
+    """Codes of one kind come together, then their rivals, and then what has only a formula."""
+    kind = [not is_plain(name, point.labels[name]) for name in OPTIONAL_AXES[::-1] if name in point.labels]
+    return not point.is_measured, point.is_shared, kind
+
+
+def _line(point: PointValues, name: str) -> Line:
+    return point.method.lines.get(name, Line(name.replace("_", " ")))
+
+
+def _draw_level(axes: Axes, y: float, style: Style) -> None:
+    """What does not depend on the key of the x axis runs right across the panel."""
+    axes.plot(_ENDS, [y] * 4, **style | {"markevery": [1, 2]}, transform=axes.get_yaxis_transform())
+
+
+def _with_arrow(marker: str) -> Path:
+    """The series' own marker with an arrow under it, so that a limit too can be told in grey."""
+    shape = MarkerStyle(marker)
+    return Path.make_compound_path(shape.get_path().transformed(shape.get_transform()), _ARROW)

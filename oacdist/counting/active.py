@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
 from oacdist.codes.products import bits_of
-from oacdist.codes.weights import Integers, weights_of
+from oacdist.codes.weights import Integers, Weights, weights_of
 from oacdist.counting import ordering, ordering_plan, sums
 from oacdist.counting.ordering import CELL, COUNT, KEY, KIND, OFFSET, QUERY, REST, Merge, distance, kind_of
+from oacdist.counting.register.weights import WholeWeights
 from oacdist.counting.sizing import cheapest, chunks_for, fits_fixed_point
 from oacdist.counting.sums import TERNARY
 from oacdist.counting.table_sizes import TableSizes
@@ -61,7 +62,7 @@ def plan_active(code: Code) -> ActiveSplit | None:
     """The cheapest split, or None if the code is beyond the kernels' integers or a thread's memory."""
     if not fits_fixed_point(code):
         return None
-    n, weights = code.n, weights_of(code)
+    n, weights = code.n, _weights(code)
     probe = min(
         3 ** (n * (math.log2(3) - code.rate.r) / (2 * math.log2(3) - code.rate.r)) / 128,
         ordering_plan.PROBE_ROWS,
@@ -73,7 +74,7 @@ def plan_active(code: Code) -> ActiveSplit | None:
         top = n - big_heavy
         small_light, small_heavy = sizes.above(big_light, k - big_light), sizes.below(top, top - k)
         updates = 1.5 * light[big_light] * small_light
-        queries = 0.5 * heavy[big_heavy] * max(1, small_heavy / 2 ** (bits_of(code, top) - bits_of(code, k)))
+        queries = 0.5 * heavy[big_heavy] * max(1, small_heavy / 2 ** (_bits(code, top) - _bits(code, k)))
         cost = ordering_plan.cost(weights, light[big_light] + heavy[big_heavy], 3 * small_light + small_heavy)
         seconds = (updates + queries) * cost.per_event + queries * _SECONDS_PER_QUERY
         chunks = chunks_for(seconds, cost.setup / 50)
@@ -84,16 +85,25 @@ def plan_active(code: Code) -> ActiveSplit | None:
     )
 
 
+def _weights(code: Code) -> Weights:
+    return WholeWeights(code) if code.register else weights_of(code)
+
+
+def _bits(code: Code, symbols: int) -> float:
+    """log2 of 1 more than the weight of so many of the lightest symbols."""
+    return math.log2(1 + sum(code.weights[:symbols])) if code.register else bits_of(code, symbols)
+
+
 class _Lists:
     def __init__(self, code: Code, k: int, big_light: int, big_heavy: int) -> None:
-        weights, self.n, self.k = weights_of(code), code.n, k
+        weights, self.n, self.k = _weights(code), code.n, k
         top = code.n - big_heavy
         big = sums.table(weights, range(big_light), TERNARY)
         small = sums.table(weights, range(big_light, k), TERNARY)
         heavy = sums.table(weights, range(code.n - 1, top - 1, -1), TERNARY, pruned=True)
         middle = sums.table(weights, range(k, top), TERNARY)
 
-        bits = 59 - math.ceil(bits_of(code, top))  # no sum in a table passes X_top
+        bits = 59 - math.ceil(_bits(code, top))  # no sum in a table passes X_top
         edges = {
             kind: sums.shifted(weights, small, by) for kind, by in ((_LEAVE, 1), (_PEAK, 0), (_ENTER, -1))
         }

@@ -43,6 +43,7 @@ class Transfer(Quantity):
     """Raise its revision, and that of `recommended`, with any tuning: the last digits would conflict."""
 
     name = "transfer"
+    value_name = "soft approximation (TH-2), by the transfer method"
     methods = (
         Method(
             name,
@@ -60,10 +61,13 @@ class Transfer(Quantity):
     def algorithm(self, request: Request) -> Algorithm:
         return transfer_algorithm(request.code, request.code.n)
 
+    def spectrum(self, code: Code, tally: Tally) -> Spectrum:
+        return soft_spectrum(code, tally)
+
     def result(self, request: Request, tally: Tally) -> xr.Dataset:
-        found = soft_spectrum(request.code, tally)
+        found = self.spectrum(request.code, tally)
         return over_d(
-            psi_transfer=(found.psi, "soft approximation (TH-2), by the transfer method"),
+            psi_transfer=(found.psi, self.value_name),
             psi_transfer_error=(found.error, "estimate of its absolute error; 0 where it is exact"),
             transfer_converged=(found.converged.astype(np.int8), "1 if that estimate is within 1%, 0 if not"),
         )

@@ -34,7 +34,7 @@ def estimate(code: Code, levels: Floats, nodes: int) -> Floats:
     depth = np.minimum(n * r, d * r / -math.expm1(-r * math.log(2)) + code.tail)
     hidden = np.minimum(depth, _written_bits(code))
     finer_levels = hidden.clip(4 * BITS_PER_LEVEL) / BITS_PER_LEVEL
-    changes = _log_ratio(levels[:-1], levels[1:])[:_JUDGED_CHANGES]
+    changes = log_ratio(levels[:-1], levels[1:])[:_JUDGED_CHANGES]
 
     fastest = _FASTEST_FALL if code.is_plain else _FASTEST_FALL_WITH_RUNS
     logarithm = _MARGIN * _still_to_come(changes, finer_levels, _NEARBY, fastest)
@@ -49,7 +49,7 @@ def estimate(code: Code, levels: Floats, nodes: int) -> Floats:
 
 def _still_to_come(changes: Floats, finer_levels: Floats, reach: float, fastest: float) -> Floats:
     """How much so many finer levels would change, if the changes went on falling as they have."""
-    squares, means = _about_each_d(changes**2, reach), _about_each_d(changes, reach)
+    squares, means = about_each_d(changes**2, reach), about_each_d(changes, reach)
     k = np.arange(len(changes))[:, None]
     slope = (np.log(squares + 1e-300) / 2 * (k - k.mean())).sum(axis=0) / ((k - k.mean()) ** 2).sum()
     fall = np.exp(-slope).clip(fastest, 1 - 1e-6)
@@ -80,13 +80,13 @@ def _written_bits(code: Code) -> float:
     return max(2 * math.log2(r.denominator) if r else math.inf for r in fractions)
 
 
-def _log_ratio(a: Floats, b: Floats) -> Floats:
+def log_ratio(a: Floats, b: Floats) -> Floats:
     """ln(a / b), kept within about ln 1000 where one of them is 0."""
     smaller = np.maximum(np.minimum(a, b), 1e-3 * np.maximum(a, b)).clip(np.finfo(float).smallest_subnormal)
     return np.asarray(np.sign(a - b) * np.log1p(np.abs(a - b) / smaller))
 
 
-def _about_each_d(values: Floats, reach: float) -> Floats:
+def about_each_d(values: Floats, reach: float) -> Floats:
     """A mean along each row, in which nearer d weigh more. It is summed in one order on every machine."""
     total, weights = values.copy(), np.ones(values.shape[1])
     for step in range(1, min(int(4 * reach), len(weights) - 1) + 1):

@@ -56,7 +56,7 @@ class GraphWalk:
         assert states is not None
         weights = np.array([[1] * self.states, states.overlaps], object)
         weights[:, 1:] *= 2  # every state but 0 stands for two
-        primes = _primes(self._prime_count)
+        primes = largest_primes(self._prime_count)
         totals, modulus = np.zeros((2, self.last_d + 1), object), math.prod(primes)
         for prime in primes[chunk :: self.chunks]:
             reduced, others = (weights % prime).astype(np.int64), modulus // prime
@@ -85,11 +85,12 @@ def settled(tally: Tally) -> Tally:
     """The sum of all the chunks of any walk or split, as "active" and "overlap"."""
     if "modulus" not in tally.counts:
         return tally
-    return Tally({name: tally[f"{name}_residue"] % tally["modulus"] for name in ("active", "overlap")})
+    names = [name for name in ("active", "overlap") if f"{name}_residue" in tally.counts]
+    return Tally({name: tally[f"{name}_residue"] % tally["modulus"] for name in names})
 
 
 @cache
-def _primes(count: int) -> tuple[int, ...]:
+def largest_primes(count: int) -> tuple[int, ...]:
     """The largest of PRIME_BITS bits. They are so close to the top that their product loses under one bit."""
     return tuple(islice((odd for odd in range(2**PRIME_BITS - 1, 2, -2) if fmpz(odd).is_prime()), count))
 

@@ -2,9 +2,9 @@
 
 import re
 
-from oacdist import limits
+from oacdist import Code, limits
 from oacdist.clusters.reading import KINDS
-from oacdist.quantities.catalogue import METHODS, QUANTITIES
+from oacdist.quantities.catalogue import METHODS, QUANTITIES, serves
 from tests.docs.pages import PAGES, ROOT, read
 
 
@@ -18,6 +18,13 @@ def test_the_manual_is_short():
 
 def test_the_guide_to_methods_has_every_method():
     assert set(METHODS) <= words("docs/guides/methods.md")
+
+
+def test_the_table_of_families_is_true():
+    codes = [Code("1/2", 32, **keys) for keys in ({}, {"register": 8}, {"bias": 0.3}, {"alphabet": 4})]
+    rows = re.findall(r"(?m)^\| (`.*`) \|((?: (?:yes|no) \|){4})$", read("docs/guides/methods.md"))
+    stated = {name: re.findall("yes|no", row) for names, row in rows for name in re.findall(r"\w+", names)}
+    assert stated == {name: ["yes" if serves(name, code) else "no" for code in codes] for name in METHODS}
 
 
 def test_the_format_has_every_quantity_and_option():
@@ -34,7 +41,7 @@ def test_the_guides_have_every_setting_of_a_cluster():
 
 def test_the_stated_limits_are_the_real_ones():
     stated = re.findall(r"(?m)\| ([\d,]+) \|$", read("docs/reference/keys.md"))
-    names = "N DIGITS DEGREE COEFFICIENT_DIGITS RATE_CHARACTERS NESTING CELLS GRIDS FILE_BYTES"
+    names = "N SPECTRUM_N DIGITS DEGREE COEFFICIENT_DIGITS RATE_CHARACTERS NESTING CELLS GRIDS FILE_BYTES"
     assert stated == [f"{getattr(limits, f'MAX_{name}'):,}" for name in names.split()]
 
 

@@ -7,21 +7,21 @@ import pytest
 
 import oacdist
 from oacdist.codes.axes import AXES
-from oacdist.quantities.catalogue import METHODS, QUANTITIES, SPECTRUM_METHODS
+from oacdist.quantities.catalogue import METHODS, OPTIONS_OF, SPECTRUM_METHODS
 from oacdist.quantities.job import Job
-from oacdist.sweeps.keys import KEYS, Options, names
+from oacdist.quantities.options import OPTION_AXES
+from oacdist.simulation.schemes import SCHEMES
+from oacdist.sweeps.keys import KEYS, names
 
 Store = oacdist.Store
 
 
 def parameters(function):
-    found = set(inspect.signature(function).parameters)
-    return found | set(Options.__annotations__) if "options" in found else found
+    return set(inspect.signature(function).parameters)
 
 
 def options_of(methods):
-    heeding = (one for one in QUANTITIES.values() if any(method.name in methods for method in one.methods))
-    return {option for quantity in heeding for option in quantity.options}
+    return {option for method in methods for option in OPTIONS_OF[method]}
 
 
 @pytest.mark.parametrize("function", [oacdist.sweep, oacdist.plan])
@@ -37,6 +37,7 @@ def test_a_sweep_takes_every_key(function):
         *((function, ["cosets"]) for function in (oacdist.coset_sizes, Store.coset_sizes)),
         (oacdist.error_rates, ["fer"]),
         (oacdist.error_bounds, ["bounds"]),
+        (oacdist.error_limits, ["limits"]),
         (Store.export, METHODS),
         (Store.remove, METHODS),
     ],
@@ -48,7 +49,8 @@ def test_a_function_takes_every_axis_and_each_option_of_its_methods(function, me
 def test_the_table_has_the_axes_the_options_and_the_methods():
     assert names("axis") == list(AXES)
     assert set(names("option")) == options_of(METHODS)
-    assert set(re.findall(r"\w+", KEYS["methods"].help)) >= set(METHODS)
+    assert set(OPTION_AXES) == {name for name in names("option") if not KEYS[name].picks_a_part}
+    assert set(re.findall(r"\w+", KEYS["scheme"].help)) >= set(SCHEMES)
 
 
 @pytest.mark.parametrize("command", ["run", "plan", "show", "export"])

@@ -10,6 +10,7 @@ from oacdist.api.calls import code_and_rest, lists_keys, takes_code
 from oacdist.api.one_code import assemble
 from oacdist.codes.code import Code, CodeKeys
 from oacdist.execution.runner import compute
+from oacdist.quantities.catalogue import METHODS
 from oacdist.quantities.labels import labelled_array, one_cell
 from oacdist.sweeps.keys import SpectrumOptions, read
 from oacdist.sweeps.sweep import check_options, read_selection, read_spectra
@@ -46,7 +47,8 @@ def hds(
     Returns:
         `psi_<method>` over d, as float64. A flag `<method>_in_range` or `<method>_converged` is 0 where a
         value is in doubt. With exact come the `pairs`, and with soft or hard the `active` patterns, as exact
-        integers of any size. `least_distance` is one number.
+        integers of any size; with a bias, `pairs_by_weight` splits the pairs by the ones of their first word.
+        `least_distance` is one number.
 
     >>> spectrum = hds("1/2", 4, methods="exact")
     >>> spectrum.psi_exact.values.tolist(), spectrum.pairs.values.tolist()
@@ -58,7 +60,7 @@ def hds(
     jobs = wanted.jobs_of(code)
     results = dict(zip(jobs, compute(jobs, client, budget), strict=True))
     parts = [assemble(code, method, wanted, results.__getitem__) for method in wanted.methods]
-    return one_cell(parts, code, wanted.variables, wanted.max_d)
+    return one_cell(parts, code, [METHODS[name] for name in wanted.methods], wanted.max_d)
 
 
 @takes_code

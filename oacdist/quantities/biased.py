@@ -14,7 +14,7 @@ from oacdist.counting.biased.plan import plan_listing
 from oacdist.errors import TooLargeError
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.labels import over_d
-from oacdist.quantities.pairs import Pairs, _macwilliams
+from oacdist.quantities.pairs import Pairs, macwilliams
 from oacdist.quantities.quantity import Quantity, Request, broken
 
 
@@ -57,7 +57,7 @@ class BiasedPairs(Pairs):
                 "a pair at an odd distance has one word of odd weight": (
                     counts[::2, 1::2].sum(axis=0) == counts[1::2, 1::2].sum(axis=0)
                 ).all(),
-                "the spectrum is that of a code (Delsarte's inequalities)": min(_macwilliams(pairs)) >= 0,
+                "the spectrum is that of a code (Delsarte's inequalities)": min(macwilliams(pairs)) >= 0,
                 "psi_exact is the mean over the source": np.array_equal(
                     result["psi_exact"], _psi_exact(code, counts)
                 ),

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from oacdist.codes.axes import Axis, Labels, axes_of, values_of
 from oacdist.codes.code import Code
 from oacdist.codes.families.family import Family
+from oacdist.quantities.methods import Method
 
 
 def distances(count: int, codes: Iterable[Code] = ()) -> xr.Variable:
@@ -52,13 +53,14 @@ def code_coordinates(dim: str, codes: Sequence[Code]) -> dict[str, xr.Variable]:
 
 
 def one_cell(
-    results: Iterable[xr.Dataset], code: Code, names: Iterable[str], max_d: int | None
+    results: Iterable[xr.Dataset], code: Code, methods: Iterable[Method], max_d: int | None
 ) -> xr.Dataset:
-    """Those of the named variables that the results have, up to `max_d`, labelled with their code.
+    """Those variables of the methods that the results have, up to `max_d`, labelled with their code.
 
     It stops where the shortest of them does, since padding would turn exact counts into floats.
     """
     found = {name: result[name] for result in results for name in map(str, result.data_vars)}
+    names = (name for method in methods for name in (*method.gives, *method.details))
     chosen = {name: found[name] for name in names if name in found}
     labels = {name: label.variable for one in chosen.values() for name, label in one.coords.items()}
     if sizes := [one.sizes["d"] for one in chosen.values() if "d" in one.dims]:

@@ -41,6 +41,7 @@ class Method:
     style: Style | None = None
     marks: tuple[Mark, ...] = ()
     columns: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # a variable's heading and format
+    details: tuple[str, ...] = ()  # variables that fit no table, and that only `hds` gives
     values: int = 1  # how many of the first variables are values, to which the marks apply
     error: str | None = None  # the variable that estimates its value's absolute error
     interval: tuple[str, ...] = ()  # the two between which its true value should lie

@@ -24,7 +24,11 @@ _QUICK_SECONDS = 0.1  # so small a saving is not worth the seconds that compilin
 
 class Pairs(Quantity):
     name = "pairs"
-    methods = (Method("exact", ("psi_exact", "pairs"), Style("exact", "black", ".", "-")),)
+    methods = (
+        Method(
+            "exact", ("psi_exact", "pairs"), Style("exact", "black", ".", "-"), details=("pairs_by_weight",)
+        ),
+    )
 
     def algorithm(self, request: Request) -> Algorithm:
         general = plan_pairs(request.code)
@@ -58,7 +62,7 @@ class Pairs(Quantity):
                     0 <= c <= words * math.comb(code.n, d) for d, c in enumerate(pairs)
                 ),
                 "the pairs are at least those of equal cosets": sum(pairs) * code.cosets >= words**2,
-                "the spectrum is that of a code (Delsarte's inequalities)": min(_macwilliams(pairs)) >= 0,
+                "the spectrum is that of a code (Delsarte's inequalities)": min(macwilliams(pairs)) >= 0,
                 "psi_exact is pairs / 2^n": np.array_equal(result["psi_exact"], _psi_exact(code, pairs)),
             }
         )
@@ -72,7 +76,7 @@ def _psi_exact(code: Code, pairs: Iterable[int]) -> NDArray[np.float64]:
     return np.array([count / 2**code.n for count in pairs])
 
 
-def _macwilliams(pairs: list[int]) -> list[int]:
+def macwilliams(pairs: list[int]) -> list[int]:
     """The sum of pairs[d] (1 - z)^d (1 + z)^(n-d), whose coefficients are sums of squares."""
     n = len(pairs) - 1
     terms = (count * fmpz_poly([1, -1]) ** d * fmpz_poly([1, 1]) ** (n - d) for d, count in enumerate(pairs))

@@ -207,7 +207,7 @@ def read_cell(store: JobStore, code: Code, selection: Selection, every_method: b
         )
         jobs = held
     results = [*(job.served(store.read(job, inventory)) for job in jobs), *(one.values for one in estimates)]
-    return one_cell(results, code, selection.variables, selection.max_d)
+    return one_cell(results, code, [METHODS[name] for name in selection.methods], selection.max_d)
 
 
 def _is_estimate(method: str) -> bool:

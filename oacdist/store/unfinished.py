@@ -1,7 +1,6 @@
 """What an interrupted simulation has counted so far, from its checkpoint."""
 
 from collections.abc import Callable, Iterator
-from itertools import count
 
 import xarray as xr
 
@@ -19,7 +18,7 @@ def unfinished_results(
         job = record.job
         if job and job.simulated and job.simulated.unfinished_mark and is_wanted(job):
             checkpoint = load_checkpoint(files, job, record.layout)
-            if checkpoint and (chunks := next(one for one in count() if one not in checkpoint.done)):
+            if checkpoint and (chunks := checkpoint.done.first_missing()):
                 yield (
                     job,
                     job.simulated.so_far(job.request, job.algorithm(), chunks, checkpoint.tally),

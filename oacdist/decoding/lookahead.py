@@ -73,11 +73,11 @@ def _join(mass: Singles, moved: Singles, part: float, chance: float, table: Entr
         after_zero = mass[j] + FLOOR
         after_one = (far * moved[j] + near * moved[j + 1]) + FLOOR
         joined[j] = zero * after_zero + one * after_one
-        table[j] = _penalty(after_zero) | _penalty(after_one) << 16
+        table[j] = penalty(after_zero) | penalty(after_one) << 16
 
 
 @kernel
-def _penalty(mass: np.float32) -> int:
+def penalty(mass: np.float32) -> int:
     """A constant less log2(mass), to within 0.09 bit: the exponent and the top of the mantissa."""
     return int(np.float32(mass).view(np.uint32) >> 23 - PENALTY_BITS ^ (256 << PENALTY_BITS) - 1)
 

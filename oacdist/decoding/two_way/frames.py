@@ -15,6 +15,7 @@ from oacdist.decoding.two_way.start import start_frame
 from oacdist.decoding.two_way.steps import BACKWARD, FORWARD
 from oacdist.decoding.two_way.workspace import FEWEST_PATHS, NO_KEY, PER_BIT, Workspace
 from oacdist.decoding.widening import chances
+from oacdist.kernels.borrowing import borrowed
 from oacdist.kernels.compiling import kernel
 
 _DEEPER = 4.0  # bits by which a search lowers the least worth that is kept: about five times the paths
@@ -23,8 +24,9 @@ _LEAST_SHARE = 0.25  # of the missing likelihood, in blocks that are not full, t
 
 
 @kernel
-def decode(work: Workspace, indices: Bits, llr: Floats, effort: int, words: Bits, risks: Floats) -> None:
+def decode(held: Workspace, indices: Bits, llr: Floats, effort: int, words: Bits, risks: Floats) -> None:
     """Work through the frames, but return after the search that uses up `effort`. The next call goes on."""
+    work = borrowed(held)
     frame, blocks = work.frame[0], len(work.joins) - 1
     fewest = min(FEWEST_PATHS, work.paths) if work.max_risk else work.paths
     frame.effort = 0

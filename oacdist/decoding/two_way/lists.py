@@ -1,10 +1,10 @@
 """One step of a list search, sixteen paths at a time. A list is a run of places in `states` and `costs`."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from oacdist.decoding.lookahead import Entries
 from oacdist.decoding.two_way.steps import Records
-from oacdist.decoding.two_way.workspace import KEY_BITS, NO_KEY, PER_BIT
+from oacdist.decoding.two_way.workspace import FEWEST_PATHS, KEY_BITS, NO_KEY, PER_BIT
 from oacdist.kernels.compiling import kernel
 from oacdist.kernels.simd import popcount
 from oacdist.kernels.wide import (
@@ -24,33 +24,47 @@ from oacdist.kernels.wide import (
 )
 
 
+class Move(NamedTuple):
+    """One step of one list. The first seven fields copy the step's, so that they stay in registers."""
+
+    up: int
+    down: int
+    end: int
+    add_zero: int
+    add_one: int
+    cost_zero: int
+    cost_one: int
+    kept_bits: int  # of a cost: a block starts with no symbols in it
+    coarse: int  # a cost shifted by this is in the units of a key
+    table: int  # where this step's lookahead starts
+    unseen: int  # the lowest bits of a state that the lookahead does not see
+    old: int  # where the list starts
+    count: int
+    new: int  # and where its children go
+    reference: int  # the key of a mass of 1, among the dropped children
+
+
 @kernel
-def rank(
-    states: Records,
-    costs: Entries,
-    old: int,
-    count: int,
-    step: Any,
-    kept_bits: int,
-    coarse: int,
-    tables: Entries,
-    table: int,
-    unseen: int,
-    keys: Entries,
-    limit: int,
-) -> int:
-    """Give the children keys, those by a 0 and by a 1 in turns of sixteen. Count those below `limit`."""
-    up, down, end = step.up, step.down, step.end
-    add_zero, add_one, zero, one = step.add[0], step.add[1], step.cost[0], step.cost[1]
+def advance(
+    states: Records, costs: Entries, tables: Entries, move: Move, limit: int, dropped: Any
+) -> tuple[int, Any]:
+    """List the children with keys below `limit`, and count them. The others' masses go into `dropped`."""
+    end = move.new
+    for first in range(0, move.count, WIDTH):
+        state, cost = _parents(states, costs, move, first)
+        zeros, ones = _keys(tables, move, first, state, cost)
+        end = _append(states, costs, move, end, state, cost, zeros < limit, ones < limit)
+        dropped = dropped + (_mass(zeros, limit, move.reference) + _mass(ones, limit, move.reference))
+    return end - move.new, dropped
+
+
+@kernel
+def rank(states: Records, costs: Entries, tables: Entries, move: Move, limit: int, keys: Entries) -> int:
+    """The first half of `advance`, for when the children may not fit: write their keys, and count."""
     found = 0
-    for first in range(0, count, WIDTH):
-        state, cost = load(states, old + first) << up, load(costs, old + first) & kept_bits
-        penalties = look_up(tables, table, as_integers(state >> unseen))
-        real = lane_numbers() < count - first
-        has_zero = real & (rotate_right(state + add_zero, down) < end)
-        has_one = real & (rotate_right(state + add_one, down) < end)
-        zeros = where(has_zero, (cost + zero >> coarse) + (penalties & 0xFFFF), NO_KEY)
-        ones = where(has_one, (cost + one >> coarse) + (penalties >> 16), NO_KEY)
+    for first in range(0, move.count, WIDTH):
+        state, cost = _parents(states, costs, move, first)
+        zeros, ones = _keys(tables, move, first, state, cost)
         store(keys, 2 * first, zeros)
         store(keys, 2 * first + WIDTH, ones)
         found += popcount(mask_of(zeros < limit)) + popcount(mask_of(ones < limit))
@@ -58,9 +72,24 @@ def rank(
 
 
 @kernel
+def keep(
+    states: Records, costs: Entries, keys: Entries, move: Move, limit: int, dropped: Any
+) -> tuple[int, Any]:
+    """The second half of `advance`."""
+    end = move.new
+    for first in range(0, move.count, WIDTH):
+        state, cost = _parents(states, costs, move, first)
+        zeros, ones = load(keys, 2 * first), load(keys, 2 * first + WIDTH)
+        end = _append(states, costs, move, end, state, cost, zeros < limit, ones < limit)
+        dropped = dropped + (_mass(zeros, limit, move.reference) + _mass(ones, limit, move.reference))
+    return end - move.new, dropped
+
+
+@kernel
 def tighten(keys: Entries, count: int, size: int, high: int, guess: int) -> int:
-    """A limit below `high` that leaves from 7/8 of `size` to all of it. Ties that do not fit are raised."""
-    low, kept, stride = 0, 0, PER_BIT // 4
+    """A limit below `high` that leaves `size` children or a few less. Ties that do not fit are raised."""
+    enough = size - size // (4 if size <= FEWEST_PATHS else 8)
+    low, kept, stride = 0, 0, PER_BIT // (2 if size <= FEWEST_PATHS else 4)
     while high - low > 1:
         if not low < guess < high:
             guess = (low + high) // 2
@@ -68,7 +97,7 @@ def tighten(keys: Entries, count: int, size: int, high: int, guess: int) -> int:
         for first in range(0, 2 * count, 2 * WIDTH):
             found += popcount(mask_of(load(keys, first) < guess))
             found += popcount(mask_of(load(keys, first + WIDTH) < guess))
-        if size - size // 8 <= found <= size:
+        if enough <= found <= size:
             return guess
         if found < size:
             low, kept, guess = guess, found, guess + stride
@@ -85,52 +114,47 @@ def tighten(keys: Entries, count: int, size: int, high: int, guess: int) -> int:
 
 
 @kernel
-def keep(
-    states: Records,
-    costs: Entries,
-    old: int,
-    count: int,
-    step: Any,
-    kept_bits: int,
-    keys: Entries,
-    limit: int,
-    new: int,
-    reference: int,
-    dropped: Any,
-) -> tuple[int, Any]:
-    """List the children with keys below `limit`, and count them.
-
-    The masses of the others are added to the lanes of `dropped`, in which the key `reference` counts 1.
-    """
-    up, down = step.up, step.down
-    add_zero, add_one, zero, one = step.add[0], step.add[1], step.cost[0], step.cost[1]
-    kept = new
-    for first in range(0, count, WIDTH):
-        state, cost = load(states, old + first) << up, load(costs, old + first) & kept_bits
-        zeros, ones = load(keys, 2 * first), load(keys, 2 * first + WIDTH)
-        store_chosen(states, kept, rotate_right(state + add_zero, down), zeros < limit)
-        store_chosen(costs, kept, cost + zero, zeros < limit)
-        kept += popcount(mask_of(zeros < limit))
-        store_chosen(states, kept, rotate_right(state + add_one, down), ones < limit)
-        store_chosen(costs, kept, cost + one, ones < limit)
-        kept += popcount(mask_of(ones < limit))
-        dropped = dropped + (_dropped(zeros, limit, reference) + _dropped(ones, limit, reference))
-    return kept - new, dropped
-
-
-@kernel
-def _dropped(keys: Any, limit: int, reference: int) -> Any:
-    """A key is written into a float's exponent and the top of its mantissa, which undoes a penalty."""
-    exponent = every(reference + 127 * PER_BIT) - keys
-    exponent = where(exponent < 220 * PER_BIT, exponent, 220 * PER_BIT)
-    counts = (every(limit - 1) < keys) & (keys < reference + 126 * PER_BIT)
-    return where(counts, as_floats(exponent << 23 - KEY_BITS), 0)
-
-
-@kernel
 def least_key(keys: Entries, count: int) -> int:
     best = every(NO_KEY)
     for first in range(0, -(-count // WIDTH) * 2 * WIDTH, WIDTH):
         key = load(keys, first)
         best = where(key < best, key, best)
     return int(least(best))
+
+
+@kernel
+def _parents(states: Records, costs: Entries, move: Move, first: int) -> tuple[Any, Any]:
+    return load(states, move.old + first) << move.up, load(costs, move.old + first) & move.kept_bits
+
+
+@kernel
+def _keys(tables: Entries, move: Move, first: int, state: Any, cost: Any) -> tuple[Any, Any]:
+    """Of the children by a 0, and of those by a 1."""
+    penalties = look_up(tables, move.table, as_integers(state >> move.unseen))
+    is_path = lane_numbers() < move.count - first
+    has_zero = is_path & (rotate_right(state + move.add_zero, move.down) < move.end)
+    has_one = is_path & (rotate_right(state + move.add_one, move.down) < move.end)
+    zeros = (cost + move.cost_zero >> move.coarse) + (penalties & 0xFFFF)
+    ones = (cost + move.cost_one >> move.coarse) + (penalties >> 16)
+    return where(has_zero, zeros, NO_KEY), where(has_one, ones, NO_KEY)
+
+
+@kernel
+def _append(
+    states: Records, costs: Entries, move: Move, end: int, state: Any, cost: Any, zeros: Any, ones: Any
+) -> int:
+    store_chosen(states, end, rotate_right(state + move.add_zero, move.down), zeros)
+    store_chosen(costs, end, cost + move.cost_zero, zeros)
+    end += popcount(mask_of(zeros))
+    store_chosen(states, end, rotate_right(state + move.add_one, move.down), ones)
+    store_chosen(costs, end, cost + move.cost_one, ones)
+    return int(end + popcount(mask_of(ones)))
+
+
+@kernel
+def _mass(keys: Any, limit: int, reference: int) -> Any:
+    """Of the children from `limit` on. A key is written into a float's top bits, which undoes a penalty."""
+    exponent = every(reference + 127 * PER_BIT) - keys
+    exponent = where(exponent < 220 * PER_BIT, exponent, 220 * PER_BIT)
+    counts = (every(limit - 1) < keys) & (keys < reference + 126 * PER_BIT)
+    return where(counts, as_floats(exponent << 23 - KEY_BITS), 0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from oacdist.decoding.logarithms import NOTHING, log2, log_add
 from oacdist.decoding.lookahead import Entries
-from oacdist.decoding.two_way.lists import keep, least_key, rank, tighten
+from oacdist.decoding.two_way.lists import Move, advance, keep, least_key, rank, tighten
 from oacdist.decoding.two_way.steps import FORWARD, Records
 from oacdist.decoding.two_way.workspace import (
     BLOCK,
@@ -90,26 +90,41 @@ def _search_block(
 ) -> int:
     """Keep the children with keys below `wanted`, or the best `block.size` of them if that is fewer.
 
-    `scratch` is the second place for a list, after 0. A cost shifted by `coarse` is in the units of a key,
-    and the lookahead does not see the `unseen` lowest bits of a state. `guess` is the last limit that a
-    list's size has set, and is returned up to date.
+    Lists within the block start at 0 and at `scratch` in turns. `guess` is the last limit that a list's size
+    has set, and is returned up to date.
     """
     block.loosest, block.tightest, block.most, block.is_full = -NO_KEY, NO_KEY, 1, False
     old, count, dropped = block.start, block.count, every(np.float32(0))
     for place in range(block.step, after.step):
-        step = steps[place]
-        kept_bits = -1 << BLOCK if place == block.step else -1  # a block starts with no symbols
-        limit, table = min(max(wanted - step.offset, 0), NO_KEY), place * CELLS
-        found = rank(states, costs, old, count, step, kept_bits, coarse, tables, table, unseen, keys, limit)
-        if found > block.size:
-            limit = tighten(keys, count, block.size, limit, guess - step.offset)
-            guess, block.is_full = limit + step.offset, True
-        new, reference = scratch * (place & 1), block.leader - step.offset
-        if place == after.step - 1:
-            new, after.leader = after.start, least_key(keys, count) + step.offset
-        count, dropped = keep(
-            states, costs, old, count, step, kept_bits, keys, limit, new, reference, dropped
+        step, is_last = steps[place], place == after.step - 1
+        new = after.start if is_last else scratch * (place & 1)
+        move = Move(
+            step.up,
+            step.down,
+            step.end,
+            step.add[0],
+            step.add[1],
+            step.cost[0],
+            step.cost[1],
+            -1 << BLOCK if place == block.step else -1,
+            coarse,
+            place * CELLS,
+            unseen,
+            old,
+            count,
+            new,
+            block.leader - step.offset,
         )
+        limit = min(max(wanted - step.offset, 0), NO_KEY)
+        if 2 * count <= block.size and not is_last:
+            count, dropped = advance(states, costs, tables, move, limit, dropped)
+        else:
+            if rank(states, costs, tables, move, limit, keys) > block.size:
+                limit = tighten(keys, count, block.size, limit, guess - step.offset)
+                guess, block.is_full = limit + step.offset, True
+            if is_last:
+                after.leader = least_key(keys, count) + step.offset
+            count, dropped = keep(states, costs, keys, move, limit, dropped)
         old, block.most = new, max(block.most, count)
         block.loosest = max(block.loosest, limit + step.offset)
         block.tightest = min(block.tightest, limit + step.offset)

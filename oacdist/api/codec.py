@@ -38,7 +38,7 @@ class Codec:
         code: A code of any family.
         paths: The most beginnings that are kept: 1024, or 65536 with a register. A search takes time in
             proportion to n times its paths, and up to `memory` bytes.
-        max_risk: Start with 16 paths, and search again with four times as many while the chance that the true
+        max_risk: Start with a short list, and search again with a longer one while the chance that the true
             word was missed is over this. With 0 it takes all `paths` at once. The default is 0.02 with a
             register, and else 0.
 
@@ -104,7 +104,9 @@ class Codec:
     ) -> NDArray[np.uint8]:
         """For each index, the likeliest word of its coset that the search finds, in the shape (..., n).
 
-        Give `side` with the level of its channel; or `llr` alone; or `log_likelihoods` alone.
+        Give `side` with the level of its channel; or `llr` alone; or `log_likelihoods` alone. With a
+        register, a search can end with no word of the coset; you then get a guess, to which `search` gives
+        the risk 1.
 
         Args:
             bits: The indices, as `encode` gives them.

@@ -188,7 +188,8 @@ def _table(values: Any, code: Code) -> NDArray[np.float64]:
 def _level(name: str, value: object) -> object:
     if isinstance(value, str) or (level := read_level(value)) is None:
         raise InputError(
-            f"{name} must be one number, not {shown(value)}; try {CHANNELS[name].example}, "
+            f"{name} must be one number {CHANNELS[name].levels}, not {shown(value)}; "
+            f"try {CHANNELS[name].example}, "
             "or llr= for a channel "
             "that differs between symbols"
         )

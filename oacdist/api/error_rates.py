@@ -135,6 +135,10 @@ def error_limits(
         `converse`, under which no code's frame error rate lies; `binning`, the rate of a code whose indices
         are random; and `normal`, the normal approximation of the best rate. The first two are for `crossover`
         alone.
+
+    >>> found = error_limits("17/32", 256, crossover=0.07)
+    >>> [f"{found[name].item():.2e}" for name in ("converse", "binning", "normal")]
+    ['5.37e-04', '8.01e-04', '1.18e-03']
     """
     return _curves("limits", r, n, store, client, {"budget": budget, **keys})
 

@@ -63,6 +63,7 @@ def refusal(method: str, code: Code) -> InputError:
     """For a method that does not serve the code's family."""
     others = [name for name in METHODS if serves(name, code)]
     advice = f"try {', '.join(others)}" if others else "no method does yet"
+    reason = QUANTITY_OF[method].why_not.get(type(code.family), code.family.what_differs)
     return InputError(
-        f"the method {method} does not apply to {code.family.name}, such as {code.label}; {advice}"
+        f"the method {method} does not apply to {code.family.name}, such as {code.label}: {reason}; {advice}"
     )

@@ -93,6 +93,7 @@ class ErrorRate(Point, Simulated):
 
     def seconds(self, request: Request, algorithm: Algorithm) -> float:
         """No decoder fails less often than the sphere-packing bound, so a point stops at least so soon."""
+        cast(Simulation, algorithm).scheme.require_extra()
         channel = channel_of(request)
         if not isinstance(channel, BinarySymmetric) or channel.source != Uniform():
             return algorithm.seconds

@@ -1,12 +1,14 @@
 """Limits on the error rate of any code with so many bits."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import xarray as xr
 
 from oacdist.codes.code import Code
+from oacdist.codes.families.biased import Biased
 from oacdist.codes.families.binary import Binary
+from oacdist.codes.families.family import Family
 from oacdist.codes.families.letters import Letters
 from oacdist.codes.families.register import Register
 from oacdist.kernels.algorithm import Algorithm, Tally
@@ -39,6 +41,7 @@ class Limits(Point):
         ),
     )
     families = (Binary, Register, Letters)
+    why_not: ClassVar[Mapping[type[Family], str]] = {Biased: "none of them bounds a code of variable length"}
     max_n = MAX_N
 
     def request(self, code: Code, options: Mapping[str, Any]) -> Request:

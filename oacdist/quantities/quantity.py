@@ -42,6 +42,7 @@ class Quantity(ABC):
     name: str
     methods: tuple[Method, ...]
     families: tuple[type[Family], ...] = (Binary,)  # a code of any other is refused
+    why_not: ClassVar[Mapping[type[Family], str]] = {}  # where a family's `what_differs` is not the reason
     max_n: int = MAX_SPECTRUM_N
     title = "psi(d; n)"  # of its tables
     dims: tuple[str, ...] = ("d",)  # of a result; () for one number

@@ -45,7 +45,8 @@ def failed_frames(scheme: Scheme, seed: int, start: int, stop: int) -> Integers:
     """A row for each of frames start..stop - 1 that is decoded wrongly, in ascending order.
 
     The columns are the frame's number, its wrong symbols, and 1 for a search error, else 0. After a search
-    error the true word is likelier than the decoded one, so a wider search would have done better.
+    error a wider search would have done better: the true word is likelier than the decoded one, or that is
+    only a guess, with another index.
     """
     rows, batch = [np.empty((0, 3), dtype=np.int64)], scheme.batch
     for first in range(start, stop, batch):
@@ -53,7 +54,8 @@ def failed_frames(scheme: Scheme, seed: int, start: int, stop: int) -> Integers:
         found = scheme.decode(scheme.encode(words), scheme.channel.likelihoods(side))
         if len(failed := np.flatnonzero((found != words).any(axis=1))):
             found, words, side = found[failed], words[failed], side[failed]
-            missed = scheme.channel.is_likelier(words, found, side)
+            has_other_index = (scheme.encode(found).bits != scheme.encode(words).bits).any(axis=1)
+            missed = has_other_index | scheme.channel.is_likelier(words, found, side)
             rows.append(np.column_stack([first + failed, (found != words).sum(axis=1), missed]))
     return np.concatenate(rows, dtype=np.int64)
 

@@ -1,6 +1,7 @@
 """A store's results as labelled arrays: for a selection, and for each group of a cube."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from oacdist.codes.axes import ALL, AXES, OPTIONAL_AXES, axes_of
@@ -19,6 +20,7 @@ from oacdist.store.selection import Selection, joint_choices
 
 def grid_of(inventory: Inventory, selections: Sequence[Selection]) -> Grid:
     """Values that the selections name are there, even if nothing is computed for them."""
+    selections = [_widened(one, inventory) for one in selections]
     wanted = joint_choices(selections)
     items = on_one_channel([item for one in selections for item in _items(inventory, one)], wanted)
     options = {name for one in selections for method in one.methods for name in OPTIONS_OF[method]}
@@ -41,6 +43,18 @@ def grid_of(inventory: Inventory, selections: Sequence[Selection]) -> Grid:
             )
         dimensions.add(name)
     return Grid(items, wanted, dimensions)
+
+
+def _widened(selection: Selection, inventory: Inventory) -> Selection:
+    """Where no scheme is named and only rivals are held, they are meant, and each has its label."""
+    for name, axis in OPTION_AXES.items():
+        is_read = any(name in OPTIONS_OF[method] for method in selection.methods)
+        if axis.plain and is_read and name not in selection.options and not selection.is_sweep:
+            held = {job.request.get(name) for job in inventory.current() if job in selection} - {None}
+            if held and axis.plain not in held:
+                options = {**selection.options, name: ALL}
+                selection = replace(selection, options=options, dimensions=selection.dimensions | {name})
+    return selection
 
 
 def on_one_channel(items: Sequence[Item], preferred: Collection[str] = ()) -> list[Item]:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import oacdist
-from oacdist import Code, Codec, InputError, Store, TooLargeError
+from oacdist import Code, Codec, InputError, OacdistWarning, Store, TooLargeError
 from oacdist.codes.families.family import Family
 from oacdist.quantities.catalogue import METHODS
 from oacdist.quantities.job import Job
@@ -129,3 +129,21 @@ def test_keywords_that_do_not_go_together(keys, cause):
 def test_the_plain_value_of_each_axis_is_the_released_code():
     code = Code("1/2", 8, register=0, bias="1/2", alphabet=2)
     assert code == Code("1/2", 8) and code.definition == {"rate": "1/2", "n": 8}
+
+
+def test_a_rival_is_computed_once_and_lies_beside_each_code(folder):
+    keys = {
+        "r": ["1/2", "0.49"],
+        "n": 32,
+        "tail": [0, 4],
+        "register": [0, 8],
+        "crossover": 0.1,
+        "store": folder,
+    }
+    with pytest.warns(OacdistWarning, match="leaves out 2 cells"):
+        swept = oacdist.sweep(**keys, methods="fer,limits", scheme="polar", max_errors=3)
+    assert len(Store(folder).status().jobs) == 2
+    assert swept.fer.size == 8 and swept.fer.notnull().all() and swept.converse.notnull().all()
+    assert Store(folder).dataset(methods="fer").scheme.values.tolist() == ["polar"]
+    oacdist.error_rates("1/2", 32, crossover=0.1, max_errors=4, store=folder)
+    assert Store(folder).dataset(methods="fer").frame_errors.values.tolist() == [[[4]]]

@@ -105,5 +105,5 @@ def test_without_the_extra_a_run_is_refused_and_stored_points_are_served(with_ld
     stored = oacdist.error_rates("1/2", 16, crossover=0.1, **point)
     monkeypatch.setitem(sys.modules, "ldpc", None)
     assert Store(folder).dataset(methods="fer", scheme="ldpc").fer.item() == stored.fer.item()
-    with pytest.raises(oacdist.OacdistError, match=r'pip install "\.\[ldpc\]"'):
+    with pytest.raises(InputError, match=r'pip install "\.\[ldpc\]"'):
         oacdist.error_rates("1/2", 16, crossover=0.2, **point)

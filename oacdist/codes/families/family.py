@@ -24,6 +24,7 @@ class Family(ABC):
     runs: tuple[Run, ...]  # (count, rate) of each run of symbols, heaviest first; empty if all have one rate
 
     name: ClassVar[str]  # in the plural, for messages: "codes with a register"
+    what_differs: ClassVar[str] = "no algorithm knows them"  # why a method for the paper's codes is refused
     distance_name: ClassVar[str] = "Hamming distance"
 
     @property

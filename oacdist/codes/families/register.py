@@ -39,6 +39,7 @@ class Register(Family):
     register: int
 
     name = "codes with a register"
+    what_differs = "it is made for indices that are rounded, and theirs are exact sums of whole weights"
 
     @classmethod
     def fit(cls, rate: Rate, n: int, register: int) -> "Register":

@@ -21,12 +21,13 @@ class BinarySymmetric(Channel):
 
     name = "crossover"
     long_name = "crossover probability"
+    levels = "from 0 to 1/2"
     example = "0.05"
 
     @classmethod
     def check(cls, level: Fraction) -> None:
         if not 0 <= level <= Fraction(1, 2):
-            raise InputError(f"a crossover is a probability from 0 to 1/2, not {float(level):g}; try 0.05")
+            raise InputError(f"a crossover is a probability {cls.levels}, not {float(level):g}; try 0.05")
 
     def transmit(self, words: Words, draws: Draws) -> Side:
         """The lowest bit of a draw is left out, since it may have been the symbol itself."""

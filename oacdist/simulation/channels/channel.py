@@ -32,6 +32,7 @@ class Channel(ABC):
 
     name: ClassVar[str]  # of its key and its dimension
     long_name: ClassVar[str]  # of its level, for an axis
+    levels: ClassVar[str] = "above 0"  # those that there are, for a message
     example: ClassVar[str]  # a usual level
     is_binary: ClassVar[bool] = True  # else it serves the larger alphabets, and only those
     has_letters: ClassVar[bool] = True  # its side information is in the source's alphabet; else real numbers

@@ -39,6 +39,9 @@ class Scheme(ABC):
         """Of each of its `options`."""
         return {}
 
+    def require_extra(self) -> None:  # noqa: B027
+        """Raise InputError if a package that it needs is missing. Reading its stored points needs none."""
+
     @property
     @abstractmethod
     def seconds_per_frame(self) -> float:

@@ -33,6 +33,7 @@ _LEAVE, _PEAK, _ENTER = (
     ordering.LATE,
 )  # at y = l + 1, l and l - 1; at a tie, l is outside the window
 _TERMS = 1 << 19  # summed in machine numbers before they move to Python's
+_GOOD_BITS = 40  # of a pattern's overlap, counted from 1, after those sums
 _SECONDS_PER_QUERY = 6e-9
 
 
@@ -133,7 +134,8 @@ class _Lists:
                 wrapped[:], floats[:] = 0, 0
         active, overlap = active + _unwrap(wrapped, floats[0], terms), overlap + floats[1]
         fixed = np.frompyfunc(int, 1, 1)(np.ldexp(np.where(active > 0, overlap, 0).clip(0), OVERLAP_BITS))
-        return Tally({"active": by_distance(active, self.n), "overlap": by_distance(fixed, self.n)})
+        counts = {"active": by_distance(active, self.n), "overlap": by_distance(fixed, self.n)}
+        return Tally(counts | {"overlap_rounding": counts["active"] << OVERLAP_BITS - _GOOD_BITS})
 
 
 def _unwrap(wrapped: Integers, rough: Floats, terms: int) -> NDArray[np.object_]:

@@ -10,6 +10,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
+from oacdist.codes.rate import minimal_polynomial
 from oacdist.counting.active import plan_active
 from oacdist.counting.walk import plan_walk
 from oacdist.counting.walk.graph import settled
@@ -23,6 +24,8 @@ from oacdist.quantities.quantity import Quantity, Request, broken
 from oacdist.theory.marks import Flags, hard_in_range, soft_in_range
 
 _HIGHEST_SPLIT_RATE = 0.99  # nearer to 1, overlaps are so small that the split's floats would lose digits
+_LONG_NUMBER = 10**4  # only a rate that is written with longer ones can be very near to one with ties
+_WALK_SECONDS = 2.0  # that the digits of its tiny overlaps are worth
 _CHEAP = 0.02  # seconds; below this, weighing another algorithm costs more than it saves
 
 
@@ -71,7 +74,11 @@ class Active(Quantity):
 
     def marks_on_reading(self, request: Request, values: Mapping[str, NDArray[Any]]) -> dict[str, Flags]:
         code, soft, hard = request.code, values["psi_soft"], values["psi_hard"]
-        return {"soft_in_range": soft_in_range(code, soft), "hard_in_range": hard_in_range(code, hard, soft)}
+        is_lost = (soft == 0) & (hard > 0)  # patterns are active, but their overlaps are too small to hold
+        return {
+            "soft_in_range": soft_in_range(code, soft) & ~is_lost,
+            "hard_in_range": hard_in_range(code, hard, soft),
+        }
 
     def cross_checks(self, request: Request, result: xr.Dataset) -> Iterator[tuple[str, int]]:
         return at_opposite_words(request.code, result["active"])
@@ -82,6 +89,8 @@ class Active(Quantity):
 
 def active_algorithm(code: Code, last_d: int) -> Algorithm:
     """The cheaper of the long-code walk and the split. The tally may run past `last_d`."""
+    if _may_nearly_tie(code) and (walk := plan_walk(code, last_d)) and walk.seconds <= _WALK_SECONDS:
+        return walk
     whole = last_d == code.n and not code.rate.is_pisot  # where the walk is seldom the cheaper
     planners: list[Callable[[], Algorithm | None]] = [partial(plan_walk, code, last_d)]
     if all(rate.r <= _HIGHEST_SPLIT_RATE for _, rate in code.runs if code.is_plain or rate.fraction != 1):
@@ -98,6 +107,17 @@ def active_algorithm(code: Code, last_d: int) -> Algorithm:
             "a smaller max_d, a smaller n, or the method transfer"
         )
     return min(found, key=lambda algorithm: algorithm.seconds)
+
+
+def _may_nearly_tie(code: Code) -> bool:
+    numbers = ([r.fraction.denominator] if r.fraction else minimal_polynomial(r) for _, r in code.runs)
+    return any(abs(number) > _LONG_NUMBER for some in numbers for number in some)
+
+
+def soft_rounding(code: Code, tally: Tally) -> NDArray[np.float64]:
+    """How much of `psi_soft` rounding may have lost. A walk loses under one unit for each pattern."""
+    counts = settled(tally).counts
+    return _scaled(code, counts.get("overlap_rounding", counts["active"]), OVERLAP_BITS)
 
 
 def psi_soft(code: Code, tally: Tally) -> NDArray[np.float64]:

@@ -18,7 +18,7 @@ from oacdist.counting.transfer.tallies import levels_of
 from oacdist.counting.walk.graph import settled
 from oacdist.errors import TooLargeError
 from oacdist.kernels.algorithm import Algorithm, Tally
-from oacdist.quantities.active import active_algorithm, psi_soft
+from oacdist.quantities.active import active_algorithm, psi_soft, soft_rounding
 from oacdist.quantities.formulas import out_of_range
 from oacdist.quantities.labels import over_d
 from oacdist.quantities.methods import Mark, Method, Style
@@ -28,6 +28,7 @@ from oacdist.theory.marks import Flags, soft_in_range
 
 EXACT_SECONDS = 4.0  # an exact count is taken if it costs no more than about what the ladder does
 _CONVERGED = 0.01
+_ROUNDING = 1e-6  # an exact count has an error only if rounding may have lost a larger share of it
 
 
 class Spectrum(NamedTuple):
@@ -105,12 +106,15 @@ def transfer_algorithm(code: Code, last_d: int) -> Algorithm:
 def soft_spectrum(code: Code, tally: Tally) -> Spectrum:
     """From the tally of any of those algorithms. It stops where an exact count does, if that is all."""
     levels = levels_of(tally)
-    exact = psi_soft(code, tally) if "overlap" in settled(tally).counts else np.ones(1)
+    exact, lost = np.ones(1), np.zeros(1)
+    if "overlap" in settled(tally).counts:
+        exact, lost = psi_soft(code, tally), soft_rounding(code, tally)
+        lost[lost <= _ROUNDING * exact] = 0
     if not len(levels):
-        return Spectrum(exact, np.zeros_like(exact))
+        return Spectrum(exact, lost)
     error = estimate(code, levels, NODES) if len(levels) > 1 else np.zeros(code.n + 1)
     psi, error = np.minimum(levels[0] * _alpha(code.n), _most(code.n)), error * _alpha(code.n)
-    psi[: len(exact)], error[: len(exact)] = exact, 0
+    psi[: len(exact)], error[: len(exact)] = exact, lost
     return Spectrum(psi, error)
 
 

@@ -43,4 +43,4 @@ def _odd_series(coefficients: list[float], x: Floats) -> Floats:
     for coefficient in reversed(coefficients[:-1]):
         total *= square
         total += coefficient
-    return total * x
+    return np.asarray(total * x)

@@ -85,10 +85,11 @@ def require_ldpc() -> None:
 
 def _decoder(matrix: Any) -> Any:
     require_ldpc()
-    from ldpc import BpDecoder, BpOsdDecoder
+    from ldpc.bp_decoder import BpDecoder
+    from ldpc.bposd_decoder import BpOsdDecoder
 
     checks, n = matrix.shape
-    settings = {
+    settings: dict[str, Any] = {
         "error_rate": float(_CHANCES[-1]),
         "max_iter": ITERATIONS,
         "bp_method": "minimum_sum",

@@ -54,7 +54,7 @@ def grow(degrees: Integers, checks: int, most: int, draws: Integers) -> Integers
                             tail += 1
                         elif distance[reached] > distance[check]:
                             exits[reached] = min(exits[reached], passed)
-            best, best_rank = 0, (0, 0, 0)
+            best, best_rank = 0, (np.int64(0), np.int64(0), np.int64(0))
             for step in range(checks):
                 check = (draws[edge] + step) % checks
                 rank = (np.int64(distance[check]), np.int64(most - used[check]), np.int64(exits[check]))

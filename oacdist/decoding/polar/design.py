@@ -38,7 +38,7 @@ def _gaussian(sigma: float) -> Floats:
     sizes = (np.arange(_GAUSSIAN_OUTPUTS) + 0.5) * ((1 + 8 * sigma) / _GAUSSIAN_OUTPUTS)
     noise = np.append(sizes - 1, sizes + 1) / sigma
     densities = [float(context.exp(context.create_decimal(power))) for power in noise * noise / -2]
-    return np.reshape(densities, (2, -1)) / math.fsum(densities)
+    return np.asarray(np.reshape(densities, (2, -1)) / math.fsum(densities))
 
 
 BINARY_SYMMETRIC = ChannelKind(_binary_symmetric, 1e-6, 0.5)

@@ -53,5 +53,5 @@ def _merged(right: Floats, wrong: Floats) -> Floats:
     right, wrong = right.ravel(), wrong.ravel()
     with np.errstate(all="ignore"):
         bins = np.searchsorted(_EDGES, right / wrong)
-    sums = np.array([np.bincount(bins, right), np.bincount(bins, wrong)])
+    sums = np.array([np.bincount(bins, right), np.bincount(bins, wrong)], np.float64)
     return sums[:, sums[0] > 0]

@@ -11,7 +11,7 @@ negative.
 """
 
 import numpy as np
-from numba import float32, int32, uint32, uint64
+from numpy import float32, int32, uint32, uint64
 from numpy.typing import NDArray
 
 from oacdist.kernels.compiling import kernel
@@ -29,10 +29,16 @@ _WORD = 32  # bits
 
 
 @kernel
-def _excess(size: float) -> float:
+def _excess(size: float32) -> float32:
     """ln(1 + exp(-size)), to within 0.02."""
     rest = max(float32(1) - size * float32(0.18), float32(0))
     return float32(0.6931472) * (rest * rest) * (rest * rest)
+
+
+@kernel
+def _rounded(nats: float32) -> int32:
+    """In the units of a cost."""
+    return int32(nats * float32(_UNITS) + float32(0.5))
 
 
 @kernel
@@ -50,12 +56,22 @@ def _to_second_half(ratios: Ratios, size: int, columns: Table, sums: Table, star
     """The ratios of a node's second half, given each path's sums of the halves, from bit `start` on."""
     paths = len(columns)
     for i in range(size):
-        row, word, shift = (size + i) * paths, (start + i) // _WORD, uint32(31 - (start + i) % _WORD)
+        row, word, shift = (size + i) * paths, (start + i) // _WORD, (start + i) % _WORD
         for path in range(paths):
             place = row + size * paths + columns[uint64(path)]
             a, b = ratios[uint64(place)], ratios[uint64(place + size * paths)]
-            is_one = int32(sums[uint64(word), uint64(path)] << shift) < 0
-            ratios[uint64(row + path)] = b + (-a if is_one else a)
+            bit = int32(sums[uint64(word), uint64(path)] >> shift & 1)
+            ratios[uint64(row + path)] = b + a * float32(int32(1 - 2 * bit))  # a branch would be mispredicted
+
+
+@kernel
+def _charge_for_zeros(ratios: Ratios, size: int, costs: Table) -> None:
+    """Add to each path's cost -ln of the chance that a node of this size is all 0."""
+    paths = len(costs)
+    for row in range(size, 2 * size):
+        for path in range(paths):
+            ratio = ratios[uint64(row * paths + path)]
+            costs[uint64(path)] += _rounded(_excess(abs(ratio)) + max(-ratio, float32(0)))
 
 
 @kernel
@@ -109,6 +125,21 @@ def _close_nodes(sums: Table, stop: int, size: int) -> None:
 
 
 @kernel
+def _write_likeliest(llr: NDArray[np.float64], words: Table, found: Bits) -> None:
+    """The costs are rounded, so the channel's own ratios choose among the last paths."""
+    against = np.zeros(words.shape[1])
+    for i in range(len(llr)):
+        for path in range(len(against)):
+            against[uint64(path)] += llr[i] * (words[i // _WORD, uint64(path)] >> i % _WORD & 1)
+    best = 0
+    for path in range(len(against)):
+        if against[path] < against[best]:
+            best = path
+    for i in range(len(llr)):
+        found[i] = words[i // _WORD, best] >> i % _WORD & 1
+
+
+@kernel
 def search(llr: NDArray[np.float64], nodes: Table, ratios: Ratios, paths: int, found: Bits) -> None:
     """Fill each row of `found` with the likeliest word that a list of `paths` ends with.
 
@@ -120,6 +151,7 @@ def search(llr: NDArray[np.float64], nodes: Table, ratios: Ratios, paths: int, f
     while 1 << depth < n:
         depth += 1
     # A column is all that a path owns: where its ratios are for each size of node, its CRC, and its bits.
+    # The bits are packed in `sums`. The transform is undone in them node by node, so they end as the word.
     state = np.empty((depth + 2 + (n + _WORD - 1) // _WORD, paths), np.int32)
     crcs, sums = state[depth + 1], state[depth + 2 :]
     costs, other_costs, bits = np.empty(paths, np.int32), np.empty(paths, np.int32), np.empty(paths, np.int32)
@@ -138,6 +170,7 @@ def search(llr: NDArray[np.float64], nodes: Table, ratios: Ratios, paths: int, f
 
         for node in range(len(nodes)):
             start, own_level, kind, term = nodes[node, 0], nodes[node, 1], nodes[node, 2], nodes[node, 3]
+            # Go up to the largest node that starts here, and then down through first halves.
             level, size = own_level, 1 << own_level
             while level < depth and not start >> level & 1:
                 level += 1
@@ -150,17 +183,13 @@ def search(llr: NDArray[np.float64], nodes: Table, ratios: Ratios, paths: int, f
                 _to_first_half(ratios, paths << level)
 
             if kind == FROZEN:
-                for row in range(size, 2 * size):
-                    for path in range(paths):
-                        ratio = ratios[uint64(row * paths + path)]
-                        cost = _excess(abs(ratio)) + max(-ratio, float32(0))
-                        costs[uint64(path)] += int32(cost * float32(_UNITS) + float32(0.5))
+                _charge_for_zeros(ratios, size, costs)
             else:
                 for path in range(paths):
                     ratio = ratios[uint64(paths + path)]
-                    cost = costs[uint64(path)] + int32(_excess(abs(ratio)) * float32(_UNITS) + float32(0.5))
+                    cost = costs[uint64(path)] + _rounded(_excess(abs(ratio)))
                     costs[uint64(path)], bits[uint64(path)] = cost, ratio < 0
-                    other_costs[uint64(path)] = cost + int32(abs(ratio) * float32(_UNITS) + float32(0.5))
+                    other_costs[uint64(path)] = cost + _rounded(abs(ratio))
                 if kind == CHECKED:
                     for path in range(paths):
                         if bits[uint64(path)] != (crcs[uint64(path)] & term != 0):
@@ -176,17 +205,4 @@ def search(llr: NDArray[np.float64], nodes: Table, ratios: Ratios, paths: int, f
                     crcs[uint64(path)] ^= -bits[uint64(path)] & term
                     sums[uint64(start // _WORD), uint64(path)] |= bits[uint64(path)] << start % _WORD
             _close_nodes(sums, start + size, size)
-
-        # The costs are rounded, so the channel's own ratios choose the word.
-        against = np.zeros(paths)
-        for i in range(n):
-            for path in range(paths):
-                against[uint64(path)] += (
-                    llr[frame, i] if sums[i // _WORD, uint64(path)] >> i % _WORD & 1 else 0.0
-                )
-        best = 0
-        for path in range(paths):
-            if against[path] < against[best]:
-                best = path
-        for i in range(n):
-            found[frame, i] = sums[i // _WORD, best] >> i % _WORD & 1
+        _write_likeliest(llr[frame], sums, found[frame])

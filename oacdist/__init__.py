@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from oacdist.api.ccs import ccs, ccs_constants
     from oacdist.api.clusters import cluster
     from oacdist.api.codec import Codec
+    from oacdist.api.compare import compare
     from oacdist.api.convergence import closed_forms, divergence, psi3
     from oacdist.api.counts import coset_sizes, hds, shift_histogram
     from oacdist.api.densities import shift_density
@@ -48,6 +49,7 @@ _MODULES = {
     "api.ccs": ["ccs", "ccs_constants"],
     "api.clusters": ["cluster"],
     "api.codec": ["Codec"],
+    "api.compare": ["compare"],
     "api.convergence": ["closed_forms", "divergence", "psi3"],
     "api.counts": ["coset_sizes", "hds", "shift_histogram"],
     "api.densities": ["shift_density"],
@@ -62,8 +64,8 @@ __all__ = [
     "Code", "Codec", "CrossoversLike", "InputError", "MethodsLike", "NumberLike", "NumbersLike",
     "OacdistError", "OacdistWarning", "PathLike", "ProfilesLike", "Rate", "RateLike", "RatesLike", "Store",
     "TooLargeError", "WholeLike", "WholesLike", "__version__", "ccs", "ccs_constants", "closed_forms",
-    "cluster", "coset_sizes", "divergence", "error_bounds", "error_limits", "error_rates", "hds", "plan",
-    "psi3", "shift_density", "shift_histogram", "sweep",
+    "cluster", "compare", "coset_sizes", "divergence", "error_bounds", "error_limits", "error_rates", "hds",
+    "plan", "psi3", "shift_density", "shift_histogram", "sweep",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:  # or a type checker would take any misspelt name

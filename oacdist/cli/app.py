@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from oacdist.cli.cancel import cancel
+from oacdist.cli.compare import compare
 from oacdist.cli.examples import examples
 from oacdist.cli.export import export
 from oacdist.cli.gc import gc
@@ -54,5 +55,5 @@ def oacdist(
 
 
 app.callback(help=_help(oacdist))(oacdist)
-for _command in (run, plan, show, status, cancel, plot, export, verify, merge, remove, gc, examples):
+for _command in (run, plan, show, compare, status, cancel, plot, export, verify, merge, remove, gc, examples):
     app.command(help=_help(_command))(_command)

@@ -18,7 +18,7 @@ from oacdist.sweeps.sweep_file import read_sweep_file
 _LIMITS = {name for kind in QUANTITIES.values() for name in kind.limits}
 
 
-class Choice(NamedTuple):
+class Chosen(NamedTuple):
     store: JobStore
     selections: list[Selection]
     flags: Selection  # what the flags alone name
@@ -26,7 +26,7 @@ class Choice(NamedTuple):
 
 def read_choice(
     where: str | None, keys: Mapping[str, Any], methods: Sequence[str], as_of: str | None = None
-) -> Choice:
+) -> Chosen:
     """`keys` has the flags, --store among them. `methods` are meant if the flags name none."""
     given, moment = dict(keys), None if as_of is None else read_time(as_of)
     location = given.pop("store", None)
@@ -35,13 +35,13 @@ def read_choice(
     named = {"r": with_known_rates(given.get("r"), store.rates), "methods": given.get("methods") or methods}
     flags = read_selection(**given | named)
     if not sweep:
-        return Choice(store, [flags], flags)
+        return Chosen(store, [flags], flags)
     if not (grids := [narrowed for grid in sweep.grids if (narrowed := _narrowed(grid, flags))]):
         raise InputError(
             f"{where} has none of that among its codes, methods and options; try fewer flags, "
             f"or its store, {sweep.store}"
         )
-    return Choice(store, grids, flags)
+    return Chosen(store, grids, flags)
 
 
 def _narrowed(grid: Selection, flags: Selection) -> Selection | None:

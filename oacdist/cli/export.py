@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from oacdist.cli.options import Distances, StoreArgument, with_flags
+from oacdist.cli.options import AsOf, Digits, Distances, Force, Without, with_flags
 from oacdist.cli.output import print_note, printable
 from oacdist.errors import InputError
 from oacdist.sweeps.keys import names
@@ -24,46 +24,63 @@ Format = Annotated[
         help="zarr, netcdf, csv, json, latex, journal or mat, whatever the suffix.",
     ),
 ]
-Digits = Annotated[
-    str | None,
-    Option("--digits", metavar="COUNT", help="Significant digits of a journal's table (default: 4)."),
+StoreOrFile = Annotated[
+    str, Argument(metavar="STORE", help="A folder or s3://bucket/path; or a sweep file, for its results.")
 ]
 
 
-@with_flags(*names("axis", "methods", "option"))
+@with_flags(*names("axis", "methods", "option", "view"), "store")
 def export(
-    store: StoreArgument,
+    where: StoreOrFile,
     path: File,
     *,
     d: Distances = None,
     format: Format = None,
     digits: Digits = None,
-    force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
+    without: Without = None,
+    as_of: AsOf = None,
+    force: Force = False,
     **keys: Any,
 ) -> None:
     """Write results to a file of their own, with every digit of every count.
 
-    With no selection, it writes all the spectra. The format journal is a LaTeX table fit to print.
+    With no --methods it writes the spectra, or the error rates if there is no spectrum. The
+    format journal is a LaTeX table fit to print.
 
     Examples:
       oacdist export results spectra.mat
       oacdist export results table.tex -r 1/2 -n 20 --format journal --digits 3
       oacdist export results - --format csv --methods fer,bounds
+      oacdist export sweep.toml rates.tex --format journal --without union
       oacdist export results histograms.nc --methods histogram
     """
     from tempfile import TemporaryDirectory
 
-    from oacdist.api.store import Store
+    from oacdist.cli.choice import read_choice
+    from oacdist.export import target
+    from oacdist.export.booktabs import read_digits
+    from oacdist.export.extract import kinds_held, of_first_kind
+    from oacdist.quantities.catalogue import METHODS
+    from oacdist.sweeps.readers import read_distances
 
-    if path != "-":
-        written = Store(store).export(path, d=d, format=format, digits=digits, overwrite=force, **keys)
-        print(printable(str(written)))
+    store, selections, _ = read_choice(where, keys, list(METHODS), as_of)
+    chosen = selections if keys["methods"] else of_first_kind(store, selections)
+
+    def write(file: str | Path) -> Path:
+        return target.export(
+            store, chosen, file, format, force, read_distances(d), read_digits(digits), without
+        )
+
+    if path == "-":
+        with TemporaryDirectory() as folder:
+            _print_file(write(Path(folder, "out.tex" if digits else "out.csv")))
+    else:
+        print(printable(str(written := write(path))))
         if written.suffix.lower() == ".tex" and not format and not digits:
             print_note("Note: it has a row for each value; --format journal gives a table fit to print")
-        return
-    with TemporaryDirectory() as folder:
-        file = Path(folder, "out.tex" if digits else "out.csv")
-        _print_file(Store(store).export(file, d=d, format=format, digits=digits, **keys))
+    if others := [] if keys["methods"] else kinds_held(store, selections)[1:]:
+        flags = " or ".join(f"--methods {','.join(names)}" for names in others)
+        print_note(f"Note: other results need a file of their own, with {flags}")
 
 
 def _print_file(path: Path) -> None:

@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from oacdist import plots
-from oacdist.cli.choice import Choice, read_choice
+from oacdist.cli.choice import Chosen, read_choice
 from oacdist.codes.axes import ALL, AXES, axes_of
 from oacdist.errors import InputError
 from oacdist.export.points import read_points
@@ -46,14 +46,14 @@ def _single(name: str, given: object) -> Any:
     return values[0]
 
 
-def _checked(choice: Choice, methods: tuple[str, ...], kind: str) -> Choice:
+def _checked(choice: Chosen, methods: tuple[str, ...], kind: str) -> Chosen:
     for name in (name for name in choice.flags.methods if name not in methods):
         raise InputError(f"plot {kind} does not draw {name}; try --methods {','.join(methods)}")
     choice.store.require()
     return choice
 
 
-def _along(choice: Choice, against: str | None) -> list[Any]:
+def _along(choice: Chosen, against: str | None) -> list[Any]:
     """A stop rule labels points only if it is asked for as a list. On the x axis, it is."""
     name = read_against(against)
     if not any(name in QUANTITY_OF[method].limits for method in choice.flags.methods) or name is None:
@@ -64,7 +64,7 @@ def _along(choice: Choice, against: str | None) -> list[Any]:
     ]
 
 
-def _spectra(choice: Choice) -> xr.Dataset:
+def _spectra(choice: Chosen) -> xr.Dataset:
     """As in `show`, every code and every seed is meant, where the flags choose none."""
     store, selections = choice.store, choice.selections
     if not (first := selections[0]).is_sweep:
@@ -75,7 +75,7 @@ def _spectra(choice: Choice) -> xr.Dataset:
     return store.dataset(*selections)
 
 
-def _arrays(choice: Choice) -> list[xr.DataArray]:
+def _arrays(choice: Chosen) -> list[xr.DataArray]:
     return [
         xr.DataArray(one.values, cell.axes, list(cell.axes), attrs=cell.code.definition | cell.options)
         for cell in read_cells(choice.store, *choice.selections)

@@ -16,9 +16,6 @@ if TYPE_CHECKING:
     from oacdist.sweeps.sweep import Sweep
 
 StoreArgument = Annotated[str, Argument(metavar="STORE", help="The store: a folder, or s3://bucket/path.")]
-OptionalStore = Annotated[
-    str | None, Argument(metavar="STORE", help="A folder or s3://bucket/path (default: results).")
-]
 Results = Annotated[
     str | None,
     Argument(
@@ -48,6 +45,11 @@ AsOf = Annotated[
 Without = Annotated[
     list[str] | None, Option("--without", metavar="NAMES", help="Leave these values out, such as union.")
 ]
+Digits = Annotated[
+    str | None,
+    Option("--digits", metavar="COUNT", help="Significant digits of a journal's table (default: 4)."),
+]
+Force = Annotated[bool, Option("--force", help="Replace a file that exists.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, for a script.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from oacdist.cli.options import AsOf, Distances, Results, Without, with_flags
+from oacdist.cli.options import AsOf, Distances, Force, Results, Without, with_flags
 from oacdist.cli.output import printable
 from oacdist.errors import InputError, shown, unknown_name
 from oacdist.sweeps.keys import KEYS, names
@@ -63,7 +63,6 @@ Format = Annotated[
     str | None,
     Option("--format", metavar="FORMAT", help="png (the default), pdf or svg, if no file is named."),
 ]
-Force = Annotated[bool, Option("--force", help="Replace files that exist.")]
 
 
 @with_flags(*names("axis", "methods", "option", "view"), "store")

@@ -4,14 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from datetime import UTC, datetime
+from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from oacdist.cli.options import Json, is_sweep_file, with_flags
+from oacdist.cli.options import Json, with_flags
 from oacdist.cli.output import print_json, print_table, printable
-from oacdist.errors import InputError
-from oacdist.sweeps.keys import DEFAULT_STORE
+from oacdist.sweeps.keys import names
 
 if TYPE_CHECKING:
     from oacdist.store.maintenance.status import JobStatus, Status
@@ -22,7 +22,7 @@ _RELATIONS = {"max_d": "d <=", "positions": "j ="}
 _SILENT_AFTER = 120  # seconds; a live run refreshes its record every few
 
 
-@with_flags("store")
+@with_flags(*names("axis", "methods", "option"), "store")
 def status(
     where: Annotated[
         str | None, Argument(metavar="STORE|FILE", help="A store or a sweep file (default: results).")
@@ -30,38 +30,33 @@ def status(
     *,
     every_job: Annotated[bool, Option("--all", help="List every job and every run.")] = False,
     json: Json = False,
-    **keys: str | None,
+    **keys: Any,
 ) -> None:
     """Say what a store holds, or how far a sweep has come.
 
-    It only reads, so it can run on another machine while a sweep is at work.
+    It only reads, so it can run on another machine while a sweep is at work. The flags choose the
+    jobs. An unfinished error rate is shown as far as it has been counted.
 
     Examples:
       oacdist status results
       oacdist status sweeps/paper.toml --all
+      oacdist status results -n 256 --methods fer
       oacdist status s3://bucket/results --json
     """
-    from oacdist.store.job_store import JobStore
-    from oacdist.store.maintenance.status import status_of
-    from oacdist.sweeps.sweep_file import read_sweep_file
+    from oacdist.cli.progress import chosen_status, counted_so_far
 
-    store = keys["store"]
-    if where and is_sweep_file(where):
-        sweep = read_sweep_file(where, store=store)
-        found = status_of(JobStore(sweep.store), sweep.jobs())
-    elif where and store:
-        raise InputError(
-            "--store goes with a sweep file; try oacdist status sweeps/paper.toml --store results"
-        )
-    else:
-        found = status_of(JobStore(where or store or DEFAULT_STORE).require())
+    store, found = chosen_status(where, keys)
+    so_far = counted_so_far(store, found.jobs)
     if json:
-        print_json(asdict(found))
+        document = asdict(found)
+        for index, values in so_far.items():
+            document["jobs"][index]["so_far"] = values
+        print_json(document)
     else:
-        _print_status(found, every_job)
+        _print_status(found, so_far, every_job)
 
 
-def _print_status(found: "Status", every_job: bool) -> None:
+def _print_status(found: "Status", so_far: dict[int, dict[str, Any]], every_job: bool) -> None:
     from oacdist.amounts import counted
 
     states = Counter({"done": 0, "partly done": 0, "missing": 0})
@@ -75,6 +70,7 @@ def _print_status(found: "Status", every_job: bool) -> None:
         unfinished = [job for job in found.jobs if job.state != "done"]
         _print_jobs(sorted(unfinished, key=lambda job: job.state == "missing")[:_LISTED])
         print("\n--all lists every job.")
+    _print_so_far((found.jobs[index], values) for index, values in so_far.items())
     _print_groups("user", [job for job in found.jobs if job.user], lambda job: job.user or "")
     _print_groups("version", [job for job in found.jobs if job.version], lambda job: job.version or "")
     _print_runs(found.runs, every_job)
@@ -89,18 +85,33 @@ def _print_jobs(jobs: list["JobStatus"]) -> None:
     _print_table(header, map(_job_row, jobs))
 
 
-def _job_row(job: "JobStatus") -> list[object]:
+def _print_so_far(begun: Iterable[tuple["JobStatus", dict[str, Any]]]) -> None:
+    lines = [
+        printable(f"r = {job.rate}, n = {job.n}, {_methods(job)}: ")
+        + ", ".join(
+            f"{name} = {value:{',' if isinstance(value, int) else '.3g'}}" for name, value in values.items()
+        )
+        for job, values in begun
+    ]
+    if lines:
+        print("\nUnfinished, as counted so far:", *lines, sep="\n")
+
+
+def _methods(job: "JobStatus") -> str:
     details = [
-        f"{_RELATIONS.get(name, f'{name} =')} {_listed(value)}"
+        f"{_RELATIONS.get(name, f'{name} =')} {_text(name, value)}"
         for name, value in job.definition.items()
         if name not in ("quantity", "rate", "n", "revision")
     ]
-    methods = "/".join(job.methods) + f" ({', '.join(details)})" * bool(details)
+    return "/".join(job.methods) + f" ({', '.join(details)})" * bool(details)
+
+
+def _job_row(job: "JobStatus") -> list[object]:
     state = f"{job.state} ({int(job.fraction * 100)}%)" if job.state == "partly done" else job.state
     return [
         job.rate,
         job.n,
-        methods,
+        _methods(job),
         state,
         job.user or "",
         _hours([job]) if job.user else "",
@@ -109,7 +120,13 @@ def _job_row(job: "JobStatus") -> list[object]:
     ]
 
 
-def _listed(value: object) -> str:
+def _text(name: str, value: Any) -> str:
+    """A value in a job's definition, as its flag would take it."""
+    from oacdist.codes.axes import NumberAxis
+    from oacdist.export.points import LABEL_AXES
+
+    if isinstance(axis := LABEL_AXES.get(name), NumberAxis):
+        return axis.text(Fraction(value))
     return ",".join(map(str, value)) if isinstance(value, list) else str(value)
 
 

@@ -1,8 +1,10 @@
 """Text, rates and numbers as LaTeX, and the table that has a row for each value and needs no package."""
 
 import re
+from fractions import Fraction
 from pathlib import Path
 
+from oacdist.codes.labels import label_of, read_level
 from oacdist.export.extract import Extract
 from oacdist.quantities.catalogue import METHODS
 from oacdist.store.cells import caveats
@@ -45,14 +47,17 @@ def with_power_of_ten(number: str) -> str:
 
 
 def write_latex(extract: Extract, path: Path) -> None:
-    """Floats have seven digits, and counts have all of theirs."""
+    """Values have seven digits, and counts and labels have all of theirs."""
     header = [name for name in extract.header if name != "r" and name not in _FLAGS]
     with path.open("w", encoding="utf-8") as file:
         file.write(f"\\begin{{tabular}}{{l{'r' * (len(header) - 1)}}}\n\\hline\n")
         file.write(" & ".join(map(latex_text, header)) + " \\\\\n\\hline\n")
         for row in extract.rows():
             marked = _marked(row)
-            texts = (_value(row.get(name, "")) + "$^*$" * (name in marked) for name in header)
+            texts = (
+                _value(row.get(name, ""), name in extract.variables) + "$^*$" * (name in marked)
+                for name in header
+            )
             file.write(" & ".join(texts) + " \\\\\n")
         file.write("\\hline\n\\end{tabular}\n")
         for line in caveats(extract.cells):
@@ -64,7 +69,9 @@ def _marked(row: dict[str, object]) -> set[str]:
     return {name for method in doubted for name in method.variables[: method.values]}
 
 
-def _value(value: object) -> str:
+def _value(value: object, may_round: bool) -> str:
+    if isinstance(value, float) and not may_round:
+        return label_of(read_level(value) or Fraction(0))
     if isinstance(value, float):
         text = f"{value:.7g}"
         return f"${with_power_of_ten(text)}$" if "e" in text else text

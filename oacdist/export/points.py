@@ -16,12 +16,12 @@ from oacdist.quantities.methods import Mark, Method
 from oacdist.quantities.options import OPTION_AXES, option_text
 from oacdist.quantities.quantity import Derived
 from oacdist.simulation.schemes import SCHEMES
-from oacdist.store.cells import read_readings
+from oacdist.store.cells import Cell, read_readings
 from oacdist.store.job_store import JobStore
 from oacdist.store.readings import Reading
 from oacdist.store.selection import Selection
 
-KEYS = AXES | OPTION_AXES  # all that can label a point, in the order in which labels are written
+LABEL_AXES = AXES | OPTION_AXES  # all that can label a point, in the order in which labels are written
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,8 @@ class PointValues:
     ) -> "PointValues":
         labels = values_of(job.code, AXES) | dict(settings)
         if job.ignored.isdisjoint(AXES):  # a bound is on the code itself, and on no rival
-            labels.setdefault("scheme", KEYS["scheme"].plain)
-        kept = {name: labels[name] for name in KEYS if name in labels and name not in job.ignored}
+            labels.setdefault("scheme", LABEL_AXES["scheme"].plain)
+        kept = {name: labels[name] for name in LABEL_AXES if name in labels and name not in job.ignored}
         return cls(job, method, kept, {name: values[name] for name in method.gives if name in values})
 
     @property
@@ -94,11 +94,25 @@ def points_of(readings: Iterable[Reading], variables: Collection[str]) -> list[P
     ]
 
 
+def points_of_cells(cells: Iterable[Cell]) -> list[PointValues]:
+    """Of curves; and of single numbers, which are like points with no channel."""
+    found = []
+    for cell in cells:
+        values = {name: one.values.item(0) for name, one in cell.variables.items()}
+        if cell.channel:
+            found += points_of(cell.readings, cell.variables)
+            continue
+        for method in cell.methods:
+            job = next(job for job in cell.jobs if method.name in job.methods)
+            found.append(PointValues.of(job, method, cell.options, values))
+    return found
+
+
 def distinct(points: Iterable[PointValues], keep: Collection[str] = ()) -> list[PointValues]:
     """Each once, and without the labels that say nothing, unless `keep` names them."""
     once = {(one.method.name, *one.labels.items()): one for one in points if one.variables}
     found = _at_rates_of_codes(sorted(once.values(), key=_in_order))
-    for name in KEYS.keys() - keep:
+    for name in LABEL_AXES.keys() - keep:
         if _says_nothing(name, found):
             found = [replace(one, labels=without(one.labels, name)) for one in found]
     return found
@@ -143,5 +157,6 @@ def _says_nothing(name: str, points: Sequence[PointValues]) -> bool:
             labelled
         )
     return all(
-        one.labels[name] in (KEYS[name].plain, one.job.kind.released_values.get(name)) for one in labelled
+        one.labels[name] in (LABEL_AXES[name].plain, one.job.kind.released_values.get(name))
+        for one in labelled
     )

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -45,8 +46,21 @@ def _json_cell(cell: Cell) -> dict[str, Any]:
         # Counts are text, since most readers of JSON round a number past 2^53 without a word.
         is_count = values.dtype in (object, np.int64)
         entry[name] = (values.astype(np.dtypes.StringDType()) if is_count else values).tolist()
-        entry[name] += [None] * (len(next(iter(cell.axes.values()))) - len(values))
+        entry[name] = as_listed(cell, entry[name])
     return entry | {"provenance": [record.model_dump() for record in cell.records]}
+
+
+def json_number(value: Any) -> Any:
+    """JSON has no infinity, and null would mean that nothing is known."""
+    return str(value) if isinstance(value, float) and math.isinf(value) else value
+
+
+def as_listed(cell: Cell, values: list[Any]) -> Any:
+    """A variable for JSON: one number, or a list with null where a partial spectrum has stopped."""
+    values = list(map(json_number, values))
+    if not cell.axes:
+        return values[0]
+    return values + [None] * (len(next(iter(cell.axes.values()))) - len(values))
 
 
 def write_mat(extract: Extract, path: Path) -> None:
@@ -58,15 +72,19 @@ def write_mat(extract: Extract, path: Path) -> None:
         for name, column in columns.items():
             column.append(row.get(name))
     kinds = {name: one.values.dtype for cell in extract.cells for name, one in cell.variables.items()}
-    kinds |= {
-        name: np.dtype(object) for name in extract.labels if any(isinstance(v, str) for v in columns[name])
-    }
     vectors = {name: _mat_vector(column, kinds.get(name)) for name, column in columns.items()}
     with path.open("wb") as file:
         savemat(file, vectors | extract.attrs(), oned_as="column", do_compression=True)
 
 
 def _mat_vector(column: list[Any], dtype: np.dtype[Any] | None) -> NDArray[Any]:
-    if dtype is not None and dtype.kind == "O":  # a cell array of text: MATLAB has no integer past 2^64
-        return np.array(["" if value is None else str(value) for value in column], dtype=object)
-    return np.array(column, dtype=np.int64 if dtype == np.int64 and None not in column else np.float64)
+    """Doubles, unless they would round a whole number. Counts may pass 2^64, and so are text."""
+    values, is_full = [one for one in column if one is not None], None not in column
+    is_text = dtype == np.dtype(object) or any(isinstance(one, str) for one in values)
+    if not is_text and is_full and dtype == np.int64:
+        return np.array(column, np.int64)
+    if not is_text and all(float(one) == one or one != one for one in values):
+        return np.array(column, np.float64)
+    if not is_text and is_full:
+        return np.array(column, np.uint64)
+    return np.array(["" if value is None else str(value) for value in column], dtype=object)

@@ -13,6 +13,7 @@ from oacdist.export.extract import Extract, extract
 from oacdist.export.journal import write_journal
 from oacdist.export.latex import write_latex
 from oacdist.export.tables import write_csv, write_json, write_mat
+from oacdist.export.variables import read_left_out
 from oacdist.store.backends.folder import explained
 from oacdist.store.backends.location import MARKER, Location
 from oacdist.store.job_store import JobStore
@@ -35,41 +36,58 @@ _ALIASES = {"nc": "netcdf", "nc4": "netcdf", "tex": "latex", "booktabs": "journa
 
 def export(
     store: JobStore,
-    selection: Selection,
+    selections: Selection | Sequence[Selection],
     target: Location,
     format: str | None,
     overwrite: bool,
     distances: Sequence[int] | None = None,
     digits: int | None = None,
+    without: object = None,
 ) -> Path:
-    if not isinstance(target, str | os.PathLike) or "://" in str(target) or "\0" in str(target):
-        raise InputError("an export is written to a local file; try spectra.csv")
-    path = Path(os.path.expanduser(target)).absolute()  # noqa: PTH111 (Path's own raises on an unknown user)
+    """`without` names the values to leave out."""
+    path, left_out = local_path(target), read_left_out(without)
     write = _writer(format, path, digits)
     if distances is not None and write in (write_zarr, write_netcdf):
         raise InputError("a file of arrays runs from d = 0 with no gap; try max_d, or the format csv")
+    check_target(path, overwrite)
+    chosen = extract(
+        store, [selections] if isinstance(selections, Selection) else selections, distances, left_out
+    )
+    write_whole(path, overwrite, partial(write, chosen))
+    return path
+
+
+def local_path(target: object) -> Path:
+    if not isinstance(target, str | os.PathLike) or "://" in str(target) or "\0" in str(target):
+        raise InputError("an export is written to a local file; try spectra.csv")
+    return Path(os.path.expanduser(target)).absolute()  # noqa: PTH111 (Path's own raises on an unknown user)
+
+
+def write_whole(path: Path, overwrite: bool, write: Callable[[Path], None]) -> None:
+    """Have `write` make a file or a folder nearby, and then move it into place."""
     with explained("write", path):
-        _check(path, overwrite)
-        chosen = extract(store, selection, distances)
         path.parent.mkdir(parents=True, exist_ok=True)
         scratch = path.with_name(f".oacdist-{secrets.token_hex(8)}")
         scratch.mkdir()
         try:
-            write(chosen, scratch / "new")
-            _check(path, overwrite)
-            if path.is_dir() or (path.exists() and write is write_zarr):
+            write(new := scratch / "new")
+            check_target(path, overwrite)
+            if path.is_dir() or (path.exists() and new.is_dir()):
                 path.rename(scratch / "old")
-            (scratch / "new").replace(path)
+            new.replace(path)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
-    return path
 
 
-def _writer(format: str | None, path: Path, digits: int | None) -> Writer:
+def format_of(format: str | None, path: Path) -> str:
     name = str(format or path.suffix).lower().removeprefix(".")
     if not name:
         raise InputError(f"cannot tell a format from the name {shown(path.name)}; try spectra.csv")
-    if (write := _WRITERS.get(_ALIASES.get(name, name))) is None:
+    return _ALIASES.get(name, name)
+
+
+def _writer(format: str | None, path: Path, digits: int | None) -> Writer:
+    if (write := _WRITERS.get(name := format_of(format, path))) is None:
         raise unknown_name("format", name, _WRITERS)
     if digits is None:
         return write
@@ -78,10 +96,11 @@ def _writer(format: str | None, path: Path, digits: int | None) -> Writer:
     return partial(write_journal, digits=digits)
 
 
-def _check(path: Path, overwrite: bool) -> None:
-    if any((folder / MARKER).exists() for folder in path.resolve().parents):
-        raise InputError(f"{path} is inside a store; try a place outside it")
-    if path.is_dir() and not (path / METADATA).is_file():
-        raise InputError(f"{path} is a folder, and not a Zarr export to replace; try another name")
-    if os.path.lexists(path) and not overwrite:
-        raise InputError(f"{path} exists; try another name, or --force (in Python, overwrite=True)")
+def check_target(path: Path, overwrite: bool) -> None:
+    with explained("write", path):
+        if any((folder / MARKER).exists() for folder in path.resolve().parents):
+            raise InputError(f"{path} is inside a store; try a place outside it")
+        if path.is_dir() and not (path / METADATA).is_file():
+            raise InputError(f"{path} is a folder, and not a Zarr export to replace; try another name")
+        if os.path.lexists(path) and not overwrite:
+            raise InputError(f"{path} exists; try another name, or --force (in Python, overwrite=True)")

@@ -9,7 +9,7 @@ import xarray as xr
 from oacdist.codes.axes import AXES, NumberAxis
 from oacdist.codes.labels import label_of, read_level
 from oacdist.errors import InputError
-from oacdist.export.points import KEYS
+from oacdist.export.points import LABEL_AXES
 from oacdist.plots.style import DRAWN
 from oacdist.quantities.catalogue import METHODS, QUANTITY_OF
 from oacdist.quantities.methods import Method
@@ -52,7 +52,7 @@ def check_labels(dataset: xr.Dataset, *other_dims: str) -> None:
     if not {"r", "rate", "n"} <= set(dataset.coords):
         raise InputError("the dataset has lost its r, rate or n; try selecting without drop=True")
     for name in map(str, dataset.dims):
-        if name not in (*KEYS, *other_dims) or name not in dataset.coords:
+        if name not in (*LABEL_AXES, *other_dims) or name not in dataset.coords:
             raise InputError(f"the dataset has a dimension {name!r} too; try selecting one value of it")
 
 
@@ -114,5 +114,5 @@ def settings_of(dataset: xr.Dataset, method: Method, place: Mapping[str, int]) -
 
 
 def _text(name: str, value: object) -> str:
-    is_float = isinstance(KEYS.get(name), NumberAxis) and isinstance(value, float)
+    is_float = isinstance(LABEL_AXES.get(name), NumberAxis) and isinstance(value, float)
     return label_of(level) if is_float and (level := read_level(value)) is not None else str(value)

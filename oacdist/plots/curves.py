@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from oacdist.plots.cubes import methods_in, settings_of
 from oacdist.plots.labels import labels_text
-from oacdist.plots.layout import Layout, Series
+from oacdist.plots.layout import Arrangement, Series
 from oacdist.plots.style import DRAWN, HALO, IN_DOUBT, line_style, marker_style, method_style, set_title
 from oacdist.quantities.catalogue import METHODS, QUANTITY_OF
 from oacdist.theory.ccs_recursion import Floats
@@ -45,7 +45,7 @@ def curves_of(series: Series, cell: xr.Dataset, along: str) -> list[Curve]:
     return curves
 
 
-def draw_curves(layout: Layout, curves: Callable[[Series], list[Curve]]) -> None:
+def draw_curves(layout: Arrangement, curves: Callable[[Series], list[Curve]]) -> None:
     """With one series, each method has its own style. With more, colour and marker tell the series."""
     by_panel = [[curve for series in panel.series for curve in curves(series)] for panel in layout.panels]
     every = [curve for drawn in by_panel for curve in drawn]

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from oacdist.aliases import MethodsLike, PathLike
 from oacdist.codes.axes import AXES
 from oacdist.errors import InputError
-from oacdist.export.points import KEYS, PointValues, distinct, text_of, without
+from oacdist.export.points import LABEL_AXES, PointValues, distinct, text_of, without
 from oacdist.export.variables import read_left_out
 from oacdist.plots import style
 from oacdist.plots.dataset_points import points_in
@@ -127,7 +127,7 @@ def _untitled(panel: PointPanel) -> PointPanel:
 def _panels_for(curve: Published, panels: Sequence[PointPanel]) -> list[PointPanel]:
     """Those whose titles agree with the file's own columns, such as n, wherever that chooses among them."""
     fitting = [panel for panel in panels if panel.against == curve.against]
-    for name in filter(curve.settings.__contains__, KEYS):
+    for name in filter(curve.settings.__contains__, LABEL_AXES):
         agreeing = [one for one in fitting if text_of(name, one.shared.get(name, "")) == curve.settings[name]]
         fitting = agreeing or fitting
     return fitting

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from oacdist.aliases import WholesLike
 from oacdist.codes.axes import AXES
 from oacdist.errors import InputError
-from oacdist.plots.layout import SHAPES, Layout, OverlayLike, lay_out, read_overlay
+from oacdist.plots.layout import SHAPES, Arrangement, OverlayLike, lay_out, read_overlay
 from oacdist.plots.style import line_style, marker_style, set_title, whole_ticks
 from oacdist.sweeps.readers import read_distances
 
@@ -73,7 +73,7 @@ def _labelled(arrays: Arrays, along: str, source: str) -> list[tuple[dict[str, A
     return labelled
 
 
-def _draw(layout: Layout, xlabel: str, ylabel: str) -> None:
+def _draw(layout: Arrangement, xlabel: str, ylabel: str) -> None:
     for axes, title, series in layout.panels:
         for index, label, array in series:
             style: dict[str, Any] = (

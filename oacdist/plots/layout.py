@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from oacdist.codes.axes import AXES, OPTIONAL_AXES
 from oacdist.errors import shown, unknown_name
-from oacdist.export.points import KEYS
+from oacdist.export.points import LABEL_AXES
 from oacdist.plots.labels import LEGEND_WIDTH, is_plain, labels_text, with_own_tail
 from oacdist.plots.style import MARKERS, add_legend, panels, series_on
 from oacdist.sweeps.ranges import items
@@ -36,7 +36,7 @@ class Panel(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class Arrangement:
     figure: Figure
     panels: list[Panel]
     ax: Axes | None = None  # the user's own
@@ -52,12 +52,12 @@ def read_overlay(overlay: OverlayLike) -> set[str]:
     >>> sorted(read_overlay("n, tail")), read_overlay("none"), "register" in read_overlay(SHAPES)
     (['n', 'tail'], set(), True)
     """
-    axes = _read_names(overlay, "axis to overlay", {name: [name] for name in KEYS} | {"all": [*AXES]})
+    axes = _read_names(overlay, "axis to overlay", {name: [name] for name in LABEL_AXES} | {"all": [*AXES]})
     return axes | set(OPTIONAL_AXES) if axes >= set(SHAPES) else axes
 
 
 def read_keys(names: OverlayLike) -> set[str]:
-    return _read_names(names, "axis or option", {name: [name] for name in KEYS})
+    return _read_names(names, "axis or option", {name: [name] for name in LABEL_AXES})
 
 
 def _read_names(names: OverlayLike, kind: str, meanings: Mapping[str, list[str]]) -> set[str]:
@@ -73,7 +73,7 @@ def lay_out(
     overlay: Collection[str],
     ax: Axes | None = None,
     noun: str = "codes",
-) -> Layout:
+) -> Arrangement:
     """Items whose labels differ only in `overlay` share a panel.
 
     On the user's own axes all do, and each series is named in full, since others may come to lie there too.
@@ -112,7 +112,7 @@ def lay_out(
         for title in chosen
     )
     key_title = f"{len(key)} of {len(every_label):,}; select fewer" if key != every_label else None
-    return Layout(figure, list(map(Panel, axes, chosen, series)), ax, key_title)
+    return Arrangement(figure, list(map(Panel, axes, chosen, series)), ax, key_title)
 
 
 def spread(every: list[T], most: int) -> list[T]:

@@ -8,7 +8,7 @@ from oacdist.api.counts import hds
 from oacdist.errors import unknown_name
 from oacdist.plots import convergence, densities, intervals
 from oacdist.plots.cubes import CubeLine, spectra_of
-from oacdist.plots.layout import Layout, Panel, Series
+from oacdist.plots.layout import Arrangement, Panel, Series
 from oacdist.plots.spectrum import draw_spectra
 from oacdist.plots.style import panels
 
@@ -20,7 +20,7 @@ def _five_spectra() -> Figure:
     series = (
         [Series(0, "", CubeLine(cube, {"r": 0, "n": 0, "d": slice(d, None)}))] for d in first_d.values()
     )
-    layout = Layout(figure, list(map(Panel, axes, first_d, series)))
+    layout = Arrangement(figure, list(map(Panel, axes, first_d, series)))
     draw_spectra(layout, cube)
     return layout.finish()
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from oacdist.codes.rate import Rate
-from oacdist.export.points import KEYS, sortable, text_of
+from oacdist.export.points import LABEL_AXES, sortable, text_of
 from oacdist.plots.labels import as_text
 from oacdist.plots.style import SMALL, whole_ticks
 from oacdist.simulation.channels import CHANNELS
@@ -23,7 +23,7 @@ class Abscissa:
 
     def __init__(self, name: str, values: Iterable[Any]) -> None:
         self.name, self._values = name, sorted(set(values), key=sortable)
-        self.has_scale = KEYS[name].dtype in (int, float)
+        self.has_scale = LABEL_AXES[name].dtype in (int, float)
 
     def at(self, value: Any) -> float:
         if not self.has_scale:
@@ -32,7 +32,7 @@ class Abscissa:
 
     def label(self, axes: Axes) -> None:
         places, texts = [*map(self.at, self._values)], [text_of(self.name, one) for one in self._values]
-        axes.set_xlabel(KEYS[self.name].long_name)
+        axes.set_xlabel(LABEL_AXES[self.name].long_name)
         if is_log := self.has_scale and _is_geometric(places):
             axes.set_xscale("log")
         if not self.has_scale:
@@ -44,7 +44,7 @@ class Abscissa:
         elif self.name not in CHANNELS and _fit_as_ticks(np.log(places) if is_log else places, texts):
             axes.set_xticks(places, list(map(as_text, texts)))
             axes.xaxis.set_minor_locator(NullLocator())
-        elif not is_log and self.name != "r" and KEYS[self.name].dtype is int:
+        elif not is_log and self.name != "r" and LABEL_AXES[self.name].dtype is int:
             whole_ticks(axes)
         elif not is_log:
             axes.locator_params("x", nbins=6)

@@ -18,13 +18,13 @@ from oacdist.plots.published import Published
 from oacdist.plots.style import HALO, line_style, marker_style
 from oacdist.quantities.methods import Line
 
-Style = dict[str, Any]
+Look = dict[str, Any]
 
 _DASHES = ("--", ":", "-.", (0, (7, 2)), (0, (5, 1.5, 1, 1.5, 1, 1.5)), (0, (1, 3)), (0, (3, 4)))
-_NO_SERIES: Style = {"color": "0.15", "marker": "", "linewidth": 1.0, "zorder": 1.9}
-_THIN: Style = {"linewidth": 0.8, "markersize": 3, "fillstyle": "none"}
+_NO_SERIES: Look = {"color": "0.15", "marker": "", "linewidth": 1.0, "zorder": 1.9}
+_THIN: Look = {"linewidth": 0.8, "markersize": 3, "fillstyle": "none"}
 _ARROW = Path([(0, -0.5), (0, -2.4), (-0.45, -1.7), (0, -2.4), (0.45, -1.7)], [1, 2, 1, 2, 2])
-_UPPER_LIMIT: Style = {"markersize": 20, "markeredgewidth": 0.7, "fillstyle": "none", "linestyle": ""}
+_UPPER_LIMIT: Look = {"markersize": 20, "markeredgewidth": 0.7, "fillstyle": "none", "linestyle": ""}
 _ENDS = [0, 0.025, 0.975, 1]  # of a level line and of its two markers, across the panel
 _AS_NOUN = {"estimated": "estimate"}
 
@@ -43,8 +43,8 @@ class Painter:
         self._published, self._taken = list(published), taken
         self._points = [point for _, curve in curves for point in curve.points]
         self._dashes: dict[str, Any] = {}
-        self._names: dict[int, Style] = {}  # the legend's entries for the series
-        self._key: dict[str, Style] = {}  # and for the kinds of line
+        self._names: dict[int, Look] = {}  # the legend's entries for the series
+        self._key: dict[str, Look] = {}  # and for the kinds of line
 
     def draw(self, axes: Axes, panel: PointPanel, published: Sequence[Published]) -> None:
         on_axis = [one.labels.get(panel.against) for curve in panel.curves for one in curve.points]
@@ -85,12 +85,12 @@ class Painter:
         for label, style in sorted(self._key.items(), key=lambda entry: "marker" not in entry[1]):
             axes.plot([], [], **{"color": "black", "linewidth": 1} | style, label=label)
 
-    def _style(self, index: int) -> Style:
+    def _style(self, index: int) -> Look:
         index += self._taken
         return marker_style(index) | line_style() | {"fillstyle": "full", "gid": f"series-{index}"}
 
     def _draw_estimates(
-        self, axes: Axes, x_axis: Abscissa, points: list[PointValues], name: str, style: Style
+        self, axes: Axes, x_axis: Abscissa, points: list[PointValues], name: str, style: Look
     ) -> list[float]:
         """Where nothing failed, an arrow hangs from the upper end of the interval."""
         line, columns = _line(points[0], name), (name, *points[0].method.interval)
@@ -120,7 +120,7 @@ class Painter:
         return [value for value in (*y, *low, *high, *high[y == 0] / 2) if value > 0]
 
     def _draw_formula(
-        self, axes: Axes, x_axis: Abscissa, points: list[PointValues], name: str, style: Style
+        self, axes: Axes, x_axis: Abscissa, points: list[PointValues], name: str, style: Look
     ) -> list[float]:
         line, y = _line(points[0], name), [one.values[name] for one in points]
         if name not in self._dashes:  # two methods may declare one dash
@@ -190,7 +190,7 @@ def _line(point: PointValues, name: str) -> Line:
     return point.method.lines.get(name, Line(name.replace("_", " ")))
 
 
-def _draw_level(axes: Axes, y: float, style: Style) -> None:
+def _draw_level(axes: Axes, y: float, style: Look) -> None:
     """What does not depend on the key of the x axis runs right across the panel."""
     axes.plot(_ENDS, [y] * 4, **style | {"markevery": [1, 2]}, transform=axes.get_yaxis_transform())
 

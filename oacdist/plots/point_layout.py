@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from oacdist.errors import InputError
-from oacdist.export.points import KEYS, PointValues, sortable, without
+from oacdist.export.points import LABEL_AXES, PointValues, sortable, without
 from oacdist.simulation.channels import CHANNELS
 
 Labels = dict[str, Any]
@@ -45,7 +45,7 @@ def arrange(points: Sequence[PointValues], against: str | None, split: Collectio
         for channel in CHANNELS
         for panel in _panels([one for one in points if one.job.channel == channel], against, channel, split)
     ]
-    in_titles = [name for name in KEYS if all(_is_shared(name, panel.curves) for panel in panels)]
+    in_titles = [name for name in LABEL_AXES if all(_is_shared(name, panel.curves) for panel in panels)]
     return [_titled(panel, [*panel.shared, *in_titles]) for panel in panels]
 
 
@@ -85,6 +85,6 @@ def _is_shared(name: str, curves: Sequence[PointCurve]) -> bool:
 def _titled(panel: PointPanel, names: Collection[str]) -> PointPanel:
     held = {name: value for curve in panel.curves for name, value in curve.labels.items()}
     return panel._replace(
-        shared={name: held[name] for name in KEYS if name in names and name in held},
+        shared={name: held[name] for name in LABEL_AXES if name in names and name in held},
         curves=[curve._replace(labels=without(curve.labels, *names)) for curve in panel.curves],
     )

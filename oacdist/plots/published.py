@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from oacdist.codes.numerals import plain
 from oacdist.codes.rate import Rate
 from oacdist.errors import InputError, OacdistWarning, shown
-from oacdist.export.points import KEYS
-from oacdist.plots.spreadsheets import Row, is_missing, number_in, read_rows
+from oacdist.export.points import LABEL_AXES
+from oacdist.plots.spreadsheets import Row, is_missing, number_in, read_rows, whole_number_in
 from oacdist.simulation.channels import CHANNELS
 
 # Headings are compared in lower case, with a space for each run of anything but letters and digits.
@@ -31,6 +31,7 @@ _NO_CURVE = re.compile(
     r"|frames|errors|finished|time|notes?)\b"
 )
 _NAMES = ("name", "label", "curve", "series", "code", "scheme", "decoder", "source", "author", "reference")
+_SIZES = ("k", "bits")
 
 
 class Published(NamedTuple):
@@ -72,8 +73,8 @@ def _find_columns(rows: list[Row], against: Collection[str]) -> tuple[_Columns, 
         if name is None and len(against) == 1 and "x" in map(_words, row.cells):
             (name,) = against
             keys[list(map(_words, row.cells)).index("x")] = name
-        if name and (columns := _columns(row, keys, name)) and _has_values(rows[index + 1 :], columns):
-            return columns, [one for one in rows[index + 1 :] if one.cells != row.cells]
+        if name and (columns := _columns(row, rows[index + 1 :], keys, name)):
+            return columns, [one for one in rows[index + 1 :] if one.cells != row.cells and not one.is_total]
     table = [row for row in rows if not _is_note(row)]
     if table and len(against) == 1 and all(len(row.cells) == 2 and _are_numbers(row) for row in table):
         return _Columns(["", ""], min(against), 0, [1], []), table
@@ -84,28 +85,30 @@ def _find_columns(rows: list[Row], against: Collection[str]) -> tuple[_Columns, 
     )
 
 
-def _columns(header: Row, keys: list[str | None], against: str) -> _Columns | None:
+def _columns(header: Row, rows: list[Row], keys: list[str | None], against: str) -> _Columns | None:
     """Without a column that is headed as an error rate, each other column is a curve under its own name."""
     words, x = list(map(_words, header.cells)), keys.index(against)
-    naming = [i for i, word in enumerate(words) if i != x and (word in (*_NAMES, "k", "bits") or keys[i])]
+    naming = [i for i, word in enumerate(words) if i != x and (word in (*_NAMES, *_SIZES) or keys[i])]
     if "rate" in words and "r" in words:  # an export has the exact rate, and its float
         naming = [i for i in naming if words[i] != "r"]
     others = [
         i for i, word in enumerate(words) if i not in (x, *naming) and word and not _NO_CURVE.search(word)
     ]
-    rates = [i for i in others if _ERROR_RATE.search(words[i])] or others
+    rates = [i for i in others if _ERROR_RATE.search(words[i])] or [
+        i for i in others if _has_numbers(rows, [i])
+    ]
     if keys.count(against) > 1 and against != "r":
         raise InputError(
             f"line {header.line} has more than one column of {against}; try a file for each curve"
         )
     if len({words[i] for i in rates}) < len(rates):
         raise InputError(f"line {header.line} has one heading twice; try a name for each curve")
-    return _Columns(header.cells, against, x, rates, naming) if rates else None
+    return _Columns(header.cells, against, x, rates, naming) if _has_numbers(rows, rates) else None
 
 
-def _has_values(rows: list[Row], columns: _Columns) -> bool:
+def _has_numbers(rows: list[Row], columns: list[int]) -> bool:
     return any(
-        number_in(cell) is not None for row in rows for i, cell in enumerate(row.cells) if i in columns.rates
+        number_in(cell) is not None for row in rows for i, cell in enumerate(row.cells) if i in columns
     )
 
 
@@ -114,10 +117,10 @@ def _curves(columns: _Columns, rows: list[Row], path: Path) -> Iterator[Publishe
     names = dict.fromkeys(columns.naming, "")
     for row in rows:
         cells = row.cells + [""] * (len(headings) - len(row.cells))
-        if _is_note(row) and number_in(cells[columns.x]) is None and not _has_values([row], columns):
+        if _is_note(row) and number_in(cells[columns.x]) is None and not _has_numbers([row], columns.rates):
             names |= {i: cells[i] for i in names if cells[i] and _words(headings[i]) in _NAMES}
             continue
-        if row.cells[0].startswith("#") and 0 not in columns.naming:
+        if row.is_comment and 0 not in columns.naming:
             continue
         if len(cells) > len(headings):
             raise InputError(
@@ -125,7 +128,10 @@ def _curves(columns: _Columns, rows: list[Row], path: Path) -> Iterator[Publishe
                 "and quotes round a name with a comma"
             )
         # A spreadsheet saves a name that spans several rows in the first of them alone.
-        names = {i: cells[i] or (names[i] if _words(headings[i]) in _NAMES else "") for i in names}
+        names = {
+            i: _setting(headings[i], cells[i]) or (names[i] if _words(headings[i]) in _NAMES else "")
+            for i in names
+        }
         for i in (i for i in columns.rates if not is_missing(cells[i])):
             x, rate = _x(row, cells[columns.x], columns), _rate(row, cells[i], headings[i])
             if curves.setdefault((i, *names.values()), {}).setdefault(x, rate) != rate:
@@ -144,6 +150,14 @@ def _curves(columns: _Columns, rows: list[Row], path: Path) -> Iterator[Publishe
             yield Published(name, columns.against, settings, xs, [float(points[x]) for x in xs])
 
 
+def _setting(heading: str, cell: str) -> str:
+    """A whole number in its one spelling, so that 1,024 and 1024 name one curve."""
+    is_whole = _words(heading) in _SIZES or (
+        (key := _key_of(heading)) and key != "r" and LABEL_AXES[key].dtype is int
+    )
+    return str(number) if is_whole and (number := whole_number_in(cell)) is not None else cell
+
+
 def _name(heading: str, named: Sequence[tuple[str, str]], path: Path) -> str:
     own = [text for title, text in named if _words(title) in _NAMES]
     if _ERROR_RATE.sub("", _words(heading)).strip():
@@ -153,19 +167,17 @@ def _name(heading: str, named: Sequence[tuple[str, str]], path: Path) -> str:
 
 
 def _x(row: Row, cell: str, columns: _Columns) -> Any:
-    name, axis = columns.against, KEYS[columns.against]
+    name, axis = columns.against, LABEL_AXES[columns.against]
     try:
         if name == "r":
             return Rate(number_in(cell) or cell)
         if axis.dtype is object and cell:
             return plain(cell)
-        if axis.dtype is not float and re.fullmatch(r"\d{1,3}([ ,.']\d{3})+", plain(cell)):
-            return int(re.sub(r"\D", "", cell))
-        level = _number(cell, columns.headings[columns.x])
-        if level is None or level < 0 or (axis.dtype is not float and level.denominator > 1):
+        level = _number(cell, columns.headings[columns.x]) if axis.dtype is float else whole_number_in(cell)
+        if level is None or level < 0:
             raise InputError(f"try a {'number' if axis.dtype is float else 'whole number'}")
         if name in CHANNELS:
-            CHANNELS[name].check(level)
+            CHANNELS[name].check(Fraction(level))
     except InputError as error:
         raise InputError(f"line {row.line} has {shown(cell)} for {name}: {error}") from None
     return level
@@ -193,14 +205,14 @@ def _words(heading: str) -> str:
 def _key_of(heading: str) -> str | None:
     """The axis or option that a heading names. It may add a symbol, as in "Crossover probability (p)"."""
     for words in (_words(heading), _words(re.sub(r"[(\[].*[)\]]|(?<=\w\w) \w$", "", heading))):
-        for name, axis in KEYS.items():
+        for name, axis in LABEL_AXES.items():
             if words in (_words(name), _words(axis.long_name), *_OTHER_HEADINGS.get(name, ())):
                 return name
     return None
 
 
 def _is_note(row: Row) -> bool:
-    return sum(map(bool, row.cells)) == 1 or row.cells[0].startswith("#")
+    return sum(map(bool, row.cells)) == 1 or row.is_comment
 
 
 def _are_numbers(row: Row) -> bool:

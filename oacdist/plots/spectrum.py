@@ -10,7 +10,7 @@ from oacdist.codes.families.family import Family
 from oacdist.errors import InputError
 from oacdist.plots.cubes import computed, lines_of, methods_in, spectra_of
 from oacdist.plots.curves import Curve, curves_of, draw_curves
-from oacdist.plots.layout import SHAPES, Layout, OverlayLike, Series, lay_out, read_overlay
+from oacdist.plots.layout import SHAPES, Arrangement, OverlayLike, Series, lay_out, read_overlay
 from oacdist.plots.style import PSI, fit_scale, whole_ticks
 from oacdist.sweeps.readers import read_distances
 
@@ -74,7 +74,7 @@ def errors(
     return layout.finish()
 
 
-def draw_spectra(layout: Layout, cube: xr.Dataset) -> None:
+def draw_spectra(layout: Arrangement, cube: xr.Dataset) -> None:
     draw_curves(layout, lambda series: curves_of(series, series.item.values(), "d"))
     for axes, *_ in layout.panels:
         fit_scale(axes)

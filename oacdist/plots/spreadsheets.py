@@ -21,9 +21,18 @@ class Row(NamedTuple):
     line: int  # in the file, from 1
     cells: list[str]  # without the empty ones at the end
 
+    @property
+    def is_comment(self) -> bool:
+        """A spreadsheet's error, such as #DIV/0!, is none."""
+        return self.cells[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]?", self.cells[0])
+
+    @property
+    def is_total(self) -> bool:
+        return plain(next(filter(None, self.cells))).rstrip(":") in ("total", "sum", "mean", "average")
+
 
 def read_rows(path: Path) -> list[Row]:
-    """The rows that hold anything. A comment, which starts with #, is one of them: it may be the header."""
+    """The rows that hold anything. Comments are among them, since one may be the header."""
     text = _text(path)
     return max((_split(text, separator) for separator in _SEPARATORS), key=_rows_of_numbers)
 
@@ -48,6 +57,17 @@ def number_in(cell: str) -> Fraction | None:
     return None if number is None else number * share
 
 
+def whole_number_in(cell: str) -> int | None:
+    """
+    >>> [whole_number_in(cell) for cell in ("1,024", "65 536", "16.0", "0.125")]
+    [1024, 65536, 16, None]
+    """
+    if re.fullmatch(r"[1-9]\d{0,2}([ ,.']\d{3}){1,6}", plain(cell)):
+        return int(re.sub(r"\D", "", cell))
+    number = number_in(cell)
+    return None if number is None or number.denominator > 1 else int(number)
+
+
 def _text(path: Path) -> str:
     try:
         with path.open("rb") as file:
@@ -60,7 +80,7 @@ def _text(path: Path) -> str:
         raise InputError("it is not text; try saving the sheet as CSV")
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16", "replace")
-    if b"\0" in content:
+    if 4 * content.count(0) > len(content):
         return content.decode("utf-16-be" if content.startswith(b"\0") else "utf-16-le", "replace")
     try:
         return content.decode("utf-8-sig")
@@ -93,5 +113,7 @@ def _tidied(cell: str) -> str:
     return re.sub(r"""^="(.*)"$|^'(?=[=+@-])""", lambda found: found[1] or "", text)
 
 
-def _rows_of_numbers(rows: list[Row]) -> int:
-    return sum(sum(number_in(cell) is not None for cell in row.cells) >= 2 for row in rows)
+def _rows_of_numbers(rows: list[Row]) -> tuple[int, int]:
+    """How many rows of several cells have two numbers, and how many have any."""
+    counts = [sum(number_in(cell) is not None for cell in row.cells) for row in rows if len(row.cells) > 1]
+    return sum(count > 1 for count in counts), sum(map(bool, counts))

@@ -3,8 +3,9 @@
 import math
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,10 @@ from oacdist.store.selection import Selection
 
 @dataclass
 class Cell:
-    """The results of one code that have the same options, but for how far they go."""
+    """The results of one code that have the same options, but for how far they go.
+
+    A result that is one number has no axis, and each of its variables has one value.
+    """
 
     code: Code
     labels: Labels  # of its code, on the axes that all the chosen codes need; and then its options
@@ -47,7 +51,7 @@ class Cell:
         """Results come shortest first, so a fuller spectrum replaces a partial one."""
         self.records += records
         for name in filter(result.__contains__, names):
-            self.variables[name] = Values(result[name].values, result[name].attrs)
+            self.variables[name] = Values(np.atleast_1d(result[name].values), result[name].attrs)
             for dim in map(str, result[name].dims):
                 if result.sizes[dim] > len(self.axes.get(dim, ())):
                     self.axes[dim] = result[dim].values
@@ -55,6 +59,16 @@ class Cell:
     @property
     def jobs(self) -> list[Job]:
         return [record.job for record in self.records if record.job]
+
+    @property
+    def channel(self) -> str | None:
+        """The name of its axis, if it is a curve of points."""
+        return self.readings[0].job.channel if self.readings else None
+
+    @property
+    def levels(self) -> list[Fraction]:
+        """The exact values along that axis."""
+        return [one.settings[channel] for one in self.readings] if (channel := self.channel) else []
 
     @property
     def label(self) -> str:
@@ -84,6 +98,11 @@ class Cell:
     def _has(self, method: Method) -> bool:
         return any(name in self.variables for name in method.variables[: method.values])
 
+    def without(self, names: Collection[str]) -> "Cell":
+        return replace(
+            self, variables={name: one for name, one in self.variables.items() if name not in names}
+        )
+
     def at(self, distances: Sequence[int]) -> "Cell":
         """With only these values of d, if it lies over d."""
         if "d" not in self.axes:
@@ -96,8 +115,16 @@ class Cell:
         return replace(self, axes=self.axes | {"d": self.axes["d"][kept]}, variables=variables)
 
 
-def read_cells(store: JobStore, *selections: Selection, distances: Sequence[int] | None = None) -> list[Cell]:
-    """All that the store holds of any of the selections, in order: at every d, or at these."""
+def read_cells(
+    store: JobStore,
+    *selections: Selection,
+    distances: Sequence[int] | None = None,
+    without: Collection[str] = (),
+) -> list[Cell]:
+    """All that the store holds of any of the selections, in order.
+
+    `distances` keeps only those values of d, and `without` names variables to leave out.
+    """
     inventory = store.require().readable()
     counted = sorted((job for job in inventory.current() if not job.has_settings), key=Job.order)
     jobs = {job.key: job for job in counted if any(job in selection for selection in selections)}
@@ -111,8 +138,8 @@ def read_cells(store: JobStore, *selections: Selection, distances: Sequence[int]
         cell.add(*_wanted_part(job, job.served(result), selections), inventory.entries[key].record)
     for number, cell in enumerate(_cells_of(readings, axes, selections)):
         cells[number] = cell
-    chosen = [cell if distances is None else cell.at(distances) for cell in cells.values()]
-    found = [cell for cell in chosen if cell.variables and all(map(len, cell.axes.values()))]
+    chosen = [(cell if distances is None else cell.at(distances)).without(without) for cell in cells.values()]
+    found = [cell for cell in chosen if cell.methods and all(map(len, cell.axes.values()))]
     _report_problems(store, inventory, selections, bool(found))
     return found
 

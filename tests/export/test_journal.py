@@ -14,8 +14,8 @@ from scipy.io import loadmat
 
 import oacdist
 from oacdist import InputError
-from oacdist.export.columns import Entry
-from oacdist.export.journal import _number
+from oacdist.export.booktabs import number_text
+from oacdist.export.columns import TableValue
 from tests.programs import require
 
 ARTICLE = r"\documentclass[twocolumn]{article}\usepackage{booktabs}\begin{document}Text.%s\end{document}"
@@ -66,7 +66,7 @@ def test_the_released_layout_has_the_marks_too(store, tmp_path):
 
 def test_a_rate_has_its_interval_and_no_errors_give_a_limit(store, tmp_path):
     heading, clean, noisy = rows(table(store, tmp_path, methods="fer,bounds", tail=0, digits=2))
-    assert heading == ["crossover", "fer", r"95\% interval", "poltyrev", "union"]
+    assert heading == ["crossover", "fer", r"95\% interval", "ber", "poltyrev", "union"]
     assert clean[1:3] == ["$<0.012$", "$0$ to $0.012$"]  # 1 - 0.025^(1/300)
     assert "<" not in noisy[1]
 
@@ -75,7 +75,7 @@ def test_a_rate_has_its_interval_and_no_errors_give_a_limit(store, tmp_path):
 @given(st.floats(1e-320, 1e308), st.integers(1, 12), st.just(0) | st.floats(1e-14, 1e3))
 def test_a_printed_number_is_within_its_last_digit_and_never_hides_its_error(value, digits, share):
     error = min(value * share, 1e308)
-    text = _number(Entry(value), digits, error)
+    text = number_text(TableValue(value, error=error), digits)
     mantissa, stated, power = re.fullmatch(
         r"([\d.]+)(?:\((\d+)\))?(?: \\times 10\^\{(-?\d+)\})?", text
     ).groups()
@@ -87,7 +87,6 @@ def test_a_printed_number_is_within_its_last_digit_and_never_hides_its_error(val
 
 
 def test_every_kind_of_table_fits_a_two_column_article(store, tmp_path):
-    require("pdflatex")
     choices = [
         {"n": [4, 12]},
         {"n": 12, "digits": 12},
@@ -96,7 +95,11 @@ def test_every_kind_of_table_fits_a_two_column_article(store, tmp_path):
         {"n": 4, "methods": "histogram"},
         {"n": 12, "r": "1/2", "methods": "cosets"},
     ]
-    tables = [table(store, tmp_path, **choice) for choice in choices]
+    compile_in_an_article([table(store, tmp_path, **choice) for choice in choices], tmp_path)
+
+
+def compile_in_an_article(tables, tmp_path):
+    require("pdflatex")
     (tmp_path / "paper.tex").write_text(ARTICLE % r"\clearpage".join(tables))
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

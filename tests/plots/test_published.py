@@ -49,7 +49,8 @@ def test_every_spelling_gives_one_curve(tmp_path, content):
     "content",
     [
         "crossover;BCH;Gérard\n0,05;0,0015;\n0,06;0,02;0,5\n".encode("cp1252"),
-        "name,crossover,fer\nBCH,0.05,0.0015\n,0.06,0.02\nGérard,0.06,0.5\n",
+        "name,crossover,fer\nBCH,0.05,0.0015\n,0.06,0.02\nGérard,0.06,0.5\nTotal,0.17,0.5215\n",
+        "crossover,BCH,Gérard,Remarks\n0.05,0.0015,,checked\n0.06,0.02,0.5,\n",
     ],
 )
 def test_curves_are_named_by_a_column_or_by_their_headings(tmp_path, content):
@@ -76,6 +77,7 @@ def test_other_keys_part_curves_or_lie_along_x(tmp_path):
         ("crossover,fer\n5,0.1\n", "line 2 has '5' for crossover"),
         ("crossover,fer\n0.05,0.1\n0.05,0.2\n", "line 3 has a second error rate"),
         (b"PK\x03\x04", "saving the sheet as CSV"),
+        ("crossover,fer\n#DIV/0!,0.1\n0.06,0.2\n", "line 2 has '#DIV/0!'"),
         ("", "no table"),
     ],
 )

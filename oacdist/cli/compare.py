@@ -1,0 +1,107 @@
+"""`oacdist compare`"""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from oacdist.cli import options
+from oacdist.cli.output import print_json, print_note, print_table
+from oacdist.sweeps.keys import names
+
+if TYPE_CHECKING:
+    from oacdist.export.columns import TableValue
+    from oacdist.export.comparison import Compared
+
+Timing = Annotated[
+    str | None,
+    Option(
+        "--timing",
+        metavar="SECONDS",
+        help="Core-seconds spent on timing each row (default: 0.5); 0 for none.",
+    ),
+]
+Out = Annotated[
+    str | None,
+    Option("--out", "-o", metavar="FILE", help="Write the rows to a .csv, .json or .tex file too."),
+]
+Format = Annotated[
+    str | None, Option("--format", metavar="NAME", help="csv, json or journal, whatever the suffix.")
+]
+
+_NOT_OF_ERROR_RATES = ("max_d", "positions", "words", "spectrum")
+
+
+@options.with_flags(
+    *(name for name in names("axis", "option", "view") if name not in _NOT_OF_ERROR_RATES), "store"
+)
+def compare(
+    where: options.Results = None,
+    *,
+    timing: Timing = None,
+    as_of: options.AsOf = None,
+    out: Out = None,
+    format: Format = None,
+    digits: options.Digits = None,
+    force: options.Force = False,
+    json: options.Json = False,
+    **keys: Any,
+) -> None:
+    """Rank codes and schemes by their stored error rates.
+
+    There is a row for each, the best first at each level of the channel: its bits, its least distance where
+    that is stored, its error rate and interval, the ratio to the limit, and its time for a frame, which is
+    measured now on this machine.
+
+    Examples:
+      oacdist compare results
+      oacdist compare results -n 256 --crossover 0.07 --out table.tex --digits 2
+      oacdist compare sweep.toml --timing 0 --json
+    """
+    from oacdist.api.compare import TIMING, compare_and_write
+    from oacdist.cli.choice import read_choice
+    from oacdist.export.comparison import json_of
+
+    store, selections, _ = read_choice(where, keys, ["fer"], as_of)
+    rows = compare_and_write(store, selections, timing or TIMING, out, format, digits, force)
+    if json:
+        print_json(json_of(rows))
+    else:
+        _print_rows(rows)
+    if out:
+        print_note(f"Wrote {out}")
+
+
+def _print_rows(rows: Sequence["Compared"]) -> None:
+    from oacdist.export.code_rows import BITS, bits_text
+    from oacdist.export.comparison import TIME_NOTE, limit_note
+    from oacdist.export.points import LABEL_AXES, text_of
+
+    labels = [row.point.labels for row in rows]
+    named = [name for name in LABEL_AXES if any(name in one for one in labels)]
+    columns = {name: [text_of(name, one[name]) if name in one else "-" for one in labels] for name in named}
+    shared = {name: columns.pop(name)[0] for name in named if len(set(columns[name])) == 1}
+    ends = [[f"{row.point.values[end]:.3g}" for end in row.point.method.interval] for row in rows]
+    columns |= {
+        "bits": [bits_text(row.point.values[BITS]) for row in rows],
+        "least_distance": [_text(row.least_distance, "g") for row in rows],
+        "fer": [_text(row.rate, ".3g") for row in rows],
+        "95% interval": [" to ".join(both) for both in ends],
+        "ratio": [_text(row.ratio, ".3g") for row in rows],
+        "ms/frame": [f"{1000 * row.seconds_per_frame:.3g}" if row.seconds_per_frame else "-" for row in rows],
+    }
+    print(
+        "frame error rates, the best first"
+        + " at " * bool(shared)
+        + ", ".join(map(" = ".join, shared.items()))
+    )
+    print_table(list(columns), zip(*columns.values(), strict=True))
+    entries = [one for row in rows for one in (row.rate, row.least_distance) if one]
+    for mark in dict.fromkeys(mark for one in entries for mark in one.marks):
+        print(f"* {mark.doubt}. {mark.reason}")
+    for note in filter(None, [limit_note(rows), TIME_NOTE * any(row.frames_timed for row in rows)]):
+        print(note)
+
+
+def _text(entry: "TableValue | None", form: str) -> str:
+    return "<" * entry.is_upper_limit + format(entry.value, form) + "*" * bool(entry.marks) if entry else "-"

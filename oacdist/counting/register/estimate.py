@@ -74,34 +74,72 @@ def plan_estimate(code: Code, search_seconds: float = SEARCH_SECONDS) -> Estimat
 
 def _level(code: Code, cells: int, most_states: int) -> Floats:
     """psi at every d."""
-    cuts, n = cuts_of(code), code.n
-    scale = (code.bits - code.register) // 2  # keeps the least weights clear of underflow
+    cuts, psi = cuts_of(code), np.zeros(code.n + 1)
+    whole = _Density(code, cells)
+    # Weights are odd, so in the last unit a state's parity is that of its digits there. A second density,
+    # of the even states less the odd ones, keeps track of it.
+    last_unit = max((symbol for symbol, halving in enumerate(cuts.halvings) if halving), default=0)
+    densities = [whole]
 
-    def in_cells(states: Integers, cut: int) -> Floats:
-        return atoms.poured((states / cuts.widths[cut])[:, None], cells, 1.0)
-
-    psi, ends = np.zeros(n + 1), defaultdict(list)
+    ends = defaultdict(list)
     for cut, listed, given_up in _sweep(cuts, most_states, is_forward=False):
         for d, states in (given_up | listed if cut == 0 else given_up).items():
             psi[d] += math.ldexp(np.count_nonzero(states == 0), 1 - d)  # no digit need come before these
-            ends[cut].append((d, in_cells(states, cut)))
+            ends[cut].append((d, [whole.shares(states, cut, odd) for odd in (1, -1)[: 1 + (cut > last_unit)]]))
 
-    old, new = np.zeros((2, cells, n + 1))  # [cell, d], times 2^scale
     for cut, listed, given_up in _sweep(cuts, most_states, is_forward=True):
-        width = cuts.widths[cut]
-        jump = cuts.weights[cut - 1] / width
-        density.advance(old, new, 1 + jump, jump * cells, 1, cut)
-        old, new = new, old
-        for d, states in given_up.items():
-            old[:, d] += math.ldexp(2, scale - d) * in_cells(states, cut)
-        starts = {d: math.ldexp(2, scale - d) * in_cells(states, cut) for d, states in listed.items() if d}
-        for light_d, shares in ends.pop(cut, ()):
-            met = _weighted_sum(shares, old, cut)
-            for d, start in starts.items():
-                met[d] += (shares * start).sum()
-            psi[light_d : light_d + cut + 1] += np.ldexp(met * (cells / width), -scale - light_d)
+        if cut == last_unit + 1:
+            densities.append(whole.by_parity())
+        met = ends.pop(cut, [])
+        for k, one in enumerate(densities):
+            one.advance(cut, given_up)
+            for d, values in one.meetings(cut, listed, [(d, shares[k]) for d, shares in met]):
+                psi[d : d + cut + 1] += values
     psi[0] = 1
-    return psi
+    return psi.clip(0)
+
+
+class _Density:
+    """The patterns from the heavy end that are no longer listed. An odd state counts `odd` times: 1 or -1."""
+
+    def __init__(self, code: Code, cells: int, odd: int = 1) -> None:
+        self._code, self._cuts, self._cells, self._odd = code, cuts_of(code), cells, odd
+        self._scale = (code.bits - code.register) // 2  # keeps the least weights clear of underflow
+        # Column d is held times odd^d, since every digit that is not zero changes the parity.
+        self._signs = float(odd) ** np.arange(code.n + 1)
+        self._table, self._next = np.zeros((2, cells, code.n + 1))  # [cell, d]
+
+    def by_parity(self) -> "_Density":
+        """The even states less the odd ones, from a cut where all are even."""
+        other = _Density(self._code, self._cells, -1)
+        other._table[:] = self._table * other._signs
+        return other
+
+    def shares(self, states: Integers, cut: int, odd: int) -> Floats:
+        """How many of some states lie in each cell."""
+        if odd < 0:
+            return self.shares(states, cut, 1) - 2 * self.shares(states[states % 2 == 1], cut, 1)
+        return atoms.poured((states / self._cuts.widths[cut])[:, None], self._cells, 1.0)
+
+    def advance(self, cut: int, given_up: Rows) -> None:
+        jump = self._cuts.weights[cut - 1] / self._cuts.widths[cut]
+        density.advance(self._table, self._next, 1 + jump, jump * self._cells, 1, cut)
+        self._table, self._next = self._next, self._table
+        for d, states in given_up.items():
+            self._table[:, d] += self._column(states, cut, d)
+
+    def meetings(self, cut: int, listed: Rows, ends: list[tuple[int, Floats]]) -> Iterator[tuple[int, Floats]]:
+        """For each row from the light end, given by its d and shares: what it adds to psi from that d on."""
+        columns = {d: self._column(states, cut, d) for d, states in listed.items() if d and ends}
+        for light_d, shares in ends:
+            met = _weighted_sum(shares, self._table, cut)
+            for d, column in columns.items():
+                met[d] += (shares * column).sum()
+            per_state = self._signs[: cut + 1] * (self._cells / self._cuts.widths[cut])
+            yield light_d, np.ldexp(met * per_state, -self._scale - light_d)
+
+    def _column(self, states: Integers, cut: int, d: int) -> Floats:
+        return math.ldexp(2 * self._odd**d, self._scale - d) * self.shares(states, cut, self._odd)
 
 
 def _sweep(cuts: Cuts, most_states: int, is_forward: bool) -> Iterator[tuple[int, Rows, Rows]]:

@@ -116,7 +116,7 @@ def _meetings(heavy: Integers, light: list[Integers]) -> list[int]:
     heavy = np.sort(_marked(heavy, _marks(np.concatenate(light))))
     marks, found = _marks(heavy), []
     for d, row in enumerate(light):
-        likely = _marked(row, marks)
+        likely = np.sort(_marked(row, marks))
         equal = np.searchsorted(heavy, likely, "right") - np.searchsorted(heavy, likely)
         # One sign of the light part cancels the heavy one; at the state 0, both do.
         found.append(2 * int(equal.sum() + (equal[likely == 0].sum() if d else 0)))

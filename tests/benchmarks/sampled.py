@@ -70,14 +70,19 @@ def speed():
     print(f"r = 1/2, n = 256, d up to 128, 8000 words: within {worst:.2%} in {seconds:.1f} s")
     for n, max_d in ((256, 32), (256, 128), (1024, 32), (1024, 128), (1024, 512)):
         seconds = timed(Code("1/2", n), words=100, max_d=max_d)[1]
-        print(f"n = {n}, max_d = {max_d}: {seconds / 100 / n / max_d * 1e9:.0f} ns for a word, a symbol and a d")
+        print(
+            f"n = {n}, max_d = {max_d}: {seconds / 100 / n / max_d * 1e9:.0f} ns for a word, a symbol and a d"
+        )
 
 
 def long():
     """`soft` is TH-2, by the transfer method."""
     codes = [("1/2", 256, 0), ("1/4", 256, 0), ("3/4", 256, 0), ("17/32", 256, 16), ("golden", 256, 0)]
     for code in (Code(r, n, tail=tail) for r, n, tail in [*codes, ("1/2", 1024, 0)]):
-        found, soft = computed("sampled", code, words=2000 if code.n > 256 else 4000), computed("transfer", code)
+        found, soft = (
+            computed("sampled", code, words=2000 if code.n > 256 else 4000),
+            computed("transfer", code),
+        )
         known = np.flatnonzero(found.sampled_converged.values)[1:]
         psi, error, th_2, in_range = (
             one.values[known]
@@ -94,7 +99,8 @@ def long():
             ratio, unmarked = formula[f"psi_{method}"].values / psi, formula[f"{method}_in_range"].values == 1
             is_off = (ratio > 2) | (ratio < 1 / 2)
             print(
-                f"    {method}: off by over 2 at {is_off.sum()}, of which {(is_off & unmarked).sum()} unmarked; "
+                f"    {method}: off by over 2 at {is_off.sum()}, of which {(is_off & unmarked).sum()} "
+                "unmarked; "
                 f"marked though good at {(~is_off & ~unmarked).sum()}"
             )
 

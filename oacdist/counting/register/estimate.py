@@ -85,7 +85,9 @@ def _level(code: Code, cells: int, most_states: int) -> Floats:
     for cut, listed, given_up in _sweep(cuts, most_states, is_forward=False):
         for d, states in (given_up | listed if cut == 0 else given_up).items():
             psi[d] += math.ldexp(np.count_nonzero(states == 0), 1 - d)  # no digit need come before these
-            ends[cut].append((d, [whole.shares(states, cut, odd) for odd in (1, -1)[: 1 + (cut > last_unit)]]))
+            ends[cut].append(
+                (d, [whole.shares(states, cut, odd) for odd in (1, -1)[: 1 + (cut > last_unit)]])
+            )
 
     for cut, listed, given_up in _sweep(cuts, most_states, is_forward=True):
         if cut == last_unit + 1:
@@ -128,7 +130,9 @@ class _Density:
         for d, states in given_up.items():
             self._table[:, d] += self._column(states, cut, d)
 
-    def meetings(self, cut: int, listed: Rows, ends: list[tuple[int, Floats]]) -> Iterator[tuple[int, Floats]]:
+    def meetings(
+        self, cut: int, listed: Rows, ends: list[tuple[int, Floats]]
+    ) -> Iterator[tuple[int, Floats]]:
         """For each row from the light end, given by its d and shares: what it adds to psi from that d on."""
         columns = {d: self._column(states, cut, d) for d, states in listed.items() if d and ends}
         for light_d, shares in ends:

@@ -8,14 +8,14 @@ Each symbol magnifies the error of u, so u is the sum of two floats: 106 bits.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import extending, types
 from numpy.typing import NDArray
 
 from oacdist.counting.sampled.estimator import Draws, Floats
-from oacdist.counting.transfer.atoms import Pair, exact_sum
+from oacdist.counting.sampled.two_floats import fma, plus, times
+from oacdist.counting.transfer.atoms import Pair
 from oacdist.kernels.compiling import kernel
 
 CELLS = 16
@@ -37,29 +37,6 @@ class Tables(NamedTuple):
     limbs: NDArray[np.int64]  # [symbol, limb]: minus its weight, modulo 1. A last row is added to every word
     lattice: Floats  # [HIGH or LOW, k]: ascending offsets from the word's own point, to which others are set
     period: int  # symbols between two such corrections
-
-
-@extending.intrinsic
-def _fma(_: Any, a: Any, b: Any, c: Any) -> Any:
-    """a b + c with one rounding, which is the same on every machine."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.fma(*arguments)
-
-    return types.float64(types.float64, types.float64, types.float64), generate
-
-
-@kernel
-def _product(high: float, low: float, factor: Pair) -> Pair:
-    product = high * factor[0]
-    return product, _fma(low, factor[0], _fma(high, factor[1], _fma(high, factor[0], -product)))
-
-
-@kernel
-def _plus(high: float, low: float, term: Pair) -> Pair:
-    total, lost = exact_sum(high, term[0])
-    rest = lost + (low + term[1])
-    return total + rest, rest - ((total + rest) - total)
 
 
 @kernel
@@ -111,13 +88,13 @@ def _own_points(draws: Draws, tables: Tables, own: Floats) -> None:
         for i in range(n):
             total += np.int64(draws[i] & U(1)) * tables.limbs[i, limb]
         carry, part = total >> LIMB_BITS, total & (1 << LIMB_BITS) - 1
-        high, low = _plus(point[0], point[1], (float(part), 0.0))
+        high, low = plus(point[0], point[1], (float(part), 0.0))
         point = high / (1 << LIMB_BITS), low / (1 << LIMB_BITS)
     own[n, HIGH], own[n, LOW] = point
     for i in range(n - 1, -1, -1):
         symbol = np.int64(draws[i] & U(1))
-        high, low = _plus(point[0], point[1], (symbol * tables.jump[i, HIGH], symbol * tables.jump[i, LOW]))
-        point = _product(high, low, (tables.inverse[i, HIGH], tables.inverse[i, LOW]))
+        high, low = plus(point[0], point[1], (symbol * tables.jump[i, HIGH], symbol * tables.jump[i, LOW]))
+        point = times(high, low, (tables.inverse[i, HIGH], tables.inverse[i, LOW]))
         own[i, HIGH], own[i, LOW] = point
 
 
@@ -139,16 +116,16 @@ def _advance(
             # The weights of those that land in this cell, as running totals.
             w0 = _if_within(u0 * x[0], start, stop, old[WEIGHT, a, by_0])
             w1 = w0 + _if_within(u1 * x[0], start, stop, old[WEIGHT, a + U(1), by_0])
-            w2 = w1 + _if_within(_fma(u2, x[0], -jump[0]), start, stop, old[WEIGHT, b, by_1])
-            w3 = w2 + _if_within(_fma(u3, x[0], -jump[0]), start, stop, old[WEIGHT, b + U(1), by_1])
+            w2 = w1 + _if_within(fma(u2, x[0], -jump[0]), start, stop, old[WEIGHT, b, by_1])
+            w3 = w2 + _if_within(fma(u3, x[0], -jump[0]), start, stop, old[WEIGHT, b + U(1), by_1])
             chance = draw + phases[U(row + 5 * cell)]
             chosen = (chance - 1 if chance >= 1 else chance) * w3
             low0, low1 = old[LOW, a, by_0], old[LOW, a + U(1), by_0]
             low2, low3 = old[LOW, b, by_1], old[LOW, b + U(1), by_1]
             high = _pick(chosen < w1, _pick(chosen < w0, u0, u1), _pick(chosen < w2, u2, u3))
             low = _pick(chosen < w1, _pick(chosen < w0, low0, low1), _pick(chosen < w2, low2, low3))
-            high, low = _product(high, low, x)
-            high, low = _plus(
+            high, low = times(high, low, x)
+            high, low = plus(
                 high, low, (_pick(chosen < w1, 0.0, -jump[0]), _pick(chosen < w1, 0.0, -jump[1]))
             )
             new[HIGH, U(cell), d], new[LOW, U(cell), d] = _pick(w3 > 0, high, 0.0), _pick(w3 > 0, low, 0.0)
@@ -178,5 +155,5 @@ def _correct(table: Floats, own: Pair, lattice: Floats, last_d: int) -> None:
                     first += half * (lattice[HIGH, first + half] <= offset + _SLACK)
                     size -= half
                 if abs(lattice[HIGH, first] - offset) < _SLACK:
-                    point = _plus(own[0], own[1], (lattice[HIGH, first], lattice[LOW, first]))
+                    point = plus(own[0], own[1], (lattice[HIGH, first], lattice[LOW, first]))
                     table[HIGH, cell, d], table[LOW, cell, d] = point

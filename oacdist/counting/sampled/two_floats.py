@@ -1,0 +1,33 @@
+"""Numbers held as the sum of a high and a low float, which gives 106 bits."""
+
+from typing import Any
+
+from numba import extending, types
+
+from oacdist.counting.transfer.atoms import Pair, exact_sum
+from oacdist.kernels.compiling import kernel
+
+
+@extending.intrinsic
+def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c with one rounding, which is the same on every machine."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.fma(*arguments)
+
+    return types.float64(types.float64, types.float64, types.float64), generate
+
+
+@kernel
+def times(high: float, low: float, factor: Pair) -> Pair:
+    """(high + low) factor, with a low part that may be a few units of the high part's last bit."""
+    product = high * factor[0]
+    return product, fma(low, factor[0], fma(high, factor[1], fma(high, factor[0], -product)))
+
+
+@kernel
+def plus(high: float, low: float, term: Pair) -> Pair:
+    """high + low + term."""
+    total, lost = exact_sum(high, term[0])
+    rest = lost + (low + term[1])
+    return total + rest, rest - ((total + rest) - total)

@@ -21,7 +21,7 @@ from oacdist.theory.entropy import crossover_with_entropy
 _SECONDS_PER_PATH = 2.2e-9
 _SECONDS_PER_CELL = 0.4e-9
 _SECONDS_PER_STEP = 120e-9
-_DEPTH_OF_ONE_PATH, _DEPTH_PER_DOUBLING = 3.0, 1.0  # bits, of the bursts that a list gets through
+_DEPTH_OF_ONE_PATH, _DEPTH_PER_DOUBLING = 5.0, 0.9  # bits, of the bursts that a list gets through
 
 
 @dataclass(frozen=True)

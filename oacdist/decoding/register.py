@@ -18,11 +18,12 @@ _BATCH_SYMBOLS = 2**17
 _EFFORT = 2**26  # paths times steps in one call of the kernel: about a tenth of a second
 
 # Fitted on one core with AVX-512, by tests/benchmarks/two_way.py.
-_SECONDS_PER_SYMBOL = 130e-9
+_SECONDS_PER_SYMBOL = 100e-9
 _SECONDS_PER_PATH = 1.1e-9
 _WIDE_STATES = 1.4  # times the cost of a path, for a register over 32
-_WINDOW = 400  # symbols that are searched again for one burst
-_DEPTH_OF_FEWEST, _DEPTH_PER_DOUBLING = 8.0, 2.0  # bits, of the bursts that a list gets through
+_DEPTH_OF_FEWEST, _DEPTH_PER_DOUBLING = 9.0, 2.0  # bits, of the bursts that a list gets through
+_RIVALS_AHEAD = 5  # bits short of the register, from which a burst fills the list with rivals
+_WINDOW_BITS, _LEAST_GAIN = 40, 0.03  # a search goes on while the true path gains so much, at slope - entropy
 
 
 @dataclass(frozen=True)
@@ -60,12 +61,7 @@ class RegisterCodec(FamilyCodec):
         if not self.max_risk or self.paths >> n:
             visited = 2 * sum(2 ** min((1 - slope) * step, most, register + n - step) for step in range(n))
         else:
-            visited, fewest = 0.0, math.log2(FEWEST_PATHS)
-            for doublings in range(math.ceil(most - fewest)):
-                bursts = expected_bursts(
-                    n, slope, entropy, _DEPTH_OF_FEWEST + _DEPTH_PER_DOUBLING * doublings
-                )
-                visited += bursts * min(n, _WINDOW) * 2 ** (fewest + doublings + 1)
+            visited = _visited_in_bursts(n, register, slope, entropy, most)
         per_path = _SECONDS_PER_PATH * (_WIDE_STATES if register > 32 else 1)
         return rounded(n * _SECONDS_PER_SYMBOL + visited * per_path)
 
@@ -75,6 +71,19 @@ class RegisterCodec(FamilyCodec):
 
     def _memory(self, paths: int) -> int:
         return workspace.memory(self._family, paths, float(self.max_risk)) + 32 * _BATCH_SYMBOLS
+
+
+def _visited_in_bursts(n: int, register: int, slope: float, entropy: float, most: float) -> float:
+    """The paths times the steps of all searches after the first, with lists of up to 2^most."""
+    visited = bursts = 0.0
+    for doublings in range(math.ceil(most - math.log2(FEWEST_PATHS))):
+        depth = _DEPTH_OF_FEWEST + _DEPTH_PER_DOUBLING * doublings
+        depth = min(depth, max(register - _RIVALS_AHEAD, _DEPTH_OF_FEWEST) + doublings)
+        bursts = expected_bursts(n, slope, entropy, depth)
+        visited += bursts * (FEWEST_PATHS << doublings + 1)
+    window = min(n, _WINDOW_BITS / max(slope - entropy, _LEAST_GAIN))
+    # The last `bursts` are those that no list gets through, and nothing between two of them is searched.
+    return visited * window / max(bursts, 1)
 
 
 CODECS: tuple[type[FamilyCodec], ...] = (RegisterCodec,)

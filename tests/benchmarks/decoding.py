@@ -1,8 +1,8 @@
-"""The decoder's speed, its error rates beside published ones and beside LDPC codes, and its planned costs.
+"""The one-way decoder's speed, its error rates beside published ones, and its planned costs.
 
-    python -m tests.benchmarks.decoding [speed] [published] [more_paths] [ldpc] [planning] [--tiny] [-n N]
+    python -m tests.benchmarks.decoding [speed] [published] [more_paths] [planning] [--tiny] [-n N]
 
-It needs one idle core, and runs every part unless some are named. The LDPC rows need `pip install ldpc`.
+It needs one idle core, and runs every part unless some are named.
 """
 
 import argparse
@@ -10,16 +10,16 @@ import math
 import time
 import tracemalloc
 from fractions import Fraction
-from importlib.util import find_spec
 
 import numpy as np
-from oacdist.decoding.simulation import draw_frames, failed_frames, memory, seconds_per_frame
 
 from oacdist.codes.code import Code
 from oacdist.decoding import decoder
 from oacdist.decoding.coder import coder_of, encode
+from oacdist.simulation.frames import SECONDS_PER_SYMBOL, draw_frames, failed_frames
 from oacdist.theory.intervals import clopper_pearson
-from tests.benchmarks import ldpc_codes, scalar_decoder
+from tests.benchmarks import scalar_decoder
+from tests.simulation.support import scheme
 
 CODES = {256: Code("17/32", 256, tail=16), 1024: Code("65/128", 1024, tail=16)}
 CROSSOVERS = [Fraction(percent, 100) for percent in range(6, 11)]
@@ -39,7 +39,7 @@ def timed(function, *arguments, **options):
 
 def rate(errors, frames):
     low, high = clopper_pearson(errors, frames)
-    return f"{errors / frames:.4f} ({low:.4f} to {high:.4f})"
+    return f"{errors / frames:.3g} ({low:.3g} to {high:.3g})"
 
 
 def points(options):
@@ -52,7 +52,7 @@ def points(options):
 def speed(options):
     """The decoders take turns on the same frames, so that a change in the machine's load hits them all."""
     code, crossover = CODES[256], Fraction(7, 100)
-    llr = decoder.llr_of(crossover)
+    point = scheme(code, crossover)
     decoders = {
         "vector": lambda bits, ratios: decoder.decode(code, bits, ratios, 1024),
         "scalar": lambda bits, ratios: scalar_decoder.decode(code, bits, ratios, 1024),
@@ -63,8 +63,8 @@ def speed(options):
     size, rounds = (4, 2) if options.tiny else (500, 20)
     seconds, errors = {name: [] for name in decoders}, dict.fromkeys(decoders, 0)
     for start in range(0, size * rounds, size):
-        words, side = draw_frames(code, crossover, 0, start, start + size)
-        arguments = encode(coder_of(code), words), np.where(side, -llr, llr)
+        words, side = draw_frames(point, 0, start, start + size)
+        arguments = encode(coder_of(code), words), point.channel.likelihoods(side)
         for name, decode in decoders.items():
             took, found = timed(decode, *arguments)
             seconds[name].append(took)
@@ -76,12 +76,11 @@ def speed(options):
             f"  {name}: {size / np.median(seconds[name]):,.0f} frames/s, {slower:.2f} of the time, "
             f"fer {rate(errors[name], size * rounds)}"
         )
-    report_ldpc(code, crossover, size * rounds)
 
 
 def simulate(code, crossover, paths, frames):
-    failed_frames(code, crossover, 1, 0, 0, 1)  # loads the kernels
-    seconds, failures = timed(failed_frames, code, crossover, paths, 0, 0, frames)
+    failed_frames(scheme(code, crossover, 1), 0, 0, 1)  # loads the kernels
+    seconds, failures = timed(failed_frames, scheme(code, crossover, paths), 0, 0, frames)
     print(
         f"n = {code.n}, crossover {float(crossover)}, {paths:,} paths: fer {rate(len(failures), frames)} in "
         f"{frames:,} frames, {failures[:, 2].sum()} search errors of {len(failures)}, "
@@ -103,47 +102,29 @@ def more_paths(options):
         simulate(CODES[256], Fraction(7, 100), paths, 4 if options.tiny else 20_000)
 
 
-def report_ldpc(code, crossover, frames):
-    if not find_spec("ldpc"):
-        print("  ldpc is not installed")
-        return
-    words, side = draw_frames(code, crossover, 0, 0, frames)
-    matrix = ldpc_codes.parity_checks(code.bits, code.n)
-    seconds, errors = ldpc_codes.count_errors(matrix, float(crossover), words ^ side)
-    print(
-        f"  LDPC, n = {code.n}, crossover {float(crossover)}: {frames / seconds:,.0f} frames/s, "
-        f"fer {rate(errors, frames)}",
-        flush=True,
-    )
-
-
-def ldpc(options):
-    for code, crossover, _, frames in points(options):
-        report_ldpc(code, crossover, frames if code.n == 256 else min(frames, 1000))
-
-
 def planning(options):
     """Measured time and memory, as shares of what the planner is told."""
     codes = [Code("1/2", 12), Code("1/2", 64), Code("1/100", 256), Code("9/10", 256), Code(1, 256)]
     for code in [*codes, *CODES.values()]:
         for paths in (1, 32, 1024) if options.tiny else (1, 32, 1024, 32768):
             crossover = Fraction(7, 100)
-            planned = seconds_per_frame(code, crossover, paths)
+            point = scheme(code, crossover, paths)
+            planned = point.seconds_per_frame + code.n * SECONDS_PER_SYMBOL
             frames = math.ceil((0.001 if options.tiny else 0.1) / planned)
-            failed_frames(code, crossover, 1, 0, 0, 1)
-            seconds, _ = timed(failed_frames, code, crossover, paths, 0, 0, frames)
+            failed_frames(scheme(code, crossover, 1), 0, 0, 1)
+            seconds, _ = timed(failed_frames, scheme(code, crossover, paths), 0, 0, frames)
             tracemalloc.start()
-            failed_frames(code, crossover, paths, 0, 0, min(frames, 10_000))
+            failed_frames(point, 0, 0, min(frames, 10_000))
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
             print(
                 f"{code.label}, {paths:,} paths: time {seconds / frames / planned:.2f}, "
-                f"memory {peak / memory(code, paths):.2f}"
+                f"memory {peak / point.memory:.2f}"
             )
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, published, more_paths, ldpc, planning)}
+    parts = {part.__name__: part for part in (speed, published, more_paths, planning)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", type=parts.__getitem__)
     parser.add_argument("--tiny", action="store_true", help="only check that the benchmark runs")

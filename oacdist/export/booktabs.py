@@ -114,9 +114,11 @@ def symbol_of(name: str) -> str:
 def number_text(entry: TableValue, digits: int) -> str:
     r"""A count in full. A float to `digits`, or as far as its error leaves any.
 
-    >>> print(*(number_text(TableValue(v), 3) for v in (12345678, 0.0, 1.0, 0.0123456, 999.6, 1.5e-7)), sep=" | ")
+    >>> values = map(TableValue, (12345678, 0.0, 1.0, 0.0123456, 999.6, 1.5e-7))
+    >>> print(*(number_text(value, 3) for value in values), sep=" | ")
     12\,345\,678 | 0 | 1.00 | 0.0123 | 1.00 \times 10^{3} | 1.50 \times 10^{-7}
-    >>> print(*(number_text(TableValue(1234.5, error=error), 4) for error in (0.3, 2.5, 31.0, 4e3)), sep=" | ")
+    >>> values = [TableValue(1234.5, error=error) for error in (0.3, 2.5, 31.0, 4e3)]
+    >>> print(*(number_text(value, 4) for value in values), sep=" | ")
     1234 | 1234(3) | 1.23(4) \times 10^{3} | 1(4) \times 10^{3}
     """
     value, error = entry.value, entry.error

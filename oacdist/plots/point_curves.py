@@ -22,6 +22,7 @@ Look = dict[str, Any]
 
 _DASHES = ("--", ":", "-.", (0, (7, 2)), (0, (5, 1.5, 1, 1.5, 1, 1.5)), (0, (1, 3)), (0, (3, 4)))
 _NO_SERIES: Look = {"color": "0.15", "marker": "", "linewidth": 1.0, "zorder": 1.9}
+_IN_KEY: Look = {"color": "black", "linewidth": 1}
 _THIN: Look = {"linewidth": 0.8, "markersize": 3, "fillstyle": "none"}
 _ARROW = Path([(0, -0.5), (0, -2.4), (-0.45, -1.7), (0, -2.4), (0.45, -1.7)], [1, 2, 1, 2, 2])
 _UPPER_LIMIT: Look = {"markersize": 20, "markeredgewidth": 0.7, "fillstyle": "none", "linestyle": ""}
@@ -83,7 +84,7 @@ class Painter:
         for _, style in sorted(self._names.items()):
             axes.plot([], [], **style)
         for label, style in sorted(self._key.items(), key=lambda entry: "marker" not in entry[1]):
-            axes.plot([], [], **{"color": "black", "linewidth": 1} | style, label=label)
+            axes.plot([], [], **_IN_KEY | style, label=label)
 
     def _style(self, index: int) -> Look:
         index += self._taken
@@ -96,7 +97,7 @@ class Painter:
         line, columns = _line(points[0], name), (name, *points[0].method.interval)
         y, low, high = np.array([[one.values.get(key, np.nan) for key in columns] for one in points]).T
         style = style | {"linestyle": line.dash if x_axis.has_scale else ""}
-        arrow = style | _UPPER_LIMIT | {"marker": _with_arrow(style["marker"])}
+        arrow: Look = style | _UPPER_LIMIT | {"marker": _with_arrow(style["marker"])}
         if x_axis.name in points[0].labels:
             x, seen = np.array([x_axis.at(one.labels[x_axis.name]) for one in points]), y > 0
             axes.plot(x[seen], y[seen], **style)
@@ -192,7 +193,8 @@ def _line(point: PointValues, name: str) -> Line:
 
 def _draw_level(axes: Axes, y: float, style: Look) -> None:
     """What does not depend on the key of the x axis runs right across the panel."""
-    axes.plot(_ENDS, [y] * 4, **style | {"markevery": [1, 2]}, transform=axes.get_yaxis_transform())
+    across: Look = {"markevery": [1, 2], "transform": axes.get_yaxis_transform()}
+    axes.plot(_ENDS, [y] * 4, **style | across)
 
 
 def _with_arrow(marker: str) -> Path:

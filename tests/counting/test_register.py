@@ -40,7 +40,8 @@ def random_code(seed):
 
 def result(method, code):
     job = Job.for_method(method, code)
-    assert not job.faults(found := job.compute())
+    found = job.compute()
+    assert not job.faults(found)
     return job.served(found)
 
 
@@ -128,7 +129,7 @@ def test_bounds_rest_on_the_spectrum_of_the_register(folder):
 
 def test_what_is_out_of_reach_or_does_not_apply_is_refused():
     code = Code("17/32", 256, register=32)
-    with pytest.raises(TooLargeError, match="out of reach.*transfer"):
+    with pytest.raises(TooLargeError, match=r"out of reach.*transfer"):
         oacdist.hds(code, methods="exact")
     for method in ("soft", "binomial", "sampled"):
         with pytest.raises(InputError, match="does not apply to codes with a register"):

@@ -23,7 +23,8 @@ def first(counts):
 def values(code, algorithm=None):
     """The distance, whether it is exact, and whether the search reached it."""
     job = Job.for_method("least_distance", code)
-    assert not job.faults(result := job.result(total(algorithm or job.algorithm())))
+    result = job.result(total(algorithm or job.algorithm()))
+    assert not job.faults(result)
     return tuple(variable.item() for variable in result.values())
 
 

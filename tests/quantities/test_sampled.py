@@ -23,7 +23,8 @@ HALF = Code("1/2", 40)
 
 def sampled(code, **options):
     job = Job.for_method("sampled", code, **options)
-    assert not job.faults(result := job.compute())
+    result = job.compute()
+    assert not job.faults(result)
     return job.served(result)
 
 

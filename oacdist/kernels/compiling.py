@@ -1,26 +1,32 @@
-"""How kernels are compiled: without the GIL, and cached where a cache can be written."""
+"""How kernels are compiled: without the GIL, and cached where a cache can be written.
+
+With OACDIST_PRECOMPILED set, as in the image, they are those of the best target that this processor runs,
+and are read from that folder. On a processor that runs no target they are compiled as usual.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 
-from oacdist.kernels.numba_internals import SealedFiles, enable_cache
+from oacdist.kernels.numba_internals import (
+    PRECOMPILED,
+    compile_for,
+    enable_cache,
+    processor_features,
+)
+from oacdist.kernels.targets import best_target
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_KERNELS: dict[Any, SealedFiles | None] = {}
+KERNELS: list[Any] = []  # those of the modules that have been imported
+
+if PRECOMPILED and (_target := best_target(processor_features())):
+    compile_for(_target)
 
 
 def kernel(function: Function) -> Function:
     compiled = numba.njit(function, nogil=True)
-    _KERNELS[compiled] = enable_cache(compiled, function)
+    enable_cache(compiled, function)
+    KERNELS.append(compiled)
     return cast(Function, compiled)
-
-
-def is_compiled(algorithm: object = None) -> bool:
-    """Whether an algorithm (by default, any) can start without a wait for the compiler."""
-    # An algorithm's kernels lie in its own module or package under counting/.
-    home = "" if algorithm is None else ".".join(type(algorithm).__module__.split(".")[:3])
-    needed = [(one, files) for one, files in _KERNELS.items() if one.__module__.startswith(home)]
-    return not needed or any(one.signatures or (files and files.has_any()) for one, files in needed)

@@ -1,10 +1,11 @@
-"""The private parts of Numba that we use: its cache of compiled functions, which has no public hook.
+"""The private parts of Numba that we use: its cache of compiled functions, and its choice of processor.
 
 Numba's own files go stale when a function that a kernel calls has changed, and a damaged one stops the run.
 tests/kernels/test_kernel_cache.py fails if these parts move.
 """
 
 import hashlib
+import os
 import pickle
 import secrets
 from collections.abc import Callable
@@ -13,47 +14,47 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core import config
 from numba.core.caching import FunctionCache
+from numba.core.codegen import get_host_cpu_features
 from numba.core.serialize import dumps
 
 from oacdist.fingerprint import FINGERPRINT
+from oacdist.kernels.targets import Target
 
+# A folder that was NUMBA_CACHE_DIR when the kernels were compiled for the targets. It is only read.
+PRECOMPILED = os.environ.get("OACDIST_PRECOMPILED")
 _DIGEST_BYTES = 32
 
 
 class SealedFiles:
     """A file for each signature and processor. It begins with digests of the source and of the rest."""
 
-    def __init__(self, folder: str, name: str, source_stamp: object) -> None:
-        self._folder, self._name = Path(folder), name
+    def __init__(self, folder: str, name: str, source_stamp: object, precompiled: Path | None) -> None:
+        self._folder, self._name, self._precompiled = Path(folder), name, precompiled
         self._source = _digest(repr((FINGERPRINT, numba.__version__, source_stamp)).encode())
 
     def load(self, key: object) -> Any:
-        if (path := self._path(key)).is_file():
+        folders = filter(None, (self._folder, self._precompiled))
+        for path in filter(Path.is_file, (folder / self._file_name(key) for folder in folders)):
             content = path.read_bytes()
             body = content[2 * _DIGEST_BYTES :]
             if content.startswith(self._source + _digest(body)):
                 saved_key, compiled = pickle.loads(body)
-                return compiled if saved_key == key else None
+                if saved_key == key:
+                    return compiled
         return None
 
     def save(self, key: object, compiled: object) -> None:
         body, scratch = dumps((key, compiled)), self._folder / f"{self._name}.{secrets.token_hex(8)}.tmp"
         try:
             scratch.write_bytes(self._source + _digest(body) + body)
-            scratch.replace(self._path(key))
+            scratch.replace(self._folder / self._file_name(key))
         finally:
             scratch.unlink(missing_ok=True)
 
-    def has_any(self) -> bool:
-        for path in filter(Path.is_file, self._folder.glob(f"{self._name}.*.nbi")):
-            with suppress(OSError), path.open("rb") as file:
-                if file.read(_DIGEST_BYTES) == self._source:
-                    return True
-        return False
-
-    def _path(self, key: object) -> Path:
-        return self._folder / f"{self._name}.{_digest(repr(key).encode()).hex()[:16]}.nbi"
+    def _file_name(self, key: object) -> str:
+        return f"{self._name}.{_digest(repr(key).encode()).hex()[:16]}.nbi"
 
 
 class SafeCache(FunctionCache):
@@ -61,9 +62,11 @@ class SafeCache(FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)  # type: ignore[no-untyped-call]
-        self.files = SealedFiles(
-            self.cache_path, self._impl.filename_base, self._impl.locator.get_source_stamp()
-        )
+        locator = self._impl.locator
+        subfolder = locator.get_suitable_cache_subpath(function.__code__.co_filename)
+        precompiled = Path(PRECOMPILED, subfolder) if PRECOMPILED else None
+        stamp = locator.get_source_stamp()
+        self.files = SealedFiles(self.cache_path, self._impl.filename_base, stamp, precompiled)
         self._cache_file: Any = self.files
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
@@ -76,13 +79,23 @@ class SafeCache(FunctionCache):
             super().save_overload(sig, data)  # type: ignore[no-untyped-call]
 
 
-def enable_cache(dispatcher: Any, function: Callable[..., Any]) -> SealedFiles | None:
-    """None if neither the install nor the home folder can be written."""
-    try:
-        dispatcher._cache = cache = SafeCache(function)
-    except (RuntimeError, OSError):
-        return None
-    return cache.files
+def enable_cache(dispatcher: Any, function: Callable[..., Any]) -> None:
+    with suppress(RuntimeError, OSError):  # neither the install nor the home folder can be written
+        dispatcher._cache = SafeCache(function)
+
+
+def processor_features() -> str:
+    """Such as "+avx2,-avx512f": those of this machine, unless NUMBA_CPU_FEATURES or a target names others."""
+    named = vars(config)["CPU_FEATURES"]
+    return str(get_host_cpu_features() if named is None else named)
+
+
+def compile_for(target: Target) -> None:
+    """Call this before any function is given to Numba.
+
+    It leaves the environment alone, since SLURM would hand that on to machines that may not run the target.
+    """
+    vars(config).update(CPU_NAME=target.name, CPU_FEATURES=target.features)
 
 
 def _digest(content: bytes) -> bytes:

@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 
 import oacdist
+from oacdist.kernels.numba_internals import processor_features
+from oacdist.kernels.targets import AVX2
 
 CALLEE = """
 from numba.extending import register_jitable
@@ -19,13 +21,13 @@ def step(value):
 """
 CALLER = """
 from oacdist.counting.callee import step
-from oacdist.kernels.compiling import is_compiled, kernel
+from oacdist.kernels.compiling import kernel
 
 @kernel
 def twice(value):
     return step(step(value))
 
-print(is_compiled(), twice(1), twice(0.5), sum(twice.stats.cache_hits.values()))
+print(twice(1), twice(0.5), sum(twice.stats.cache_hits.values()))
 """
 
 
@@ -36,7 +38,7 @@ def compiled(tmp_path_factory):
     shutil.copytree(*oacdist.__path__, folder / "oacdist", ignore=shutil.ignore_patterns("__pycache__"))
     (folder / "oacdist/counting/callee.py").write_text(CALLEE.format(1))
     (folder / "oacdist/counting/caller.py").write_text(CALLER)
-    assert run(folder) == "False 3 2.5 0"
+    assert run(folder) == "3 2.5 0"
     return folder
 
 
@@ -45,12 +47,12 @@ def install(compiled, tmp_path):
     return Path(shutil.copytree(compiled, tmp_path / "install"))
 
 
-def run(folder):
+def run(folder, **env):
     kept = {
         name: value for name, value in os.environ.items() if name not in ("NUMBA_CACHE_DIR", "PYTHONPATH")
     }
     command = [sys.executable, "-B", "-c", "import oacdist.counting.caller"]
-    done = subprocess.run(command, cwd=folder, env=kept, capture_output=True, text=True, timeout=120)
+    done = subprocess.run(command, cwd=folder, env=kept | env, capture_output=True, text=True, timeout=120)
     assert (done.returncode, done.stderr) == (0, "")
     return done.stdout.strip()
 
@@ -76,8 +78,8 @@ def swap(first, second):
 @pytest.mark.parametrize("damage", [empty, flip_a_bit, swap])
 def test_a_damaged_cache_is_compiled_again_and_mended(install, damage):
     damage(*install.rglob("*.nbi"))
-    assert run(install).endswith(" 3 2.5 0")
-    assert run(install) == "True 3 2.5 2"
+    assert run(install) == "3 2.5 0"
+    assert run(install) == "3 2.5 2"
 
 
 def test_other_things_in_place_of_its_files(install):
@@ -85,9 +87,20 @@ def test_other_things_in_place_of_its_files(install):
     for path, make in ((first, os.mkfifo), (second, os.mkdir)):
         path.unlink()
         make(path)
-    assert run(install) == "False 3 2.5 0"
+    assert run(install) == "3 2.5 0"
 
 
 def test_a_change_to_what_a_kernel_calls_is_seen(install):
     (install / "oacdist/counting/callee.py").write_text(CALLEE.format(2))
-    assert run(install) == "False 5 4.5 0"
+    assert run(install) == "5 4.5 0"
+
+
+@pytest.mark.skipif(not AVX2.runs_on(processor_features()), reason="needs AVX2")
+def test_precompiled_kernels_serve_each_processor_that_has_their_features_and_no_other(install, tmp_path):
+    def run_on(name, features, cache):
+        folders = {"OACDIST_PRECOMPILED": str(tmp_path / "image"), "NUMBA_CACHE_DIR": str(tmp_path / cache)}
+        return run(install, NUMBA_CPU_NAME=name, NUMBA_CPU_FEATURES=features, **folders)
+
+    assert run_on("haswell", AVX2.features, "image") == "3 2.5 0"
+    assert run_on("znver2", f"{AVX2.features},+sse4a,-avx512f", "pod") == "3 2.5 2"
+    assert run_on("x86-64", AVX2.features.replace("+bmi2", "-bmi2"), "pod") == "3 2.5 0"

@@ -15,6 +15,8 @@ READY := $(VENV)/ready-$(INTERPRETER)
 PROGRAMS := $(VENV)/programs
 # The folders of tests that have a target of their own.
 APART := notebooks kubernetes hosts image
+# The first test's limit on time has to cover starting a control plane, or building an image.
+SLOW_START := -o faulthandler_timeout=1800
 
 HERE := $(if $(filter /%,$(VENV)),,$(CURDIR)/)
 export PATH := $(HERE)$(BIN):$(HERE)$(PROGRAMS)/on-path:$(PATH)
@@ -44,13 +46,13 @@ test-notebooks: $(READY)-test
 
 # These three need root, since they make network namespaces. .ci/run lists their Debian packages.
 test-kubernetes: $(READY)-test programs
-	$(BIN)/pytest tests/kubernetes $(PYTEST_ARGS)
+	$(BIN)/pytest tests/kubernetes $(SLOW_START) $(PYTEST_ARGS)
 
 test-hosts: $(READY)-test
 	$(BIN)/pytest tests/hosts $(PYTEST_ARGS)
 
 test-image: $(READY)-test programs
-	$(BIN)/pytest tests/image $(PYTEST_ARGS)
+	$(BIN)/pytest tests/image $(SLOW_START) $(PYTEST_ARGS)
 
 programs: $(READY)-programs
 

@@ -41,6 +41,18 @@ def cluster_spec(settings: Kubernetes, name: str) -> Manifest:
     }
 
 
+def autoscaler_spec(settings: Kubernetes, cluster: Manifest) -> Manifest:
+    """`cluster` is as the API server holds it. It owns the autoscaler, which is then deleted with it."""
+    name, uid = cluster["metadata"]["name"], cluster["metadata"]["uid"]
+    owner = {"apiVersion": cluster["apiVersion"], "kind": cluster["kind"], "name": name, "uid": uid}
+    return {
+        "apiVersion": cluster["apiVersion"],
+        "kind": "DaskAutoscaler",
+        "metadata": {"name": name, "labels": LABELS, "ownerReferences": [owner]},
+        "spec": {"cluster": name, "minimum": 0, "maximum": settings.workers},
+    }
+
+
 def _scheduler(settings: Kubernetes, name: str) -> Manifest:
     container = {
         "name": "scheduler",

@@ -1,4 +1,7 @@
-"""The manifests under deploy/, and the DaskCluster that oacdist builds, without a Kubernetes."""
+"""The manifests under deploy/, and the DaskCluster that oacdist builds, without a Kubernetes.
+
+tests/kubernetes/ runs them on one.
+"""
 
 import asyncio
 import copy
@@ -6,7 +9,6 @@ import re
 import tomllib
 from functools import cache
 from importlib.resources import files
-from urllib.request import ProxyHandler, build_opener
 
 import dask
 import jsonschema
@@ -14,13 +16,13 @@ import kubernetes_validate
 import pytest
 import yaml
 
-import oacdist
 from oacdist.clusters import read_cluster
 from oacdist.clusters.distributed_internals import LocalScheduler
 from oacdist.clusters.kubernetes_spec import USER, cluster_spec
+from oacdist.quantities import catalogue
 from oacdist.sweeps.sweep_file import read_sweep_file
-from tests.clusters.pods import Node, components, pods_of, render
-from tests.clusters.support import DEPLOY, PATIENCE, SWEEP_FILE, counts_in, listening_hosts
+from tests.clusters.pods import components, pods_of, render
+from tests.clusters.support import DEPLOY
 
 OVERLAYS = ["standing-volume", "standing-s3", "job-volume", "job-s3"]
 KUBERNETES = "1.31"
@@ -34,10 +36,6 @@ def built_by_oacdist():
 @cache
 def resources(source):
     return render(source) if source != "built" else render("network") | {"DaskCluster": built_by_oacdist()}
-
-
-def dask_resource(source):
-    return resources(source).get("DaskJob") or resources(source)["DaskCluster"]
 
 
 def closed(schema):
@@ -66,7 +64,7 @@ def validate(resource):
 
 @pytest.mark.parametrize("source", [*OVERLAYS, "built"])
 def test_resources_and_their_pods_validate_strictly(source):
-    for resource in [*resources(source).values(), *components(dask_resource(source)).values()]:
+    for resource in [*resources(source).values(), *components(resources(source)).values()]:
         validate(resource)
 
 
@@ -76,17 +74,17 @@ def test_a_misspelt_key_does_not_validate():
     with pytest.raises(jsonschema.ValidationError, match="resourcse"):
         validate(cluster)
     with pytest.raises(kubernetes_validate.ValidationError, match="resourcse"):
-        validate(components(cluster)["worker"])
+        validate(components({"DaskCluster": cluster})["worker"])
 
 
 @pytest.mark.parametrize("source", [*OVERLAYS, "built"])
 def test_nothing_is_exposed_and_every_pod_is_confined(source):
-    pods, policy = pods_of(dask_resource(source)), resources(source)["NetworkPolicy"]["spec"]
-    service = components(dask_resource(source))["service"]["spec"]
+    pods, policy = pods_of(resources(source)), resources(source)["NetworkPolicy"]["spec"]
+    service = components(resources(source))["service"]["spec"]
     assert resources(source).keys() <= {
         "DaskCluster",
         "DaskAutoscaler",
-        "DaskJob",
+        "Job",
         "ConfigMap",
         "NetworkPolicy",
     }
@@ -105,9 +103,9 @@ def test_nothing_is_exposed_and_every_pod_is_confined(source):
 def test_the_store_reaches_the_pods_that_write_it():
     validate(claim := render("claim")["PersistentVolumeClaim"])
     for overlay, role in (("standing", "worker"), ("job", "driver")):
-        volumes = pods_of(dask_resource(f"{overlay}-volume"))[role]["spec"]["volumes"]
+        volumes = pods_of(resources(f"{overlay}-volume"))[role]["spec"]["volumes"]
         assert {"name": "store", "persistentVolumeClaim": {"claimName": claim["metadata"]["name"]}} in volumes
-        [container] = pods_of(dask_resource(f"{overlay}-s3"))[role]["spec"]["containers"]
+        [container] = pods_of(resources(f"{overlay}-s3"))[role]["spec"]["containers"]
         assert container["envFrom"] == [{"secretRef": {"name": "oacdist-s3"}}]
 
 
@@ -120,9 +118,10 @@ def test_oacdist_starts_the_same_pods_as_the_manifests():
         assert built["spec"][role] == standing["spec"][role]
 
 
-def test_the_scheduler_outlasts_the_idle_time_that_the_operator_is_given():
+@pytest.mark.parametrize("source", ["built", "job-s3"])
+def test_the_scheduler_outlasts_the_idle_time_that_the_operator_is_given(source):
     """Or the operator's fallback check would set its time-out, to 300 s."""
-    spec = built_by_oacdist()["spec"]
+    spec = resources(source)["DaskCluster"]["spec"]
     [container] = spec["scheduler"]["spec"]["containers"]
     env = {entry["name"]: entry["value"] for entry in container["env"] if "value" in entry}
 
@@ -145,26 +144,11 @@ def test_the_image_pins_every_dependency_and_runs_as_the_pods_user():
         assert all((DEPLOY.parent / name).exists() for name in line.split())
 
 
-def test_the_pods_of_the_job_complete_a_sweep(local_counts, tmp_path):
-    node, pods = Node(tmp_path), pods_of(dask_resource("job-volume"))
-    (tmp_path / "sweep").mkdir()
-    for name, text in resources("job-volume")["ConfigMap"]["data"].items():
-        (tmp_path / "sweep" / name).write_text(text)
-    assert read_sweep_file(tmp_path / "sweep" / "sweep.toml").cells == 10
-    (tmp_path / "sweep" / "sweep.toml").write_text(SWEEP_FILE)
+def test_the_sweep_of_the_job_can_be_read():
+    assert read_sweep_file(DEPLOY / "kubernetes/parts/job/sweep.toml").cells == 10
 
-    with (
-        node.run(pods["driver"]) as driver,
-        node.run(pods["worker"]) as worker,
-        node.run(pods["scheduler"]) as scheduler,
-    ):
-        assert driver.wait(PATIENCE) == 0, node.log("driver").read_text()
-        probe = pods["scheduler"]["spec"]["containers"][0]["readinessProbe"]["httpGet"]["path"]
-        with build_opener(ProxyHandler({})).open(
-            f"http://{node.POD_IP}:{node.dashboard_port}{probe}"
-        ) as reply:
-            assert reply.status == 200
-        assert listening_hosts(scheduler.pid) == listening_hosts(worker.pid) == {node.POD_IP, "127.0.0.1"}
-        with oacdist.cluster(f"127.0.0.1:{node.port}") as forwarded:
-            assert all(forwarded.run(lambda dask_worker: dask_worker.state.executed_count).values())
-    assert counts_in(tmp_path / "store" / "results") == local_counts
+
+def test_the_image_compiles_the_kernels_of_every_quantity():
+    """A new one needs a small job in deploy/kernels.toml, or each new worker would compile its kernels."""
+    jobs = read_sweep_file(DEPLOY / "kernels.toml").jobs()
+    assert {catalogue.quantity_for(job.quantity, job.code) for job in jobs} == set(catalogue._ALL)

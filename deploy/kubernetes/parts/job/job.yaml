@@ -1,15 +1,24 @@
-apiVersion: kubernetes.dask.org/v1
-kind: DaskJob
+# A Job, and not the operator's DaskJob: that neither restarts an evicted driver nor gives up its cluster.
+apiVersion: batch/v1
+kind: Job
 metadata:
   name: oacdist-sweep
-  labels: {app.kubernetes.io/name: oacdist}
 spec:
-  job:
+  backoffLimit: 3  # each new driver resumes from the store
+  podFailurePolicy:
+    rules:
+      - action: Ignore  # an eviction uses up no try
+        onPodConditions: [{type: DisruptionTarget, status: "True"}]
+      - action: FailJob  # bad input would fail again
+        onExitCodes: {operator: In, values: [2]}
+  template:
+    metadata:
+      labels: {app.kubernetes.io/name: oacdist}
     spec:
       restartPolicy: Never
       terminationGracePeriodSeconds: 60  # to save checkpoints
       automountServiceAccountToken: false
-      securityContext: {}  # copied, like each {} here, from the standing cluster
+      securityContext: {}  # copied, like each {} here, from the workers
       containers:
         - name: driver
           image: oacdist
@@ -26,7 +35,3 @@ spec:
         - {name: scratch, emptyDir: {}}
         - name: sweep
           configMap: {name: oacdist-sweep}
-  cluster:
-    spec:
-      scheduler: {}
-      worker: {}

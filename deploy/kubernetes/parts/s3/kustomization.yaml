@@ -7,13 +7,13 @@ patches:
       - op: add
         path: /spec/worker/spec/containers/0/envFrom
         value: [{secretRef: {name: oacdist-s3}}]
-  - target: {kind: DaskJob}
+  - target: {kind: Job}
     patch: |
       - op: add
-        path: /spec/job/spec/containers/0/envFrom
+        path: /spec/template/spec/containers/0/envFrom
         value: [{secretRef: {name: oacdist-s3}}]
       - op: add
-        path: /spec/job/spec/containers/0/env/-
+        path: /spec/template/spec/containers/0/env/-
         value: {name: STORE, value: "s3://my-bucket/results"}
   - target: {kind: NetworkPolicy}
     patch: |

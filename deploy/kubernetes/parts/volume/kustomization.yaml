@@ -11,15 +11,15 @@ patches:
       - op: add
         path: /spec/worker/spec/containers/0/volumeMounts/-
         value: {name: store, mountPath: /store}
-  - target: {kind: DaskJob}
+  - target: {kind: Job}
     patch: |
-      - {op: add, path: /spec/job/spec/securityContext/fsGroup, value: 10001}
+      - {op: add, path: /spec/template/spec/securityContext/fsGroup, value: 10001}
       - op: add
-        path: /spec/job/spec/volumes/-
+        path: /spec/template/spec/volumes/-
         value: {name: store, persistentVolumeClaim: {claimName: oacdist-store}}
       - op: add
-        path: /spec/job/spec/containers/0/volumeMounts/-
+        path: /spec/template/spec/containers/0/volumeMounts/-
         value: {name: store, mountPath: /store}
       - op: add
-        path: /spec/job/spec/containers/0/env/-
+        path: /spec/template/spec/containers/0/env/-
         value: {name: STORE, value: "/store/results"}

@@ -193,14 +193,20 @@ class PodCluster(ManagedCluster):
             logger.warning("The DaskCluster may still be running: %s. Run: %s", error, command)
             return
         if not self._state.scheduler:
-            await self._delete_worker_group()
+            await self._tidy_up()
 
-    async def _delete_worker_group(self) -> None:
-        """The operator leaves it behind, with no pods, if the cluster is deleted in its first moments."""
-        with suppress(ClusterError, TimeoutError):
-            async with asyncio.timeout(TIDY_SECONDS):
-                while await self._objects.find(CLUSTERS, self.name):
-                    await asyncio.sleep(POLL_SECONDS)
+    async def _tidy_up(self) -> None:
+        """The operator mishandles a cluster that is deleted before it is whole, though no pod is left.
+
+        It holds the DaskCluster for as long as one of its own steps is refused, and forgets the worker group.
+        """
+        deadline = time.monotonic() + TIDY_SECONDS
+        with suppress(ClusterError):
+            while await self._objects.find(CLUSTERS, self.name):
+                if time.monotonic() > deadline:
+                    await self._objects.patch(CLUSTERS, self.name, {"metadata": {"finalizers": None}})
+                    break
+                await asyncio.sleep(POLL_SECONDS)
         with suppress(ClusterError):
             await self._objects.delete(WORKER_GROUPS, f"{self.name}-default")
 

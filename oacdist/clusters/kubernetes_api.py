@@ -71,6 +71,10 @@ class Namespace:
         )
         return created
 
+    async def patch(self, resource: Resource, name: str, changes: Manifest) -> None:
+        merging = {"Content-Type": "application/merge-patch+json"}
+        await self._if_it_exists("PATCH", resource, name, json=changes, headers=merging)
+
     async def delete(self, resource: Resource, name: str) -> None:
         """What the object owns goes first, and so need not wait for the operator, which can take a minute."""
         await self._if_it_exists("DELETE", resource, name, params={"propagationPolicy": "Foreground"})

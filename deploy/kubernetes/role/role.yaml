@@ -27,3 +27,6 @@ rules:
   - apiGroups: [kubernetes.dask.org]
     resources: [daskworkergroups]
     verbs: [get, delete]
+  - apiGroups: [kubernetes.dask.org]
+    resources: [daskclusters]
+    verbs: [patch]

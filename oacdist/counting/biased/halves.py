@@ -39,27 +39,27 @@ def halves_of(code: Biased, m: int, light: int, remainders: int, fraction_limbs:
     terms, fits = _terms(code, m, fraction_limbs), code.lengths() == m
     heavy_words, light_words = np.arange(1 << code.n - light) << light, np.arange(1 << light)
     heavy_ones, light_ones = _ones(heavy_words, code.tail), _ones(light_words, code.tail)
-    heavy, lights, firsts, listed = [], [], [], 0
+
+    def by_remainder(words: Integers, first: int, a: int, b: int) -> tuple[Integers, Integers]:
+        sums = _sums(terms, words, first, code.body, a, b)
+        fraction = sums[:, fraction_limbs - 1] / 2 ** (
+            LIMB_BITS + 1
+        )  # so that those which carry lie together
+        order = np.argsort(sums[:, fraction_limbs] % remainders + fraction)
+        return words[order], sums[order]
+
+    heavies, lights, firsts, listed = [], [], [], 0
     for a, b in np.unique(heavy_ones, axis=1).T.tolist():
-        words = light_words[fits[a + light_ones[0], b + light_ones[1]]]
-        if len(words):
-            sums = _sums(terms, words, code.n - light, code.body, a, b)
-            remainder = sums[:, fraction_limbs] % remainders
-            order = np.argsort(remainder + sums[:, fraction_limbs - 1] / 2 ** (LIMB_BITS + 1))
-            lights.append((words[order], sums[order]))
-            firsts.append(listed + np.searchsorted(remainder[order], np.arange(remainders + 1)))
-            heavy.append(heavy_words[(heavy_ones[0] == a) & (heavy_ones[1] == b)])
-            listed += len(words)
-    heavy_words = np.concatenate(heavy)
-    return Halves(
-        heavy_words,
-        _sums(terms, heavy_words, 0, code.body, 0, 0),
-        np.repeat(np.arange(len(heavy)), [len(one) for one in heavy]),
-        np.concatenate([words for words, _ in lights]),
-        np.concatenate([sums for _, sums in lights]),
-        np.array(firsts),
-        fraction_limbs,
-    )
+        if len(fitting := light_words[fits[a + light_ones[0], b + light_ones[1]]]):
+            heavies.append(by_remainder(heavy_words[(heavy_ones[0] == a) & (heavy_ones[1] == b)], 0, 0, 0))
+            lights.append(by_remainder(fitting, code.n - light, a, b))
+            remainder = lights[-1][1][:, fraction_limbs] % remainders
+            firsts.append(listed + np.searchsorted(remainder, np.arange(remainders + 1)))
+            listed += len(fitting)
+    heavy_words, heavy_sums = map(np.concatenate, zip(*heavies, strict=True))
+    light_words, light_sums = map(np.concatenate, zip(*lights, strict=True))
+    kinds = np.repeat(np.arange(len(heavies)), [len(words) for words, _ in heavies])
+    return Halves(heavy_words, heavy_sums, kinds, light_words, light_sums, np.array(firsts), fraction_limbs)
 
 
 def _ones(words: Integers, tail: int) -> NDArray[np.uint8]:

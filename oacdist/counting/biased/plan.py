@@ -16,12 +16,12 @@ from oacdist.counting.biased.halves import LIMB_BITS, Halves, halves_of
 from oacdist.counting.sizing import chunks_for
 from oacdist.kernels.algorithm import THREAD_MEMORY, Tally
 
-_MAX_N = 40
+_MAX_N = 38
 _MOST_LIGHT = 19
-_LEAST_LISTED = 2**15  # words of one remainder: about what the cache holds
-_LISTED_PER_HEAVY = 8
+# The words of one remainder. Each remainder reads all the halves, so it should have many words for each.
+_LEAST_LISTED, _MOST_LISTED, _LISTED_PER_HEAVY = 2**15, 2**21, 32
 # Fitted on one core by tests/benchmarks/biased.py.
-_SECONDS_PER_WORD = 25e-9
+_SECONDS_PER_WORD = 35e-9
 _SECONDS_PER_PAIR = 0.3e-9
 _SECONDS_PER_LIGHT = 200e-9
 
@@ -89,7 +89,7 @@ def plan_listing(code: Code) -> BiasedListing | None:
     lengths, seconds, memory = [], 0.0, 0
     for m, (words, _, lights, crowding) in sizes.items():
         chunks = math.ceil(work[m] / max(chunk_seconds, 10 * lights * _SECONDS_PER_LIGHT))
-        listed = max(_LEAST_LISTED, _LISTED_PER_HEAVY << code.n - light)
+        listed = min(max(_LEAST_LISTED, _LISTED_PER_HEAVY << code.n - light), _MOST_LISTED)
         tasks = 8 * chunks if chunks > 1 else 1  # several to a chunk, so that chunks are alike
         remainders = 1 << min(m, (max(words // listed, tasks) - 1).bit_length())
         shares = math.ceil(tasks / remainders) if remainders < chunks else 1

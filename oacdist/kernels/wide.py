@@ -253,6 +253,9 @@ evens, odds = _shuffling(range(0, 2 * WIDTH, 2)), _shuffling(range(1, 2 * WIDTH,
 # Of two vectors dealt in turns, a lane from each, the first sixteen lanes and the last.
 zip_low = _shuffling(lane // 2 + lane % 2 * WIDTH for lane in range(WIDTH))
 zip_high = _shuffling(lane // 2 + lane % 2 * WIDTH for lane in range(WIDTH, 2 * WIDTH))
+# The first eight lanes of one vector and then of another; and the last eight.
+low_halves = _shuffling(lane % 8 + lane // 8 * WIDTH for lane in range(WIDTH))
+high_halves = _shuffling(8 + lane % 8 + lane // 8 * WIDTH for lane in range(WIDTH))
 
 
 @intrinsic
@@ -274,3 +277,34 @@ def least(_: Any, vector: Any) -> Any:
         return builder.sext(_call(builder, f"llvm.vector.reduce.smin.v{WIDTH}i32", _I32, *arguments), _I64)
 
     return types.int64(_Wide(types.int32)), generate
+
+
+@intrinsic
+def as_long(_: Any, vector: Any) -> Any:
+    """32-bit lanes, read as unsigned, in 64 bits."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.zext(arguments[0], context.get_value_type(signature.return_type))
+
+    return _Wide(types.uint64)(_Wide(types.int32)), generate
+
+
+@intrinsic
+def leading_zeros(_: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _call(builder, f"llvm.ctlz.v{WIDTH}i32", arguments[0].type, arguments[0], ir.IntType(1)(0))
+
+    return _Wide(types.int32)(_Wide(types.int32)), generate
+
+
+@intrinsic
+def quotient(_: Any, above: Any, below: Any, factor: Any) -> Any:
+    """The whole part of above / below * factor, worked out in 32-bit floats."""
+    integers, floats = _Wide(types.int32), _Wide(types.float32)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        ratio = builder.fdiv(*(builder.sitofp(one, context.get_value_type(floats)) for one in arguments[:2]))
+        product = builder.fmul(ratio, _spread(context, builder, arguments[2], types.float32, floats))
+        return builder.fptosi(product, arguments[0].type)
+
+    return integers(integers, integers, types.float32), generate

@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
 from oacdist.codes.families.biased import Biased
+from oacdist.counting.biased.estimator import BiasedEstimator
 from oacdist.counting.biased.plan import plan_listing
 from oacdist.errors import TooLargeError
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.labels import over_d
 from oacdist.quantities.pairs import Pairs, macwilliams
 from oacdist.quantities.quantity import Quantity, Request, broken
+from oacdist.quantities.sampled import Sampled
 
 
 class BiasedPairs(Pairs):
@@ -76,4 +78,9 @@ def _psi_exact(code: Code, counts: NDArray[Any]) -> NDArray[np.float64]:
     return np.array(np.array(chances, object) @ counts.astype(object), float)
 
 
-QUANTITIES: tuple[Quantity, ...] = (BiasedPairs(),)
+class BiasedSampled(Sampled):
+    families = (Biased,)
+    estimator = BiasedEstimator
+
+
+QUANTITIES: tuple[Quantity, ...] = (BiasedPairs(), BiasedSampled())

@@ -43,6 +43,7 @@ class Biased(Family):
     tail_length: int
 
     name = "codes for a biased source"
+    what_differs = "it is made for weights that add, and here each symbol's weight depends on those before it"
 
     @classmethod
     def fit(cls, rate: Rate, n: int, bias: Fraction, tail: int) -> "Biased":
@@ -100,7 +101,7 @@ class Biased(Family):
 
     @lazy_property
     def mean_bits(self) -> float:
-        in_body, in_tail = (_binomial(count, self.bias) for count in (self.body, self.tail))
+        in_body, in_tail = (np.exp2(log_chances(count, self.bias)) for count in (self.body, self.tail))
         return float((in_body[:, None] * in_tail * self.lengths()).sum())
 
     def length(self, body_ones: int, tail_ones: int) -> int:
@@ -156,17 +157,29 @@ class Biased(Family):
 
     def projections(self, word: Symbols) -> list[float]:
         """Each U_i comes from U_(i+1), since rounding errors shrink that way."""
-        (m, index), widths = self.coset(word), self.widths.tolist()
-        remainder = (index << 128) - self._start(word, m + 128)
-        costs = self.digits.costs(128)
-        spare = (m << 128) - sum(costs[i >= self.body][symbol] for i, symbol in enumerate(word))
-        last = max(remainder, 0) / 2**128 * 2 ** -(spare / 2**128)
+        widths, windows = self.widths.tolist(), self.windows()
+        last = self.rise(word) * float(windows[sum(word[: self.body]), sum(word[self.body :])])
 
         def earlier(u: float, i: int) -> float:
             width = widths[i >= self.body][word[i]]
             return float(word[i] * (1 - width) + width * u)
 
         return list(accumulate(reversed(range(self.n)), earlier, initial=last))[::-1]
+
+    def rise(self, word: Symbols) -> float:
+        """The word's index less its l 2^m, which is from 0 to 1."""
+        m = self.length(sum(word[: self.body]), sum(word[self.body :]))
+        start = self._start(word, m + 96)
+        is_clear = 2**32 < start % 2**96 < 2**96 - 2**32
+        index = (start >> 96) + 1 if is_clear else self.coset(word)[1]
+        return max((index << 96) - start, 0) / 2**96
+
+    def windows(self) -> NDArray[np.float64]:
+        """2^-m / W by [ones in the body, ones in the tail]. A word is in a coset if its U_n is below that."""
+        (body, body_twos), (tail, tail_twos) = map(
+            _widths_by_ones, self.widths.tolist(), (self.body, self.tail)
+        )
+        return np.ldexp(1 / np.outer(body, tail), -self.lengths() - np.add.outer(body_twos, tail_twos))
 
     def _start(self, word: Symbols, places: int) -> int:
         """An integer within 4 n of l 2^places."""
@@ -193,12 +206,23 @@ class Biased(Family):
         return int(m) if m.denominator == 1 else None
 
 
-def _binomial(count: int, p: Fraction) -> NDArray[np.float64]:
-    """The chance of each number of ones among so many symbols."""
+def _widths_by_ones(widths: list[float], count: int) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    """Of so many symbols, for each count of ones: a factor and a power of 2, since floats would underflow."""
+
+    def times(power: tuple[float, int], width: float) -> tuple[float, int]:
+        factor, twos = math.frexp(power[0] * width)
+        return factor, power[1] + twos
+
+    zeros, ones = (np.array(list(accumulate([width] * count, times, initial=(1.0, 0)))) for width in widths)
+    return zeros[::-1, 0] * ones[:, 0], (zeros[::-1, 1] + ones[:, 1]).astype(np.int64)
+
+
+def log_chances(count: int, p: Fraction) -> NDArray[np.float64]:
+    """log2 of the chance of each number of ones among so many symbols."""
     ones = np.arange(count)
-    logarithms = np.cumsum(np.append(0, np.log((count - ones) / (ones + 1)) + math.log(p / (1 - p))))
-    chances = np.exp(logarithms - logarithms.max())
-    return np.asarray(chances / chances.sum())
+    logarithms = np.cumsum(np.append(0, np.log2((count - ones) / (ones + 1)) + math.log2(p / (1 - p))))
+    logarithms -= logarithms.max()
+    return np.asarray(logarithms - np.log2(np.exp2(logarithms).sum()))
 
 
 def _above_entropy(code: Biased) -> str:

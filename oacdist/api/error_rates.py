@@ -9,7 +9,7 @@ from distributed import Client
 
 from oacdist.aliases import MethodsLike, PathLike, RateLike, WholeLike
 from oacdist.api.calls import code_and_rest, lists_keys, takes_code
-from oacdist.api.one_code import assemble, shared_settings
+from oacdist.api.one_code import assemble, with_settings
 from oacdist.codes.code import CodeKeys
 from oacdist.execution.runner import compute, run_sweep
 from oacdist.quantities.job import Job
@@ -169,4 +169,4 @@ def _curves(
 
     (grid,) = sweep.grids
     found = assemble(code, method, grid, result_with_basis).assign_coords(code_labels(code))
-    return found.assign_attrs(shared_settings(points, list(found.dims), grid.pools_seeds))
+    return with_settings(found, points, grid.pools_seeds)

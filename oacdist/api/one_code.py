@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from oacdist.codes.code import Code
@@ -47,18 +48,26 @@ def assemble(
     return part({name: values[0] for name, values in options.items()}, dims)
 
 
-def shared_settings(jobs: Sequence[Job], dims: Sequence[object], is_pooled: bool) -> dict[str, Any]:
-    """Attributes for the options of these jobs that are no dimension. One that follows the scheme is text."""
-    found: dict[str, dict[Any, None]] = {}
-    for job in jobs:
-        for name, value in job.request.options:
-            if name not in dims:
-                found.setdefault(name, {})[value] = None
+def with_settings(found: xr.Dataset, jobs: Sequence[Job], is_pooled: bool) -> xr.Dataset:
+    """With the options of these jobs that are no dimension, as a store's dataset has them.
+
+    Each is an attribute of the dataset and of its variables. One whose default follows the scheme, as that of
+    `paths` does, is a variable of text instead.
+    """
+    attrs: dict[str, Any] = {}
+    for name in [name for name in jobs[0].kind.options if name not in found.dims]:
+        values = sorted({job.request.get(name) for job in jobs} - {None})
+        if is_pooled and name == "seed":
+            attrs[name] = option_text(name, tuple(values))
+        elif len(values) > 1:
+            own = {job.request.get("scheme"): job.request.get(name) for job in jobs}
+            texts = [
+                "" if own[one] is None else option_text(name, own[one]) for one in found["scheme"].values
+            ]
+            found[f"{jobs[0].quantity}_{name}"] = "scheme", np.array(texts, object)
+        elif values:
+            attrs[name] = option_datum(name, *values)
+    for variable in found.data_vars.values():
+        variable.attrs.update(attrs)
     released = jobs[0].kind.released_values
-    return {
-        name: option_text(name, tuple(option_text(name, one) for one in values))
-        if len(values) > 1 or (is_pooled and name == "seed")
-        else option_datum(name, *values)
-        for name, values in found.items()
-        if list(values) != [released.get(name)]
-    }
+    return found.assign_attrs({name: value for name, value in attrs.items() if released.get(name) != value})

@@ -16,6 +16,8 @@ from oacdist.codes.code import Code, CodeKeys
 from oacdist.codes.display import html_table
 from oacdist.codes.rate import Rate
 from oacdist.errors import InputError
+from oacdist.export.booktabs import read_digits
+from oacdist.export.extract import of_first_kind
 from oacdist.export.target import export
 from oacdist.quantities.catalogue import METHODS, POINT_METHODS
 from oacdist.quantities.job import Job
@@ -28,7 +30,7 @@ from oacdist.store.maintenance.removal import Removed, remove
 from oacdist.store.maintenance.status import Status, status_of
 from oacdist.store.maintenance.verify import Verdict, verify
 from oacdist.sweeps.keys import Choice, Options, names
-from oacdist.sweeps.ranges import read_whole, with_known_rates
+from oacdist.sweeps.ranges import with_known_rates
 from oacdist.sweeps.readers import read_distances, read_time
 from oacdist.sweeps.sweep import read_selection, read_spectra
 from oacdist.sweeps.sweep_file import read_sweep_file
@@ -151,8 +153,16 @@ class Store:
     ) -> Removed:
         """Move a choice of results to the store's aside/, so that a sweep computes them anew.
 
-        At least one argument must choose; `version` chooses what that version of oacdist computed, and
-        `max_d` the partial spectra that stop there. Nothing is destroyed.
+        At least one argument must choose. Nothing is destroyed.
+
+        Args:
+            r: The rates, or one `Code`.
+            n: The lengths.
+            methods: The methods.
+            max_d: It chooses the partial spectra that stop there.
+            version: It chooses what that version of oacdist computed.
+            dry_run: Only say what would move.
+            **options: Any other axis or option.
         """
         filters = self._keys(r, n=n, methods=methods, max_d=max_d, **options)
         if version is None and all(
@@ -180,17 +190,33 @@ class Store:
         d: WholesLike | None = None,
         format: str | None = None,
         digits: WholeLike | None = None,
+        without: MethodsLike | None = None,
         overwrite: bool = False,
         **options: Unpack[Choice],
     ) -> Path:
-        """Write a selection as zarr, netcdf, csv, json, latex or mat: by default, as the suffix says.
+        """Write a choice of results to a file of their own, and return its path.
 
-        The format "journal" is a LaTeX table fit to print, with 4 significant `digits` unless you say
-        otherwise. `d` chooses the distances of a table.
+        Args:
+            path: The file.
+            r: The rates, or one `Code`. By default, as for every filter, all that there are.
+            n: The lengths.
+            methods: By default the spectra; or the error rates, bounds and limits if there is no spectrum.
+            max_d: The largest distance that is wanted.
+            d: The distances of a table.
+            format: zarr, netcdf, csv, json, latex, journal or mat; by default, as the suffix says. A
+                journal's is a LaTeX table fit to print.
+            digits: The significant digits of a journal's table, 4 by default.
+            without: Values to leave out, such as "union".
+            overwrite: Replace the file if it exists.
+            **options: Any other axis or option, as a filter.
         """
-        rounding = None if digits is None else read_whole(digits, "digits", 1, 12, 4)
-        chosen = read_selection(**self._keys(r, n=n, methods=methods, max_d=max_d, **options))
-        return export(self._store, chosen, path, format, overwrite, read_distances(d), rounding)
+        named = list(METHODS) if methods is None else methods
+        chosen = [read_selection(**self._keys(r, n=n, methods=named, max_d=max_d, **options))]
+        if methods is None:
+            chosen = of_first_kind(self._store, chosen)
+        return export(
+            self._store, chosen, path, format, overwrite, read_distances(d), read_digits(digits), without
+        )
 
     def __repr__(self) -> str:
         return f"Store({self.location!r})"

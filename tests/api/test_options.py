@@ -147,3 +147,8 @@ def test_a_rival_is_computed_once_and_lies_beside_each_code(folder):
     assert Store(folder).dataset(methods="fer").scheme.values.tolist() == ["polar"]
     oacdist.error_rates("1/2", 32, crossover=0.1, max_errors=4, store=folder)
     assert Store(folder).dataset(methods="fer").frame_errors.values.tolist() == [[[4]]]
+
+
+def test_each_scheme_has_its_own_default_of_paths():
+    found = oacdist.error_rates("1/2", 16, scheme=["overlapped", "polar"], crossover=0.1, max_errors=2)
+    assert found.fer_paths.values.tolist() == ["1024", "32"] and found.fer.attrs["seed"] == 0

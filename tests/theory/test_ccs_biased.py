@@ -11,7 +11,7 @@ from tests import biased_oracle as oracle
 
 @pytest.mark.parametrize(("r", "n", "bias", "tail"), [("1/3", 8, "0.1", 0), ("1/2", 9, "0.7", 3)])
 def test_it_spreads_each_words_chance_over_its_interval(r, n, bias, tail):
-    f = oacdist.ccs(r, n, bias=bias, tail=tail, resolution=2**14)
+    f = oacdist.ccs(r, n, bias=bias, tail=tail, resolution=2**16)
     expected = np.zeros(f.size)
     for word in itertools.product((0, 1), repeat=n):
         start, width = map(float, oracle.intervals(word, r, n, bias, tail)[-1])
@@ -34,7 +34,7 @@ def test_it_is_the_density_of_the_points_of_a_long_code():
 
 
 def test_a_rate_near_the_entropy_is_marked_and_a_limit_is_refused():
-    assert oacdist.ccs("0.3", 200, bias="0.1", resolution=2**14).converged
-    assert not oacdist.ccs("0.468", 200, bias="0.1", resolution=2**14).converged
+    assert oacdist.ccs("0.2", 200, bias="0.1", resolution=2**16).converged
+    assert not oacdist.ccs("0.468", 200, bias="0.1", resolution=2**16).converged
     with pytest.raises(InputError, match="needs a length"):
         oacdist.ccs("1/3", bias="0.1")

@@ -87,5 +87,5 @@ def test_what_does_not_apply_is_refused():
     for function in (oacdist.coset_sizes, oacdist.shift_histogram):
         with pytest.raises(InputError, match="biased source"):
             function(code)
-    with pytest.raises(TooLargeError, match="out of reach.*sampled"):
+    with pytest.raises(TooLargeError, match=r"out of reach.*sampled"):
         oacdist.hds("1/3", 64, "exact", bias="0.1")

@@ -1,5 +1,6 @@
 """The codec of codes with a larger alphabet."""
 
 from oacdist.decoding.family_codec import FamilyCodec
+from oacdist.decoding.letters.codec import LettersCodec
 
-CODECS: tuple[type[FamilyCodec], ...] = ()
+CODECS: tuple[type[FamilyCodec], ...] = (LettersCodec,)

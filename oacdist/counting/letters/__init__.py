@@ -1,0 +1,1 @@
+"""Counts for codes with a larger alphabet. docs/explanations/alphabets.md gives the methods."""

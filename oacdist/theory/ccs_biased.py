@@ -13,7 +13,7 @@ import numpy as np
 from oacdist.codes.code import Code
 from oacdist.codes.families.biased import Biased
 from oacdist.theory.ccs_constants import TOLERANCE
-from oacdist.theory.ccs_density import Density, _on_two_grids
+from oacdist.theory.ccs_density import Density, on_two_grids
 from oacdist.theory.ccs_recursion import Floats
 
 # From here up f can look settled and not be: the symbols overlap so little that it is rough at every scale.
@@ -25,7 +25,7 @@ def by_level(code: Code, cells: int, level: int) -> Density:
     """The level-i CCS. It is a step function; the grid blurs each jump."""
     family = code.family_as(Biased)
     steps = max(family.body - level, 0)
-    f, gap = _on_two_grids(partial(_by_recursion, family, steps), cells)
+    f, gap = on_two_grids(partial(_by_recursion, family, steps), cells)
     error, is_resolved = float(gap.mean()), steps * _mean(family, family.costs[0]) < math.log2(cells)
     converged = error <= TOLERANCE and (family.exponent < _HIGH_EXPONENT or is_resolved)
     return Density(np.linspace(0, 1, cells + 1), f, "recursion", error, converged)

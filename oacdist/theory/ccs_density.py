@@ -43,7 +43,7 @@ def asymptotic(rate: Rate, cells: int, method: str | None = None) -> Density:
         )
     u = np.linspace(0, 1, cells + 1)
     if (method or best) == "recursion":
-        f, gap = _on_two_grids(partial(by_recursion, rate), cells)
+        f, gap = on_two_grids(partial(by_recursion, rate), cells)
         settled = can_converge(rate) and constants(rate).converged and gap.max() <= TOLERANCE * f.max()
         return Density(u, f, "recursion", float(gap.max()), bool(settled))
     if has_closed_form(rate):
@@ -58,13 +58,13 @@ def asymptotic(rate: Rate, cells: int, method: str | None = None) -> Density:
 
 def by_level(code: Code, cells: int, level: int) -> Density:
     """The level-i CCS. It is a step function; the grid blurs each jump."""
-    f, gap = _on_two_grids(partial(by_code_recursion, code, level=level), cells)
+    f, gap = on_two_grids(partial(by_code_recursion, code, level=level), cells)
     error = float(gap.mean())
     converged = error <= TOLERANCE and can_resolve(visible_rates(code, cells, level), cells)
     return Density(np.linspace(0, 1, cells + 1), f, "recursion", error, converged)
 
 
-def _on_two_grids(on_grid: Callable[[int], Floats], cells: int) -> tuple[Floats, Floats]:
+def on_two_grids(on_grid: Callable[[int], Floats], cells: int) -> tuple[Floats, Floats]:
     """f, and how far it lies at each point from f on a grid that is 16 times as coarse."""
     f, coarse = on_grid(cells), on_grid(cells // 32 * 2)
     return f, abs(f - np.interp(np.linspace(0, 1, len(f)), np.linspace(0, 1, len(coarse)), coarse))

@@ -52,20 +52,20 @@ def visible_rates(code: Code, cells: int, level: int = 0) -> tuple[Rate, ...]:
 def _steps(runs: Sequence[tuple[int, Rate]], cells: int) -> Floats:
     """Back from the uniform final CCS, through runs of (count, rate) that are given heaviest first."""
     *above, bits = accumulate((count * rate.r for count, rate in runs), initial=0.0)
-    masses = _uniform(cells * 2**-bits)
+    masses = uniform_masses(cells * 2**-bits)
     for (count, rate), heavier in zip(runs[::-1], above[::-1], strict=True):
         for i in range(count, 0, -1):
-            masses = _split(masses, cells * x_minus_one(rate) * 2 ** (-heavier - rate.r * i) / 2)
-    return _density(masses, cells)
+            masses = split_masses(masses, cells * x_minus_one(rate) * 2 ** (-heavier - rate.r * i) / 2)
+    return density_of(masses, cells)
 
 
-def _uniform(width: float) -> Floats:
+def uniform_masses(width: float) -> Floats:
     reach = math.ceil(width / 2)
     edges = np.arange(-reach, reach + 2) - 0.5
     return np.diff(np.clip(edges / width, -0.5, 0.5))
 
 
-def _split(masses: Floats, shift: float) -> Floats:
+def split_masses(masses: Floats, shift: float) -> Floats:
     """Move half of a symmetric mass to each side, sharing it between the two nearest nodes."""
     whole, part = divmod(shift, 1)
     left = np.convolve(masses, [part / 2, (1 - part) / 2])
@@ -75,7 +75,7 @@ def _split(masses: Floats, shift: float) -> Floats:
     return both
 
 
-def _density(masses: Floats, cells: int) -> Floats:
+def density_of(masses: Floats, cells: int) -> Floats:
     """Reflect what the sharing has carried past u = 0 and u = 1, where a node has half a cell."""
     spill = (len(masses) - cells - 1) // 2
     half = masses[spill : len(masses) // 2 + 1].copy()

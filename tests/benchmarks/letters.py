@@ -43,8 +43,12 @@ def exact():
         Code("1/2", 16, alphabet=4),
     ]:
         seconds, result = timed(computed, "exact", code)
-        assert sum(result.pairs.values) == sum(computed("cosets", code).coset_sizes.values.astype(object) ** 2)
-        print(f"{code.label}: {seconds:.1f} s, planned {Job.for_method('exact', code).algorithm().seconds:.1f}")
+        assert sum(result.pairs.values) == sum(
+            computed("cosets", code).coset_sizes.values.astype(object) ** 2
+        )
+        print(
+            f"{code.label}: {seconds:.1f} s, planned {Job.for_method('exact', code).algorithm().seconds:.1f}"
+        )
 
 
 def transfer():
@@ -91,7 +95,9 @@ def survey():
         share = (abs(psi - soft) / (error + 1e-10 * soft + 1e-300)).max()
         worst = max(worst, share)
         print(f"{code.label}, d <= {last_d}: gap / estimate {share:.2f}; ", end="")
-        print(f"at the last d, error {error[-1] / (psi[-1] or 1):.1e}, gap {abs(psi - soft)[-1] / (psi[-1] or 1):.1e}")
+        print(
+            f"at the last d, error {error[-1] / (psi[-1] or 1):.1e}, gap {abs(psi - soft)[-1] / (psi[-1] or 1):.1e}"
+        )
     print(f"worst gap / estimate: {worst:.2f}")
 
 
@@ -107,7 +113,11 @@ def marks():
 
 
 def decoder():
-    for tail, paths, max_risk, frames in [(2, 64, 0, 10_000), (2, 16_384, 0.02, 2000), (4, 16_384, 0.02, 4000)]:
+    for tail, paths, max_risk, frames in [
+        (2, 64, 0, 10_000),
+        (2, 16_384, 0.02, 2000),
+        (4, 16_384, 0.02, 4000),
+    ]:
         code = Code(AUTHORS.rate, AUTHORS.n, alphabet=256, tail=tail)
         codec = Codec(code, paths=paths, max_risk=max_risk)
         words, side = draw_frames(scheme(code, laplace=LAPLACE), 0, 0, frames)
@@ -116,7 +126,9 @@ def decoder():
         searching, found = timed(codec.search, bits, side, laplace=LAPLACE)
         errors, speed = int((found.words != words).any(axis=1).sum()), frames / (encoding + searching)
         low, high = clopper_pearson(errors, frames)
-        print(f"tail {tail}, {paths} paths, max_risk {max_risk}: {errors / frames:.4f} ({low:.4f} to {high:.4f})")
+        print(
+            f"tail {tail}, {paths} paths, max_risk {max_risk}: {errors / frames:.4f} ({low:.4f} to {high:.4f})"
+        )
         print(f"  {errors} errors, risks add up to {found.risk.sum():.0f}; {speed:.0f} frames a second")
     print(f"published, with 64 paths: {PUBLISHED_RATE} at {PUBLISHED_SPEED} frames a second")
 

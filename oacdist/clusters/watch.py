@@ -26,7 +26,7 @@ class ClusterError(OacdistError):
 
 
 def no_worker_has_joined() -> str:
-    return "none has joined the scheduler; start some with `dask worker`"
+    return "none has joined the scheduler; if nothing starts them for you, run `dask worker`"
 
 
 @dataclass(frozen=True)

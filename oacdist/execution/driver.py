@@ -13,13 +13,13 @@ from oacdist.execution.collector import Collector
 from oacdist.execution.compile_notice import on_workers_compiling
 from oacdist.execution.submitted import SubmittedTasks
 from oacdist.execution.tasks import Task, TaskQueue
-from oacdist.execution.unreachable import ANSWER_SECONDS
+from oacdist.execution.unreachable import OVERDUE_SECONDS
 from oacdist.execution.work import Outcome, explain
 from oacdist.execution.workers import Workers
 
 WINDOW, WINDOW_PER_THREAD = 32, 4  # tasks under way: enough that an adaptive cluster sees cause to grow
-SPARE_PER_THREAD = 1.1  # with fewer under way, chunks are sent that may turn out not to be needed
-REFRESH_SECONDS = 1.0
+REFRESH_SECONDS, LONGEST_REFRESH_SECONDS = 1.0, 10.0  # between looks at the cluster
+REFRESH_SHARE = 0.05  # of the time, at most, since nothing is sent while a busy scheduler answers
 # Dask blames every task that a dying worker held. After this many deaths a task runs with nothing
 # else under way, and if as many workers die of it again, its job fails.
 SUSPICIOUS_DEATHS = 8
@@ -73,10 +73,11 @@ class Driver:
         return True
 
     def _refresh(self) -> None:
+        start = time.monotonic()
         self._workers.refresh()
         self._queue.follow(key for keys in self._client.processing().values() for key in keys)
         self._submitted.cancel(lambda submitted: not submitted.task.wanted)
-        holders = self._submitted.overdue(ANSWER_SECONDS)
+        holders = self._submitted.overdue(OVERDUE_SECONDS)
         self._workers.unreachable.suspect(set().union(*holders.values()))
         present, unreachable = self._workers.present, self._workers.unreachable.now
         # A task that was kept from unfit workers would never move to fit ones that came later.
@@ -87,7 +88,8 @@ class Driver:
             lambda submitted: bool(unreachable & holders.get(submitted, set()))
         )
         self._queue.put_back(retry for task in stranded for retry in task.again())
-        self._next_refresh = time.monotonic() + REFRESH_SECONDS
+        pause = (time.monotonic() - start) / REFRESH_SHARE
+        self._next_refresh = time.monotonic() + min(max(REFRESH_SECONDS, pause), LONGEST_REFRESH_SECONDS)
 
     def _send(self) -> bool:
         """Fill the window. False when nothing is left to do."""
@@ -103,7 +105,7 @@ class Driver:
         self._running_alone = False
         threads = self._workers.threads
         self._submitted.fill(self._queue.likely(threads), allowed, WINDOW + WINDOW_PER_THREAD * threads)
-        self._submitted.fill(self._queue.spare(threads), allowed, SPARE_PER_THREAD * threads)
+        self._submitted.fill(self._queue.spare(threads), allowed, threads)
         return self._collector.unsettled > 0
 
     def _receive(self, task: Task, answer: list[Outcome] | BaseException) -> None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from oacdist.execution.open_job import OpenJob
 
 TASK_SECONDS = 0.2  # less work than this is bundled, since the scheduler spends milliseconds on a task
-TASKS_A_SECOND = 320  # a larger cluster gets longer tasks, so that no more than this many end in a second
+TASKS_A_SECOND = 160  # a larger cluster gets longer tasks, so that no more than this many end in a second
 MOST_TASK_SECONDS = 12.8
 TASK_JOBS = 16
 KEY_PREFIX = "oacdist-count"

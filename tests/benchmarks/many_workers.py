@@ -1,9 +1,12 @@
 """Can one driver keep a large cluster busy? Its chunks only wait, so that two cores can play a thousand.
 
-    python -m tests.benchmarks.many_workers [job] [points] [memory] [--threads 1024] [--rounds 5] [--tiny]
+    python -m tests.benchmarks.many_workers [job] [points] [memory] [--threads 1024] [--rounds 5] [--stretch
+    1]
 
 The scheduler, the workers and the store are real, and talk over TLS on loopback. As on SLURM, the scheduler
 shares the driver's process. A share of time is of all threads, from the call of the sweep to its return.
+A run loses some seconds at each end, so the shares rise with --rounds. It needs two idle cores; on a
+busy machine, --stretch multiplies every wait, which is as if the processor were so much faster.
 """
 
 import argparse
@@ -82,13 +85,14 @@ class WaitingSimulation:
     key: str
     real: object
     error_rate: float
+    stretch: float
 
     def __getattr__(self, name):
         return getattr(object.__getattribute__(self, "real"), name)
 
     def count(self, chunk):
         first, stop, frames = map(self.first_frame, (chunk, chunk + 1, self.chunks))
-        wait(self.key, chunk, self.seconds * (stop - first) / frames)
+        wait(self.key, chunk, self.stretch * self.seconds * (stop - first) / frames)
         random = np.random.default_rng([int(self.key, 16), chunk])
         failed = random.choice(stop - first, random.binomial(stop - first, self.error_rate), replace=False)
         ones = np.ones_like(failed)
@@ -157,7 +161,8 @@ def measure(threads, algorithm, *grid, **keys):
     print(
         f"  {len(chunks):,} chunks in {end - start:.1f} s on {threads:,} threads: "
         f"{busy / threads / (end - start):.1%} busy, and {useful / threads / (end - start):.1%} on chunks "
-        f"that the results need; driver and scheduler took {cpu / (end - start):.0%} of a core"
+        f"that the results need; driver and scheduler took {cpu / (end - start):.0%} of a core",
+        flush=True,
     )
 
 
@@ -171,21 +176,21 @@ def one_job(chunks, pause):
 
 def job(options):
     print("one long job")
-    pause = 0.1 if options.tiny else CHUNK_SECONDS
+    pause = options.stretch * CHUNK_SECONDS
     measure(options.threads, one_job(options.rounds * options.threads, pause), "1/2", 12, "soft")
 
 
 def points(options):
     """Curves of ten points. Each takes twice as long as the last to fail 100 times, as is not known ahead."""
     curves = max(1, options.threads // 128)
-    whole = 1.0 if options.tiny else options.rounds * CHUNK_SECONDS * options.threads / curves
+    whole = options.rounds * CHUNK_SECONDS * options.threads / curves
     crossovers = [f"0.0{step}" for step in range(40, 60, 2)]
 
     def algorithm(job):
         real = real_algorithm(job)
         seconds = whole / 2 ** (1 + round((float(job.request.get("crossover")) - 0.04) / 0.002))
         frames = seconds * real.first_frame(real.chunks) / real.seconds
-        return WaitingSimulation(job.key, real, min(1.0, 100 / frames))
+        return WaitingSimulation(job.key, real, min(1.0, 100 / frames), options.stretch)
 
     print(f"{10 * curves} simulated points")
     keys = {"crossover": crossovers, "max_errors": 100, "max_frames": 10**9}
@@ -194,7 +199,7 @@ def points(options):
 
 def memory(options):
     """Chunks that take no time, so that many are done. The first third fills Dask's bounded logs."""
-    chunks = 60 if options.tiny else 6000 * options.rounds
+    chunks = 6000 * options.rounds
     added, add = itertools.count(1), Tally.__add__
 
     def adding(tally, other):
@@ -218,7 +223,7 @@ def main():
     parser.add_argument("parts", nargs="*", type=parts.__getitem__)
     parser.add_argument("--threads", type=int, default=1024)
     parser.add_argument("--rounds", type=int, default=5, help="the work for each thread, in chunks of 10 s")
-    parser.add_argument("--tiny", action="store_true", help="only check that the benchmark runs")
+    parser.add_argument("--stretch", type=float, default=1.0)
     options = parser.parse_args()
     logging.disable()
     for part in options.parts or parts.values():

@@ -33,6 +33,7 @@ from oacdist.clusters import distributed_internals as internals
 from oacdist.clusters.connection import OwningClient
 from oacdist.clusters.tls import temporary_security
 from oacdist.clusters.watch import Started
+from oacdist.codes.code import Code
 from oacdist.execution.runner import run_sweep
 from oacdist.kernels.algorithm import Tally
 from oacdist.quantities.job import Job
@@ -167,11 +168,9 @@ def measure(threads, algorithm, *grid, **keys):
 
 
 def one_job(chunks, pause):
-    def algorithm(job):
-        real = real_algorithm(job)
-        return WaitingCount(job.key, sum(map(real.count, range(real.chunks)), Tally()), chunks, pause)
-
-    return algorithm
+    real = Job.for_method("soft", Code("1/2", 12)).algorithm()
+    whole = sum(map(real.count, range(real.chunks)), Tally())
+    return lambda job: WaitingCount(job.key, whole, chunks, pause)
 
 
 def job(options):
@@ -198,8 +197,9 @@ def points(options):
 
 
 def memory(options):
-    """Chunks that take no time, so that many are done. The first third fills Dask's bounded logs."""
+    """Chunks that take no time, so that many are done. The first third of them fill Dask's bounded logs."""
     chunks = 6000 * options.rounds
+    algorithm = one_job(chunks, 0)
     added, add = itertools.count(1), Tally.__add__
 
     def adding(tally, other):
@@ -213,7 +213,7 @@ def memory(options):
     print("the memory of driver and scheduler")
     with cluster(32) as client, TemporaryDirectory() as folder, patch.object(Tally, "__add__", adding):
         cpu = time.process_time()
-        run(client, one_job(chunks, 0), folder, "1/2", 12, "soft")
+        run(client, algorithm, folder, "1/2", 12, "soft")
         print(f"  a chunk takes them {1000 * (time.process_time() - cpu) / chunks:.2f} ms of a core")
 
 

@@ -16,8 +16,8 @@ REMEDIES = {
         "service; name another partition"
     ),
     "PartitionConfig": (
-        "A job breaks a limit of the partition; check walltime, cores and memory against "
-        "`scontrol show partition`"
+        "A job breaks one of the partition's limits on time, cores, memory or nodes (it asks for one); "
+        "see `scontrol show partition`"
     ),
     "MaxMemPerLimit": "The memory is over the limit for a core or a node; lower it",
     "BadConstraints": "No node suits the job; check constraint, cores and memory",

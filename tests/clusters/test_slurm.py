@@ -159,7 +159,7 @@ def test_a_signal_cancels_the_jobs(site, tmp_path, number):
         ({"partition": "nowhere"}, "SLURM rejected the job: invalid partition specified: nowhere"),
         ({"partition": "nowhere", "adaptive": True}, "SLURM rejected the job: invalid partition"),
         ({"partition": "brief"}, r"can never start: .*1 PENDING \(Partition(TimeLimit|Config)\)"),
-        ({"partition": "wide"}, r"can never start: .*\(PartitionNodeLimit\)\. .*name another partition"),
+        ({"partition": "wide"}, r"can never start: .*\(Partition(NodeLimit|Config)\)\. .*nodes"),
         ({"partition": "closed", "wait": 3}, r"No worker came in 3.*1 PENDING \(PartitionDown\)"),
         ({"directory": "/no/such/folder"}, "Cannot write the workers' keys and logs in /no/such/folder"),
     ],

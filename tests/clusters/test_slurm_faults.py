@@ -99,11 +99,15 @@ def test_a_scancel_that_times_out_is_repeated(site, wrap):
         until(queue)
 
 
-def test_a_limit_on_each_job_is_named_at_once(site, wrap):
-    """These limits need slurmdbd and a database, so the reason is put into squeue's real answer."""
-    wrap("squeue", '$real "$@" | sed -E "s/PartitionDown|None/QOSMaxWallDurationPerJobLimit/"')
+@pytest.mark.parametrize("reason", ["QOSMaxWallDurationPerJobLimit", "PartitionNodeLimit"])
+def test_a_limit_on_each_job_is_named_at_once(site, wrap, reason):
+    """The reason is put into squeue's real answer.
+
+    The first needs slurmdbd and a database, and SLURM may give the second only after PartitionConfig.
+    """
+    wrap("squeue", f'$real "$@" | sed -E "s/PartitionDown|None/{reason}/"')
     begun = time.monotonic()
-    with pytest.raises(ClusterError, match=r"can never start: .*QOSMaxWallDurationPerJobLimit"):
+    with pytest.raises(ClusterError, match=f"can never start: .*{reason}"):
         connect(read_cluster(site, partition="closed", wait=60)).__enter__()
     assert time.monotonic() - begun < 60 and queue() == []
 

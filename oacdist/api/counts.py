@@ -1,5 +1,6 @@
 """The counts of one code, computed now and not stored."""
 
+from dataclasses import replace
 from typing import Unpack
 
 import xarray as xr
@@ -12,8 +13,10 @@ from oacdist.codes.code import Code, CodeKeys
 from oacdist.execution.runner import compute
 from oacdist.quantities.catalogue import METHODS
 from oacdist.quantities.labels import labelled_array, one_cell
-from oacdist.sweeps.keys import SpectrumOptions, read
+from oacdist.sweeps.keys import KEYS, SpectrumOptions, read
 from oacdist.sweeps.sweep import check_options, read_selection, read_spectra
+
+_USUAL: tuple[str, ...] = KEYS["methods"].default
 
 
 class SpectrumKeys(CodeKeys, SpectrumOptions, total=False):
@@ -25,7 +28,7 @@ class SpectrumKeys(CodeKeys, SpectrumOptions, total=False):
 def hds(
     r: RateLike,
     n: WholeLike,
-    methods: MethodsLike | None = ("exact", "soft", "hard"),
+    methods: MethodsLike | None = _USUAL,
     max_d: WholeLike | None = None,
     client: Client | None = None,
     *,
@@ -38,7 +41,7 @@ def hds(
         r: The rate; or a `Code`, which then stands for n and the keywords of `Code` too.
         n: The length.
         methods: Any of exact, soft (TH-2), hard (TH-3), binomial (TH-1), fast (TH-4), transfer, recommended,
-            sampled and least_distance.
+            sampled and least_distance. The default is those of the first three that serve the code.
         max_d: The largest distance that is wanted.
         client: Where the work runs; by default, on your current Dask client, or else on this machine's cores.
         budget: A job that would take more core-hours than this (24 by default) raises TooLargeError at once.
@@ -56,10 +59,11 @@ def hds(
     """
     code, options = code_and_rest(r, n, keys)
     wanted = read_spectra(methods=read("methods", methods), max_d=max_d, **options)
+    wanted = replace(wanted, has_default_methods=methods is None or methods is _USUAL)
     check_options([wanted])
     jobs = wanted.jobs_of(code)
     results = dict(zip(jobs, compute(jobs, client, budget), strict=True))
-    parts = [assemble(code, method, wanted, results.__getitem__) for method in wanted.methods]
+    parts = [assemble(code, method, wanted, results.__getitem__) for method in wanted.methods_for(code)]
     return one_cell(parts, code, [METHODS[name] for name in wanted.methods], wanted.max_d)
 
 

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -97,6 +98,7 @@ def _too_many_digits(value: object) -> TooLargeError:
     return TooLargeError(f"{shown(value)} passes the limit of {MAX_DIGITS} digits in a number; try fewer")
 
 
+@lru_cache(maxsize=256, typed=True)
 def _from_float(value: float | np.floating[Any]) -> Fraction:
     """The fraction within the float's rounding error that takes the fewest digits to write."""
     exact = Fraction(*value.as_integer_ratio())

@@ -11,7 +11,7 @@ from oacdist.codes.axes import ALL, AXES, OPTIONAL_AXES, axes_of, code_at, value
 from oacdist.codes.code import Code
 from oacdist.codes.profile import DoesNotFitError
 from oacdist.codes.rate import Rate
-from oacdist.quantities.catalogue import METHODS, OPTIONS_OF
+from oacdist.quantities.catalogue import METHODS, OPTIONS_OF, serves
 from oacdist.quantities.job import Job
 from oacdist.quantities.options import OPTION_AXES
 from oacdist.simulation.channels import CHANNELS
@@ -30,6 +30,7 @@ class Selection:
     options: Choices = field(default_factory=dict)
     dimensions: frozenset[str] = frozenset()  # the options that were given as lists
     pools_seeds: bool = False
+    has_default_methods: bool = False  # then one that does not serve a code is left out, and not refused
     is_sweep: bool = False  # then a key that it does not name has its default, and no other value
 
     def __contains__(self, job: Job) -> bool:
@@ -97,9 +98,13 @@ class Selection:
                 if len(self._sets) < len(self.axes):  # only optional axes can name one code twice
                     seen.add(code)
 
+    def methods_for(self, code: Code) -> list[str]:
+        served = [method for method in self.methods if serves(method, code)]
+        return served if self.has_default_methods and served else list(self.methods)
+
     def jobs_of(self, code: Code) -> list[Job]:
         jobs = []
-        for method in self.methods:
+        for method in self.methods_for(code):
             named = {name: self.options[name] for name in OPTIONS_OF[method] if name in self.options}
             for values in product(*named.values()):
                 jobs.append(Job.for_method(method, code, **dict(zip(named, values, strict=True))))

@@ -118,7 +118,9 @@ def _read_grid(table: Mapping[str, object], most_cells: int) -> Selection:
     values = {name: table.get(name) for name in keys.names("axis", "option", "view") if name != "r"}
     values["n"] = () if values["n"] is None else values["n"]  # so that its reader says what is missing
     grid = replace(
-        read_selection(**values, methods=keys.read("methods", table.get("methods"))), is_sweep=True
+        read_selection(**values, methods=keys.read("methods", table.get("methods"))),
+        is_sweep=True,
+        has_default_methods=table.get("methods") is None,
     )
     for name in (name for name, chosen in {**grid.axes, **grid.options}.items() if chosen == ALL):
         plain = (axis := AXES.get(name) or OPTION_AXES[name]).plain

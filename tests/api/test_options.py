@@ -152,3 +152,13 @@ def test_a_rival_is_computed_once_and_lies_beside_each_code(folder):
 def test_each_scheme_has_its_own_default_of_paths():
     found = oacdist.error_rates("1/2", 16, scheme=["overlapped", "polar"], crossover=0.1, max_errors=2)
     assert found.fer_paths.values.tolist() == ["1024", "32"] and found.fer.attrs["seed"] == 0
+
+
+def test_the_default_methods_are_those_that_serve_the_code(folder):
+    code = Code("3/4", 12, register=8)
+    assert set(oacdist.hds(code)) == {"psi_exact", "pairs"}
+    assert oacdist.plan(r="3/4", n=12, register=[0, 8], store=folder).sizes["job"] == 3
+    with pytest.raises(
+        InputError, match=r"soft does not apply to codes with a register.*try exact, transfer"
+    ):
+        oacdist.hds(code, ["exact", "soft"])

@@ -96,7 +96,8 @@ def survey():
         worst = max(worst, share)
         print(f"{code.label}, d <= {last_d}: gap / estimate {share:.2f}; ", end="")
         print(
-            f"at the last d, error {error[-1] / (psi[-1] or 1):.1e}, gap {abs(psi - soft)[-1] / (psi[-1] or 1):.1e}"
+            f"at the last d, error {error[-1] / (psi[-1] or 1):.1e}, "
+            f"gap {abs(psi - soft)[-1] / (psi[-1] or 1):.1e}"
         )
     print(f"worst gap / estimate: {worst:.2f}")
 
@@ -127,7 +128,8 @@ def decoder():
         errors, speed = int((found.words != words).any(axis=1).sum()), frames / (encoding + searching)
         low, high = clopper_pearson(errors, frames)
         print(
-            f"tail {tail}, {paths} paths, max_risk {max_risk}: {errors / frames:.4f} ({low:.4f} to {high:.4f})"
+            f"tail {tail}, {paths} paths, max_risk {max_risk}: {errors / frames:.4f} ({low:.4f} to "
+            f"{high:.4f})"
         )
         print(f"  {errors} errors, risks add up to {found.risk.sum():.0f}; {speed:.0f} frames a second")
     print(f"published, with 64 paths: {PUBLISHED_RATE} at {PUBLISHED_SPEED} frames a second")

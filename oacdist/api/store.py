@@ -22,7 +22,7 @@ from oacdist.export.target import export
 from oacdist.quantities.catalogue import METHODS, POINT_METHODS
 from oacdist.quantities.job import Job
 from oacdist.quantities.labels import labelled_array
-from oacdist.store.cells import read_cell
+from oacdist.store.code_spectra import read_cell
 from oacdist.store.job_store import JobStore
 from oacdist.store.maintenance.garbage import KEEP_HOURS, Garbage, collect
 from oacdist.store.maintenance.merge import Merged, merge

@@ -95,6 +95,7 @@ def _print_rows(rows: Sequence["Compared"]) -> None:
         + " at " * bool(shared)
         + ", ".join(map(" = ".join, shared.items()))
     )
+    columns = {name: texts for name, texts in columns.items() if set(texts) != {"-"}}
     print_table(list(columns), zip(*columns.values(), strict=True))
     entries = [one for row in rows for one in (row.rate, row.least_distance) if one]
     for mark in dict.fromkeys(mark for one in entries for mark in one.marks):

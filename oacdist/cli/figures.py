@@ -10,11 +10,13 @@ from oacdist import plots
 from oacdist.cli.choice import Chosen, read_choice
 from oacdist.codes.axes import ALL, AXES, axes_of
 from oacdist.errors import InputError
-from oacdist.export.points import read_points
+from oacdist.export.points import read_points, without
 from oacdist.plots.error_rates import draw_points, read_against
+from oacdist.plots.layout import SHAPES
 from oacdist.quantities.catalogue import POINT_METHODS, QUANTITY_OF, SPECTRUM_METHODS
 from oacdist.quantities.options import OPTION_AXES
 from oacdist.store.cells import read_cells
+from oacdist.store.selection import Selection
 from oacdist.sweeps.keys import KEYS
 
 
@@ -53,10 +55,10 @@ def _checked(choice: Chosen, methods: tuple[str, ...], kind: str) -> Chosen:
     return choice
 
 
-def _along(choice: Chosen, against: str | None) -> list[Any]:
+def _along(choice: Chosen, against: str | None) -> list[Selection]:
     """A stop rule labels points only if it is asked for as a list. On the x axis, it is."""
     name = read_against(against)
-    if not any(name in QUANTITY_OF[method].limits for method in choice.flags.methods) or name is None:
+    if name is None or not any(name in QUANTITY_OF[method].limits for method in choice.flags.methods):
         return choice.selections
     return [
         replace(one, options={name: ALL, **one.options}, dimensions=one.dimensions | {name})
@@ -70,6 +72,8 @@ def _spectra(choice: Chosen) -> xr.Dataset:
     if not (first := selections[0]).is_sweep:
         jobs = [job for job, _ in store.inventory() if job in first]
         shapes = {axis.name: ALL for axis in axes_of(job.code for job in jobs) if axis.is_optional}
+        if not first.axes.keys().isdisjoint(SHAPES):  # a profile may hold the tail, so either names both
+            shapes = without(shapes, *SHAPES)
         options = {name: ALL for job in jobs for name, _ in job.variant if name in OPTION_AXES}
         selections = [replace(first, axes={**shapes, **first.axes}, options={**options, **first.options})]
     return store.dataset(*selections)

@@ -15,6 +15,7 @@ from oacdist.export.columns import TableValue
 from oacdist.export.points import LABEL_AXES, PointValues, text_of
 from oacdist.export.tables import json_number, spreadsheet_text
 from oacdist.export.target import format_of, local_path, write_whole
+from oacdist.quantities.catalogue import METHODS
 from oacdist.version import __version__
 
 LEAST_DISTANCE = "least_distance"
@@ -95,10 +96,8 @@ def json_of(rows: Sequence[Compared]) -> list[dict[str, Any]]:
 
 
 def limit_note(rows: Sequence[Compared]) -> str:
-    names = dict.fromkeys(row.limit.name for row in rows if row.limit)
-    return f"The ratio is the error rate over the limit for as many bits: {', or else '.join(names)}." * bool(
-        names
-    )
+    words = dict.fromkeys(METHODS["limits"].lines[row.limit.name].label for row in rows if row.limit)
+    return f"The ratio is the error rate over the {', or else the '.join(words)}." if words else ""
 
 
 def writer_path(target: Any, format: str | None, digits: int | None) -> tuple[Path, str]:
@@ -145,7 +144,7 @@ def _journal(rows: Sequence[Compared], setter: Typesetter) -> list[str]:
 
 
 def _columns(rows: dict[int, Compared], setter: Typesetter) -> Iterator[Printed]:
-    rough = Typesetter(2)  # a ratio and a time are known no better
+    rough = Typesetter(min(setter.digits, 3))  # a ratio and a time are known no better
     yield Printed("bits", {i: bits_text(row.point.values[BITS]) for i, row in rows.items()})
     yield setter.values(
         r"$d_{\min}$", {i: row.least_distance for i, row in rows.items() if row.least_distance}

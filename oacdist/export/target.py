@@ -36,7 +36,7 @@ _ALIASES = {"nc": "netcdf", "nc4": "netcdf", "tex": "latex", "booktabs": "journa
 
 def export(
     store: JobStore,
-    selections: Selection | Sequence[Selection],
+    selections: Sequence[Selection],
     target: Location,
     format: str | None,
     overwrite: bool,
@@ -50,9 +50,7 @@ def export(
     if distances is not None and write in (write_zarr, write_netcdf):
         raise InputError("a file of arrays runs from d = 0 with no gap; try max_d, or the format csv")
     check_target(path, overwrite)
-    chosen = extract(
-        store, [selections] if isinstance(selections, Selection) else selections, distances, left_out
-    )
+    chosen = extract(store, selections, distances, left_out)
     write_whole(path, overwrite, partial(write, chosen))
     return path
 

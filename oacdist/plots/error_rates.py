@@ -98,7 +98,7 @@ def draw_points(
         f"{painter.count - painter.left_out} of {painter.count:,}; select fewer" if painter.left_out else None
     )
     if legend := style.add_legend(figure, ax, note):
-        keep_from_latex(legend, [curve.name for curve in theirs])
+        keep_from_latex(legend, painter.published_names)
     return figure
 
 

@@ -14,6 +14,7 @@ from oacdist.errors import InputError
 from oacdist.export.latex import as_polynomial, latex_text
 from oacdist.export.points import text_of
 from oacdist.simulation.schemes import SCHEMES
+from oacdist.simulation.schemes.overlapped import Overlapped
 
 TITLE_WIDTH, LEGEND_WIDTH = 44, 54  # characters on a line of one panel
 _USUAL = re.compile(r"[-A-Za-z0-9 .,:;=+/()\[\]%&]*")
@@ -61,13 +62,15 @@ def labels_text(labels: Mapping[str, Any], width: int = TITLE_WIDTH) -> str:
 
     >>> labels_text({"n": 8, "tail": 0, "register": 32}), labels_text({"n": 8, "tail": 0, "profile": "*"})
     ('n = 8, register = 32', 'n = 8, tail = 0')
+    >>> labels_text({"tail": 4, "scheme": "overlapped"}), labels_text({"bias": "0.5", "scheme": "polar"})
+    ('tail = 4', 'bias = 0.5, polar')
     """
     named = {name: value for name, value in labels.items() if value is not None}
     plain = {name for name in OPTIONAL_AXES if name in named and is_plain(name, named[name])}
     shapes = named.keys() & OPTIONAL_AXES
     left_out = plain if shapes - plain else {"profile"} if len(plain) > 1 else set()
-    if shapes:
-        left_out = left_out | {"scheme"}  # no rival has such an axis
+    if shapes and named.get("scheme") == Overlapped.name:  # the shape says as much
+        left_out = left_out | {"scheme"}
     return joined([label_text(name, value) for name, value in named.items() if name not in left_out], width)
 
 

@@ -65,13 +65,13 @@ def _fit_as_ticks(places: Any, texts: Sequence[str]) -> bool:
     return bool(max(map(len, texts)) + 1 <= room * _TICK_CHARACTERS)
 
 
-def fit_rates(axes: Axes, needed: Sequence[float], limits: Sequence[Sequence[float]]) -> None:
-    """A logarithmic y axis that has all the `needed` values, and a part of each of the curves in `limits`.
+def fit_rates(axes: Axes, needed: Sequence[float], limits: Sequence[Sequence[float]], top: float) -> None:
+    """A logarithmic y axis with the `needed` values up to `top`, and a part of each curve in `limits`.
 
     A limit can fall by dozens of decades, and would press the error rates into one line.
     """
     others = [kept for curve in limits if (kept := [value for value in curve if value > 0])]
-    shown = [value for value in needed if value > 0]
+    shown = [value for value in needed if 0 < value < np.inf]
     if shown and others:
         floor = min(min(shown) / 100, *(max(curve) / 10 for curve in others))
         shown += [max(value, floor) for curve in others for value in curve]
@@ -79,4 +79,4 @@ def fit_rates(axes: Axes, needed: Sequence[float], limits: Sequence[Sequence[flo
     low, high = max(min(shown), 1e-300) / 2, max(shown) * 2
     axes.set_autoscaley_on(False)
     axes.set_yscale("log", nonpositive="mask")
-    axes.set_ylim(low, min(high, TOP) if min(shown) <= 1 else high)
+    axes.set_ylim(low, min(high, top) if min(shown) <= 1 else high)

@@ -1,5 +1,6 @@
 """Drawing points as their methods declare: each value's line, its interval, and its marks."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -26,8 +27,10 @@ _IN_KEY: Look = {"color": "black", "linewidth": 1}
 _THIN: Look = {"linewidth": 0.8, "markersize": 3, "fillstyle": "none"}
 _ARROW = Path([(0, -0.5), (0, -2.4), (-0.45, -1.7), (0, -2.4), (0.45, -1.7)], [1, 2, 1, 2, 2])
 _UPPER_LIMIT: Look = {"markersize": 20, "markeredgewidth": 0.7, "fillstyle": "none", "linestyle": ""}
+_ARROW_IN_KEY: Look = {"marker": r"$\downarrow$", "markersize": 8, "markeredgewidth": 0.2, "linestyle": ""}
 _ENDS = [0, 0.025, 0.975, 1]  # of a level line and of its two markers, across the panel
-_AS_NOUN = {"estimated": "estimate"}
+_RATE = "frame error rate"
+_AS_NOUN = {"estimated": "estimate"}  # as release 1.1 worded it
 
 
 class Painter:
@@ -42,6 +45,10 @@ class Painter:
         self.left_out = len(every) - len(self._series)
         self.count = len(every) + len(published)
         self._published, self._taken = list(published), taken
+        names = [*every, *(one.name for one in published)]  # a legend has each name once
+        self.published_names = [
+            one.name + f" ({one.file})" * (names.count(one.name) > 1) for one in published
+        ]
         self._points = [point for _, curve in curves for point in curve.points]
         self._dashes: dict[str, Any] = {}
         self._names: dict[int, Look] = {}  # the legend's entries for the series
@@ -71,14 +78,17 @@ class Painter:
                 else:
                     needed += values
         for one in published:
-            index = len(self._series) + self._published.index(one)
+            place = self._published.index(one)
+            index = len(self._series) + place
             style = self._style(index) | {"fillstyle": "none", "linewidth": 0.6, "linestyle": "-"}
             axes.plot(list(map(x_axis.at, one.x)), one.y, **style)
-            self._names[index] = style | {"label": as_text(one.name, LEGEND_WIDTH)}
+            self._names[index] = style | {"label": as_text(self.published_names[place], LEGEND_WIDTH)}
             needed += one.y
         x_axis.label(axes)
-        axes.set_ylabel("frame error rate")
-        fit_rates(axes, needed, limits)
+        titles = dict.fromkeys(curve.first.job.kind.title for curve in panel.curves)
+        are_rates = any(_RATE in title for title in titles)
+        axes.set_ylabel(_RATE if are_rates else as_text(", ".join(titles), 32))
+        fit_rates(axes, needed, limits, TOP if are_rates else math.inf)
 
     def add_legend_entries(self, axes: Axes) -> None:
         for _, style in sorted(self._names.items()):
@@ -111,12 +121,7 @@ class Painter:
         if (y > 0).any():
             self._key[rf"{line.label}, $95\%$ interval"] = {"marker": "|", "linestyle": line.dash}
         if (y == 0).any():
-            self._key["no error: upper limit"] = {
-                "marker": r"$\downarrow$",
-                "markersize": 8,
-                "markeredgewidth": 0.2,
-                "linestyle": "",
-            }
+            self._key["no error: upper limit"] = _ARROW_IN_KEY
         self._draw_marks(axes, x_axis, points, np.where(y > 0, y, high))
         return [value for value in (*y, *low, *high, *high[y == 0] / 2) if value > 0]
 
@@ -138,9 +143,8 @@ class Painter:
                 half = 0.4 if not x_axis.has_scale else abs(x) / 50 or 1e-3
                 axes.plot([x - half, x, x + half], [value] * 3, **style)
         every = [one for one in self._points if name in one.values]
-        notes = [
-            _AS_NOUN.get(m.doubt, m.doubt) for m in every[0].marks if all(m in one.marks for one in every)
-        ]
+        doubts = [mark.doubt for mark in every[0].marks if all(mark in one.marks for one in every)]
+        notes = [_AS_NOUN.get(doubt, doubt) for doubt in doubts]  # what is true of every point needs no disc
         if not notes:
             self._draw_marks(axes, x_axis, points, y)
         if not any(0 < one.values[name] <= TOP for one in every) and self._has_rates():

@@ -36,6 +36,7 @@ _SIZES = ("k", "bits")
 
 class Published(NamedTuple):
     name: str
+    file: str
     against: str  # the key of its x values
     settings: dict[str, str]  # its columns that are keys, such as n
     x: list[Any]
@@ -147,7 +148,7 @@ def _curves(columns: _Columns, rows: list[Row], path: Path) -> Iterator[Publishe
         settings = {key: text for heading, text in named if (key := _key_of(heading))}
         if xs := sorted(x for x, rate in points.items() if rate):
             name = _name(headings[i], named, path)
-            yield Published(name, columns.against, settings, xs, [float(points[x]) for x in xs])
+            yield Published(name, str(path), columns.against, settings, xs, [float(points[x]) for x in xs])
 
 
 def _setting(heading: str, cell: str) -> str:

@@ -1,7 +1,6 @@
 """A store's results, gathered by code with every digit of their counts: for Python, tables and exports."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,16 +11,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from oacdist.codes.axes import AXES, Axis, Labels, axes_of, labels_of, values_of
+from oacdist.codes.axes import Axis, Labels, axes_of, labels_of
 from oacdist.codes.code import Code
 from oacdist.errors import InputError
-from oacdist.quantities.catalogue import METHODS, QUANTITY_OF, serves
+from oacdist.quantities.catalogue import METHODS, QUANTITY_OF
 from oacdist.quantities.job import Job
-from oacdist.quantities.labels import one_cell
 from oacdist.quantities.methods import Mark, Method
 from oacdist.quantities.options import OPTION_AXES, option_datum, option_text
-from oacdist.quantities.quantity import Quantity, Simulated
-from oacdist.store.errors import StoreWarning
+from oacdist.quantities.quantity import Quantity
 from oacdist.store.inventory import Inventory
 from oacdist.store.job_store import JobStore, warn_of
 from oacdist.store.layers import Values
@@ -170,7 +167,7 @@ def _report_problems(
         raise (
             problems[0].error()
             if problems
-            else _nothing_there(store, inventory, selections[0], "none of that")
+            else nothing_there(store, inventory, selections[0], "none of that")
         )
     warn_of(problems)
 
@@ -213,69 +210,6 @@ def _cells_of(
         yield cell
 
 
-def read_cell(store: JobStore, code: Code, selection: Selection, every_method: bool) -> xr.Dataset:
-    """One code's spectra: with `every_method`, each up to the selection's d; without, what is there."""
-    inventory = store.readable()
-    methods = [name for name in selection.methods if every_method or serves(name, code)]
-    counted = replace(selection, methods=tuple(name for name in methods if not _is_estimate(name)))
-    jobs = [next(filter(inventory.like, job.revisions()), job) for job in counted.jobs_of(code)]
-    own = values_of(code, AXES)
-    of_code = replace(selection, axes={name: (value,) for name, value in own.items()}, methods=tuple(methods))
-    estimates = _estimates(store, inventory, of_code, every_method)
-    if not every_method:
-        held = [max(like, key=Job.order) for like in map(inventory.like, jobs) if like]
-        problems = list(filter(None, map(inventory.problem_of, jobs)))
-        if not held and not estimates:
-            nothing = _nothing_there(store, inventory, of_code, f"no spectrum at {code.label}")
-            raise problems[0].error() if problems else nothing
-        warn_of(problems)
-        _warn_if_cut_short(
-            [job for job in (*held, *(one.job for one in estimates)) if job.kind.dims], selection
-        )
-        jobs = held
-    results = [*(job.served(store.read(job, inventory)) for job in jobs), *(one.values for one in estimates)]
-    return one_cell(results, code, [METHODS[name] for name in selection.methods], selection.max_d)
-
-
-def _is_estimate(method: str) -> bool:
-    return isinstance(QUANTITY_OF[method], Simulated)
-
-
-def _estimates(
-    store: JobStore, inventory: Inventory, selection: Selection, every_method: bool
-) -> list[Reading]:
-    """One reading of each method that is an estimate."""
-    found = []
-    for method in filter(_is_estimate, selection.methods):
-        chosen = replace(selection, methods=(method,))
-        readings = read_table(inventory, chosen)
-        if len(readings) > 1:
-            name = next(
-                name for name, value in readings[0].settings.items() if readings[1].settings[name] != value
-            )
-            raise InputError(
-                f"the store holds {method} for more than one value of {name}; choose one, as in "
-                f"{name}={readings[0].settings[name]}, or try pool=True or Store.dataset"
-            )
-        if every_method and not readings:
-            raise _nothing_there(store, inventory, chosen, f"no such {method} spectrum")
-        found += readings
-    return found
-
-
-def _warn_if_cut_short(jobs: Sequence[Job], selection: Selection) -> None:
-    if jobs:
-        shortest = min(jobs, key=lambda job: job.request.last_d)
-        reach = max(job.request.last_d for job in jobs)
-        if (last := shortest.request.last_d) < (
-            reach if selection.max_d is None else min(reach, selection.max_d)
-        ):
-            advice = (
-                f"this stops at d = {last}, as {shortest} does; name the other methods to see all of them"
-            )
-            warnings.warn(advice, StoreWarning, stacklevel=6)
-
-
 def caveats(cells: Sequence[Cell], by_d: bool = False) -> Iterator[str]:
     """What to print under these cells: a line for each mark that is set, at which rates or at which d."""
     for method in METHODS.values():
@@ -305,7 +239,7 @@ def _places(cell: Cell, flag: str) -> str:
     return f" at {name} = {', '.join(spans)}" if flags.any() else ""
 
 
-def _nothing_there(store: JobStore, inventory: Inventory, selection: Selection, wanted: str) -> InputError:
+def nothing_there(store: JobStore, inventory: Inventory, selection: Selection, wanted: str) -> InputError:
     return InputError(
         f"{store.require().location} holds {wanted}; {nearby(inventory.current(), selection)}. "
         "Try `oacdist status` to see it all, or `oacdist run` to compute more"

@@ -149,6 +149,7 @@ def test_no_file_rounds_a_seed(oacdist, methods):
 def test_with_no_methods_what_was_computed_is_exported(oacdist):
     fill("results", jobs_of("1/2", 12, "fer", crossover=0.1, paths=4, **RULE))
     assert "fer_high" in printed(oacdist("export results -"))
+    assert "fer_high" in Store("results").export("out.csv").read_text()
     fill("results", jobs_of("1/2", 12, "exact"))
     both = oacdist("export results -")
     assert "psi_exact" in both.out and "--methods fer" in both.err

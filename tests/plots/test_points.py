@@ -98,7 +98,8 @@ def test_a_profile_that_holds_a_tail_is_not_labelled_tail_0(plot):
     assert sorted(legend(plot("fer"))[:3]) == ["tail = 0", "tail = 12, profile = *, 8@3/4", "tail = 4"]
     fill("results", jobs_of("3/4", 32, "soft", max_d=1, profile=PROFILE))
     as_swept = Store("results").dataset(methods="soft", tail=0, profile=PROFILE)
-    assert titles(plots.spectra(as_swept))[0].startswith("r = 3/4, n = 32, tail = 12, profile = *, 8@3/4")
+    for figure in (plots.spectra(as_swept), plot(f"spectra --profile '{PROFILE}'")):
+        assert titles(figure)[0].startswith("r = 3/4, n = 32, tail = 12, profile = *, 8@3/4")
 
 
 def test_long_labels_are_not_cut_to_look_alike(plot):

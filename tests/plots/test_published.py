@@ -8,7 +8,7 @@ import pytest
 
 from oacdist import InputError, OacdistWarning, error_rates, plots
 from oacdist.plots.published import read_published
-from tests.plots.test_points import drawn
+from tests.plots.test_points import drawn, legend
 from tests.programs import require
 
 CURVE = [Fraction(1, 20), Fraction(3, 50)], [0.0015, 0.02]
@@ -89,6 +89,13 @@ def test_what_could_be_misread_is_refused_with_its_line(tmp_path, content, cause
 def test_a_rate_of_0_is_not_dropped_in_silence(tmp_path):
     with pytest.warns(OacdistWarning, match="1 of its error rates are 0"):
         assert read(tmp_path, "0.04,0\n0.05,0.0015\n0.06,0.02") == {"theirs": CURVE}
+
+
+def test_two_curves_of_one_name_are_told_apart_by_their_files(ours, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, rate in (("a.csv", 0.1), ("b.csv", 0.2)):
+        (tmp_path / name).write_text(f"crossover,BCH\n0.05,{rate}\n")
+    assert legend(plots.fer(ours, published=["a.csv", "b.csv"]))[:2] == ["BCH (a.csv)", "BCH (b.csv)"]
 
 
 @pytest.mark.parametrize("with_latex", [False, True])

@@ -19,7 +19,8 @@ from oacdist.sweeps.ranges import read_whole
 DIGITS = 4
 INTERVAL = r"95\% interval"
 # What a two-column article holds in \footnotesize: widths in digits, and the rows of a page.
-_COLUMN, _PAGE, _GAP, _ROWS = 53, 109, 3, 48
+_COLUMN, _PAGE, _ROWS = 53, 109, 48
+_GAP, _NARROW_GAP = 3, 1.5  # between columns: LaTeX's own, and with a \tabcolsep of 3pt
 _MOST_TABLES = 12
 _SYMBOLS = ("*", r"\dagger", r"\ddagger", r"\S", r"\P", r"\|")
 _TITLES = {"psi(d; n)": r"Hamming distance spectrum $\psi(d;n)$"}
@@ -35,7 +36,7 @@ class Printed(NamedTuple):
 
     @property
     def width(self) -> float:
-        return _GAP + max(map(_width, (*self.code, self.heading, *self.texts.values())))
+        return max(map(_width, (*self.code, self.heading, *self.texts.values())))
 
 
 class Typesetter:
@@ -153,7 +154,7 @@ def _fitting(sides: Sequence[Printed], columns: Sequence[Printed]) -> Iterator[l
         units[-1].append(column)
     part: list[Printed] = []
     for unit in units:
-        if part and sum(one.width for one in (*sides, *part, *unit)) > _PAGE:
+        if part and _total_width([*sides, *part, *unit], _NARROW_GAP) > _PAGE:
             yield part
             part = []
         part += unit
@@ -162,10 +163,11 @@ def _fitting(sides: Sequence[Printed], columns: Sequence[Printed]) -> Iterator[l
 
 def _table(sides: Sequence[Printed], columns: Sequence[Printed], rows: Sequence[Any], caption: str) -> str:
     every = [*sides, *columns]
-    kind = "table" if sum(column.width for column in every) <= _COLUMN else "table*"
+    kind = "table" if _total_width(every, _GAP) <= _COLUMN else "table*"
+    narrow = r"\setlength{\tabcolsep}{3pt}" * (_total_width(every, _GAP) > _PAGE)
     notes = dict.fromkeys(note for one in columns for row in rows for note in one.notes.get(row, ()))
     lines = [
-        f"\\begin{{{kind}}}\n\\centering\n\\caption{{{caption}.}}\n\\smallskip\\footnotesize",
+        f"\\begin{{{kind}}}\n\\centering\n\\caption{{{caption}.}}\n\\smallskip\\footnotesize{narrow}",
         f"\\begin{{tabular}}{{{'r' * len(every)}}}\n\\toprule",
         *_code_lines(len(sides), columns),
         _line([one.heading for one in every]) + "\n\\midrule",
@@ -193,6 +195,10 @@ def _code_lines(sides: int, columns: Sequence[Printed]) -> Iterator[str]:
 def _line(texts: list[str]) -> str:
     """The end of the line before would take a first * for its own, as in a profile."""
     return "{}" * texts[0].startswith("*") + " & ".join(texts) + r" \\"
+
+
+def _total_width(columns: Sequence[Printed], gap: float) -> float:
+    return sum(gap + column.width for column in columns)
 
 
 def _width(latex: str) -> float:

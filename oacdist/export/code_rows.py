@@ -5,12 +5,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from oacdist.export.booktabs import Printed, Typesetter, caption_of, symbol_of, tables
+from oacdist.codes.axes import OPTIONAL_AXES
+from oacdist.export.booktabs import Printed, Typesetter, caption_of, label_text, symbol_of, tables
 from oacdist.export.columns import TableValue
 from oacdist.export.latex import as_polynomial, latex_text
-from oacdist.export.points import LABEL_AXES, PointValues, distinct, text_of
+from oacdist.export.points import LABEL_AXES, PointValues, distinct, text_of, without
 from oacdist.quantities.catalogue import METHODS
 from oacdist.quantities.methods import Method
+from oacdist.quantities.points import SHAPE_OF_CODE
+from oacdist.simulation.schemes import SCHEMES
 
 BITS, BIT_ERROR_RATE = "bits_sent", "ber"  # of a simulation's many counts, those that a journal prints
 
@@ -37,12 +40,20 @@ def label_columns(labels: Sequence[Mapping[str, Any]]) -> tuple[list[Printed], d
     """A column for each label that differs between the rows, and the labels that they all share."""
     names = [name for name in LABEL_AXES if any(name in one for one in labels)]
     shared = {name: labels[0][name] for name in names if len({one.get(name) for one in labels}) == 1}
-    columns = [
-        Printed(symbol_of(name), {i: _label(name, one[name]) for i, one in enumerate(labels) if name in one})
-        for name in names
-        if name not in shared
-    ]
-    return columns, shared
+    varying = [name for name in names if name not in shared]
+    columns = {
+        name: Printed(
+            symbol_of(name), {i: _label(name, one[name]) for i, one in enumerate(labels) if name in one}
+        )
+        for name in varying
+    }
+    if len(of_kind := [name for name in varying if name in (*OPTIONAL_AXES, "scheme")]) > 1:
+        # They mostly exclude one another, so one column holds them in less room.
+        columns[of_kind[0]] = Printed(
+            "code", {i: _kind_of_code(one, of_kind) for i, one in enumerate(labels)}
+        )
+        columns = without(columns, *of_kind[1:])
+    return list(columns.values()), shared
 
 
 def bits_text(bits: float) -> str:
@@ -85,6 +96,18 @@ def _columns(method: Method, rows: Sequence[CodeRow], setter: Typesetter) -> Ite
             yield setter.values(latex_text(name.replace("_", " ")), entries)
         if entries and method.interval and name == method.variables[0]:
             yield setter.intervals({i: [points[i].values[end] for end in method.interval] for i in entries})
+
+
+def _kind_of_code(labels: Mapping[str, Any], names: Sequence[str]) -> str:
+    """A limit with a row of its own is for any code."""
+    special = [name for name in names if name in labels and labels[name] != LABEL_AXES[name].plain]
+    texts = [
+        SCHEMES[labels[name]].label if name == "scheme" else label_text(name, labels[name])
+        for name in special
+    ]
+    return ", ".join(texts) or (
+        "plain" if "scheme" in labels or not labels.keys().isdisjoint(SHAPE_OF_CODE) else "any"
+    )
 
 
 def _label(name: str, value: Any) -> str:

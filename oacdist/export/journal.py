@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from oacdist.codes.axes import axes_of, values_of
+from oacdist.codes.families.family import Family
 from oacdist.errors import InputError
 from oacdist.export.booktabs import (
     DIGITS,
@@ -49,7 +50,9 @@ def _tables_by_column(cells: Sequence[Cell], setter: Typesetter) -> list[str]:
     rows = sorted({place for column in columns for place in column.texts})
     side = Printed(symbol_of(side_of(cells[0])[0]), {place: str(place) for place in rows})
     shared: dict[str, Any] = {name: value for name, value in every.items() if name not in varying}
-    return tables([side], columns, rows, caption_of([cell.kind.title for cell in cells], shared))
+    distance = " or ".join(sorted({cell.code.family.distance_name for cell in cells}))
+    caption = caption_of([cell.kind.title for cell in cells], shared).replace(Family.distance_name, distance)
+    return tables([side], columns, rows, caption)
 
 
 def _printed(cell: Cell, setter: Typesetter) -> Iterator[Printed]:

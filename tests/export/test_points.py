@@ -76,11 +76,11 @@ def test_a_journal_has_a_row_for_each_of_nine_profiles(oacdist, tmp_path):
 def test_a_bound_stands_beside_its_own_code_and_a_limit_beside_all(mixed, oacdist, tmp_path):
     line = f"export {mixed} - --digits 2 -m fer,bounds,limits --crossover 0.1 --without union,binning,normal"
     heading, *body = rows(text := printed(oacdist(line)))
-    assert heading == ["tail", "scheme", "fer", r"95\% interval", "ber", "poltyrev", "converse"]
-    assert [row[:2] for row in body] == [["0", "overlapped"], ["4", "overlapped"], ["", "polar"]]
+    assert heading == ["code", "fer", r"95\% interval", "ber", "poltyrev", "converse"]
+    assert [row[0] for row in body] == ["plain", "tail = 4", "polar"]
     held = Store(mixed).dataset(methods="bounds,limits", tail="all", crossover=0.1).squeeze()
-    assert [row[5] for row in body] == [*(f"${bound:.2f}$" for bound in held.poltyrev.values), ""]
-    assert {row[6] for row in body} == {f"${held.converse[0]:.2f}$"}
+    assert [row[4] for row in body] == [*(f"${bound:.2f}$" for bound in held.poltyrev.values), ""]
+    assert {row[5] for row in body} == {f"${held.converse[0]:.2f}$"}
     compile_in_an_article(
         [text, printed(oacdist(f"export {mixed} - --digits 4 -m fer,bounds,limits"))], tmp_path
     )

@@ -11,8 +11,8 @@ from oacdist.codes.families.letters import Letters
 from oacdist.theory.ccs_recursion import Floats
 from oacdist.theory.marks import Flags
 
-_FEWEST_PAIRS = 60
-_FEWEST_COSETS = 8
+_FEWEST_PAIRS = 150
+_FEWEST_COSETS = 32
 _FINEST = 8  # two values of l count as different if they are 1 / 8 apart, modulo 1
 
 

@@ -20,6 +20,7 @@ def rough_transfer(code, last_d):
         (Code("4/7", 12, alphabet=4), 36),
         (Code("3/5", 6, alphabet=16, profile="1@3/7, *", tail=1), 90),
         (Code("1/4", 40, alphabet=4), 4),  # patterns return to u = 0
+        (Code("0.5001", 40, alphabet=4), 10),  # and nearly so
     ],
     ids=str,
 )

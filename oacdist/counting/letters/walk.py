@@ -26,9 +26,9 @@ from oacdist.counting.transfer.atoms import Floats
 from oacdist.kernels.compiling import kernel
 
 SCORE_PER_BIT = 64
-NEAR_ZERO_BITS = 16
 SECONDS_PER_PATTERN, SECONDS_PER_MOVE = 60e-9, 3e-9
 
+_NEAR_BITS, _AROUND_BITS = 11, 5  # |u| is near 0 below 2^-11, which no cell resolves, and around 0 below 2^-5
 _DEALT = -(1 << 60)  # as a score: the pattern belongs to this chunk alone
 _DEPTH, _START, _IS_FLOATING, _CHANGE, _DISTANCE, _SCORE, _U = range(7)  # what is held of a pattern
 
@@ -61,7 +61,7 @@ class Rules(NamedTuple):
 class Outcome(NamedTuple):
     overlaps: Floats  # by d: the sum of weight (1 - |tau|) over the patterns that were followed to the end
     patterns: int
-    share_near_zero: float  # of the floating patterns' shares, the part with |u| < 2^-NEAR_ZERO_BITS
+    share_near_zero: float  # of the floating patterns, less twice what the density around 0 would put there
 
 
 @lru_cache(maxsize=8)
@@ -140,7 +140,9 @@ def walk(code: Symbols, rules: Rules, poured: Floats) -> Outcome:
         level, is_counted = start - depth, rules.chunk == 0 or score < _DEALT // 2
         if is_floating and depth:
             share = 1 / (1 << min(max(score, 0) // SCORE_PER_BIT, 62))
-            shares, near_zero = shares + share, near_zero + share * (abs(u) < one >> NEAR_ZERO_BITS)
+            by_chance = (abs(u) < one >> _AROUND_BITS) * 2.0 ** (_AROUND_BITS - _NEAR_BITS)
+            shares += share
+            near_zero += share * ((abs(u) < one >> _NEAR_BITS) - 2 * by_chance)
             stack[size, _START], stack[size, _IS_FLOATING] = rules.bottom + depth, 0  # it stays, as pinned
             size += 1
             if level == rules.bottom:
@@ -192,4 +194,4 @@ def walk(code: Symbols, rules: Rules, poured: Floats) -> Outcome:
             stack[size, _CHANGE], stack[size, _DISTANCE] = changes[move], further
             stack[size, _SCORE], stack[size, _U], weights[size] = new_score, moved, lighter
             size += 1
-    return Outcome(overlaps, patterns, near_zero / shares if shares else 0.0)
+    return Outcome(overlaps, patterns, max(near_zero, 0.0) / shares if shares else 0.0)

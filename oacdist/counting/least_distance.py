@@ -9,7 +9,7 @@ from oacdist.codes.code import Code
 from oacdist.counting.register.search import plan_search
 from oacdist.counting.walk import plan_walk
 from oacdist.counting.walk.graph import settled
-from oacdist.kernels.algorithm import LONGEST_CHUNK, THREAD_MEMORY, Algorithm, Tally
+from oacdist.kernels.algorithm import THREAD_MEMORY, Algorithm, Tally
 
 _STEP_SECONDS = 0.3  # about what the shallow searches and their plans take
 
@@ -19,7 +19,7 @@ class Deepening:
     """It searches up to d = 1, 2, .. until a pattern is active, or the next search would take too long."""
 
     code: Code
-    most_seconds: float = LONGEST_CHUNK  # of one search; those before it take a fraction of that
+    most_seconds: float = 40.0  # of one search; those before it take a fraction of that
 
     name = "ever deeper searches, at most"
     chunks = 1

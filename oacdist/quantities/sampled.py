@@ -20,7 +20,9 @@ from oacdist.quantities.labels import distances, over_d
 from oacdist.quantities.methods import Mark, Method, Style
 from oacdist.quantities.quantity import Quantity, Request, Simulated, broken
 
-_LARGEST_ERROR = 0.1  # of the value. It is the error of 100 words that give the same, among many that give 0
+# By the count of words, as a share of the value. Where many words leave a large error, a few of them carry the
+# value; then a sample that has missed such words is too low, and so is its error.
+_LARGEST_ERROR = (1000, 5000), (0.06, 0.035)
 _FEWEST_WORDS = 100
 _MOMENTS = {"group_mean": "mean of the words' estimates", "group_deviation": "their standard deviation"}
 
@@ -107,7 +109,7 @@ class Sampled(Simulated):
         # Words that all agree do not prove that the next would: it might give twice as much, or a first pair.
         error = np.maximum(deviation / np.sqrt(words - 1), np.where(psi > 0, psi, 1) / words)
         sound = d <= self.estimator(request.code, request.last_d).last_sound_d
-        converged = (error <= _LARGEST_ERROR * psi) & (words >= _FEWEST_WORDS) & sound
+        converged = (error <= np.interp(words, *_LARGEST_ERROR) * psi) & (words >= _FEWEST_WORDS) & sound
         psi[0], error[0], converged[0] = 1, 0, True  # a word lies in its own coset
         return over_d(
             psi_sampled=(psi, "distance spectrum, estimated from sampled words"),

@@ -18,9 +18,8 @@ from oacdist.codes.radicals import scaled_power_of_two
 from oacdist.codes.weights import Integers
 from oacdist.counting.letters.moves import x_of
 from oacdist.counting.letters.soft import check_fits_floats, is_on_lattice
-from oacdist.counting.sampled.binary import _in_two_floats
 from oacdist.counting.sampled.estimator import Draws, Estimator, Floats
-from oacdist.counting.sampled.two_floats import plus, times
+from oacdist.counting.sampled.two_floats import in_two_floats, plus, times
 from oacdist.kernels.compiling import kernel
 
 CELLS = 4
@@ -83,8 +82,8 @@ def _tables(code: Letters) -> Tables:
     fractions = [step // (code.alphabet - 1) % 2**64 for step in reversed(code.scaled_steps(64))]
     slots = np.array(code.slots[::-1])
     return Tables(
-        _in_two_floats(x),
-        _in_two_floats([one - 1 for one in x]),
+        in_two_floats(x),
+        in_two_floats([one - 1 for one in x]),
         np.array(fractions, np.uint64).view(np.int64),
         slots,
         slots.argsort(axis=1),

@@ -12,6 +12,7 @@ from oacdist.codes.code import Code
 from oacdist.codes.products import scaled_products
 from oacdist.counting.sampled.binary_kernel import CELLS, LIMB_BITS, LIMBS, Tables, estimate
 from oacdist.counting.sampled.estimator import Draws, Estimator, Floats
+from oacdist.counting.sampled.two_floats import in_two_floats
 from oacdist.counting.walk import MOST_STATES
 from oacdist.counting.walk.excursions import may_vanish
 from oacdist.counting.walk.states import find_states
@@ -61,9 +62,9 @@ def _tables(code: Code) -> Tables:
     limbs = [[(one >> k * LIMB_BITS) % 2**LIMB_BITS for k in range(LIMBS)] for one in [*weights, nudge]]
     lattice = _lattice(code)
     return Tables(
-        *(_in_two_floats(values) for values in (ratios, [x - 1 for x in ratios], [1 / x for x in ratios])),
+        *(in_two_floats(values) for values in (ratios, [x - 1 for x in ratios], [1 / x for x in ratios])),
         np.array(limbs, np.int64),
-        _in_two_floats(lattice).T.copy(),
+        in_two_floats(lattice).T.copy(),
         math.ceil(_CORRECTED_BITS / code.rate.r) if lattice else code.n + 1,
     )
 
@@ -75,7 +76,3 @@ def _lattice(code: Code) -> list[Fraction]:
     states = find_states(code.rate, MOST_STATES) if code.rate.is_pisot else None
     offsets = [1 - Fraction(room, 2**OVERLAP_BITS) for room in states.overlaps] if states else [Fraction(0)]
     return sorted({*offsets, *(-offset for offset in offsets)})
-
-
-def _in_two_floats(values: list[Fraction]) -> Floats:
-    return np.array([(float(one), float(one - Fraction(float(one)))) for one in values]).reshape(-1, 2)

@@ -1,11 +1,18 @@
 """Numbers held as the sum of a high and a low float, which gives 106 bits."""
 
+from fractions import Fraction
 from typing import Any
 
+import numpy as np
 from numba import extending, types
 
-from oacdist.counting.transfer.atoms import Pair, exact_sum
+from oacdist.counting.transfer.atoms import Floats, Pair, exact_sum
 from oacdist.kernels.compiling import kernel
+
+
+def in_two_floats(values: list[Fraction]) -> Floats:
+    """[value, 2]: the high and the low part."""
+    return np.array([(float(one), float(one - Fraction(float(one)))) for one in values]).reshape(-1, 2)
 
 
 @extending.intrinsic

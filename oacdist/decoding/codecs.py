@@ -3,11 +3,13 @@
 from fractions import Fraction
 
 from oacdist.codes.code import Code
-from oacdist.decoding import biased, letters, register
+from oacdist.decoding.biased.codec import BiasedCodec
 from oacdist.decoding.binary import BinaryCodec
 from oacdist.decoding.family_codec import FamilyCodec
+from oacdist.decoding.letters.codec import LettersCodec
+from oacdist.decoding.register import RegisterCodec
 
-_ALL: tuple[type[FamilyCodec], ...] = (BinaryCodec, *register.CODECS, *biased.CODECS, *letters.CODECS)
+_ALL: tuple[type[FamilyCodec], ...] = (BinaryCodec, RegisterCodec, BiasedCodec, LettersCodec)
 
 CODECS = {codec.family: codec for codec in _ALL}
 

@@ -84,6 +84,3 @@ def _visited_in_bursts(n: int, register: int, slope: float, entropy: float, most
     window = min(n, _WINDOW_BITS / max(slope - entropy, _LEAST_GAIN))
     # The last `bursts` are those that no list gets through, and nothing between two of them is searched.
     return visited * window / max(bursts, 1)
-
-
-CODECS: tuple[type[FamilyCodec], ...] = (RegisterCodec,)

@@ -16,7 +16,7 @@ from oacdist.errors import TooLargeError
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.labels import over_d
 from oacdist.quantities.pairs import Pairs, macwilliams
-from oacdist.quantities.quantity import Quantity, Request, broken
+from oacdist.quantities.quantity import Request, broken
 from oacdist.quantities.sampled import Sampled
 
 
@@ -81,6 +81,3 @@ def _psi_exact(code: Code, counts: NDArray[Any]) -> NDArray[np.float64]:
 class BiasedSampled(Sampled):
     families = (Biased,)
     estimator = BiasedEstimator
-
-
-QUANTITIES: tuple[Quantity, ...] = (BiasedPairs(), BiasedSampled())

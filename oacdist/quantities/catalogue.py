@@ -2,16 +2,27 @@
 
 from oacdist.codes.code import Code
 from oacdist.errors import InputError
-from oacdist.quantities import biased, least_distance, letters, limits, register, sampled
 from oacdist.quantities.active import Active
+from oacdist.quantities.biased import BiasedPairs, BiasedSampled
 from oacdist.quantities.bounds import Bounds
 from oacdist.quantities.error_rates import ErrorRate
 from oacdist.quantities.formulas import Binomial, Fast
 from oacdist.quantities.histograms import Cosets, Histogram
+from oacdist.quantities.least_distance import LeastDistance
+from oacdist.quantities.letters import (
+    LettersCosets,
+    LettersPairs,
+    LettersSampled,
+    LettersSoft,
+    LettersTransfer,
+)
+from oacdist.quantities.limits import Limits
 from oacdist.quantities.pairs import Pairs
 from oacdist.quantities.points import Point
 from oacdist.quantities.quantity import Quantity
 from oacdist.quantities.recommended import Recommended
+from oacdist.quantities.register import RegisterPairs, RegisterTransfer
+from oacdist.quantities.sampled import Sampled
 from oacdist.quantities.transfer import Transfer
 
 _ALL: tuple[Quantity, ...] = (
@@ -21,16 +32,22 @@ _ALL: tuple[Quantity, ...] = (
     Fast(),
     Transfer(),
     Recommended(),
-    *sampled.QUANTITIES,
-    *least_distance.QUANTITIES,
+    Sampled(),
+    LeastDistance(),
     Histogram(),
     Cosets(),
     ErrorRate(),
     Bounds(),
-    *limits.QUANTITIES,
-    *register.QUANTITIES,
-    *biased.QUANTITIES,
-    *letters.QUANTITIES,
+    Limits(),
+    RegisterPairs(),
+    RegisterTransfer(),
+    BiasedPairs(),
+    BiasedSampled(),
+    LettersPairs(),
+    LettersSoft(),
+    LettersTransfer(),
+    LettersSampled(),
+    LettersCosets(),
 )
 
 # Where several classes share a name, the first declares the methods for all.

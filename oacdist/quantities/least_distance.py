@@ -76,6 +76,3 @@ class LeastDistance(Quantity):
 
     def size(self, request: Request) -> int:
         return 16
-
-
-QUANTITIES: tuple[Quantity, ...] = (LeastDistance(),)

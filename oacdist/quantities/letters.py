@@ -22,7 +22,7 @@ from oacdist.quantities.histograms import Cosets
 from oacdist.quantities.identities import SQUARED_SIZES
 from oacdist.quantities.labels import distances, over_d
 from oacdist.quantities.pairs import Pairs
-from oacdist.quantities.quantity import Quantity, Request, broken
+from oacdist.quantities.quantity import Request, broken
 from oacdist.quantities.sampled import Sampled
 from oacdist.quantities.transfer import EXACT_SECONDS, Spectrum, Transfer
 from oacdist.theory.marks import Flags
@@ -200,12 +200,3 @@ def _faults(request: Request, result: xr.Dataset, name: str) -> list[str]:
     return broken(
         {f"{name}(0) is 1": np.isclose(psi[0], 1), f"{name} is finite and not negative": _is_sound(psi)}
     )
-
-
-QUANTITIES: tuple[Quantity, ...] = (
-    LettersPairs(),
-    LettersSoft(),
-    LettersTransfer(),
-    LettersSampled(),
-    LettersCosets(),
-)

@@ -16,7 +16,7 @@ from oacdist.limits import MAX_N
 from oacdist.quantities.formulas import NoCounting
 from oacdist.quantities.methods import Line, Method
 from oacdist.quantities.points import SHAPE_OF_CODE, Point, at_point, channel_of, with_same_bits
-from oacdist.quantities.quantity import Quantity, Request, broken
+from oacdist.quantities.quantity import Request, broken
 from oacdist.simulation.channels.binary_symmetric import BinarySymmetric
 from oacdist.theory.limits import binning, converse, normal
 
@@ -79,6 +79,3 @@ class Limits(Point):
                 0 <= result["converse"].item() <= result["binning"].item() <= 1
             )
         return broken(claims)
-
-
-QUANTITIES: tuple[Quantity, ...] = (Limits(),)

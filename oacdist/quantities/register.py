@@ -20,7 +20,7 @@ from oacdist.counting.walk.graph import settled
 from oacdist.errors import TooLargeError
 from oacdist.kernels.algorithm import LONGEST_CHUNK, THREAD_MEMORY, Algorithm, Tally
 from oacdist.quantities.pairs import Pairs
-from oacdist.quantities.quantity import Quantity, Request
+from oacdist.quantities.quantity import Request
 from oacdist.quantities.transfer import EXACT_SECONDS, Spectrum, Transfer
 from oacdist.theory.approximations import binomial_coefficients
 from oacdist.theory.marks import Flags
@@ -84,6 +84,3 @@ def exact_algorithm(code: Code) -> Algorithm:
             "small d and estimates the rest, a register of 16, or n = 40"
         )
     return best
-
-
-QUANTITIES: tuple[Quantity, ...] = (RegisterPairs(), RegisterTransfer())

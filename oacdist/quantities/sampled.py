@@ -18,7 +18,7 @@ from oacdist.counting.sampled.sums import joined
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.labels import distances, over_d
 from oacdist.quantities.methods import Mark, Method, Style
-from oacdist.quantities.quantity import Quantity, Request, Simulated, broken
+from oacdist.quantities.quantity import Request, Simulated, broken
 
 # By the count of words, as a share of the value. Where many words leave a large error, a few of them carry the
 # value; then a sample that has missed such words is too low, and so is its error.
@@ -124,6 +124,3 @@ class Sampled(Simulated):
 def _moments(result: xr.Dataset) -> np.ndarray[Any, np.dtype[np.float64]]:
     """[group, 2, d]"""
     return np.stack([result[name].values for name in _MOMENTS], axis=1)
-
-
-QUANTITIES: tuple[Quantity, ...] = (Sampled(),)

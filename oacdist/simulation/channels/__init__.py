@@ -6,12 +6,13 @@ from typing import Any
 
 from oacdist.codes.code import Code
 from oacdist.errors import InputError
-from oacdist.simulation.channels import gaussian, laplacian
 from oacdist.simulation.channels.binary_symmetric import BinarySymmetric
 from oacdist.simulation.channels.channel import Channel
+from oacdist.simulation.channels.gaussian import Gaussian
+from oacdist.simulation.channels.laplacian import Laplacian
 from oacdist.simulation.sources import source_of
 
-_ALL: tuple[type[Channel], ...] = (BinarySymmetric, *gaussian.CHANNELS, *laplacian.CHANNELS)
+_ALL: tuple[type[Channel], ...] = (BinarySymmetric, Gaussian, Laplacian)
 
 CHANNELS = {channel.name: channel for channel in _ALL}
 

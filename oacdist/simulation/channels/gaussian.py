@@ -62,6 +62,3 @@ class Gaussian(Channel):
 def _uniform(draws: Draws) -> Floats:
     """Strictly between 0 and 1, and exact. The least gives noise of 8.6 deviations."""
     return np.asarray(((draws >> 12).view(np.int64) + 0.5) * 2.0**-52)
-
-
-CHANNELS: tuple[type[Channel], ...] = (Gaussian,)

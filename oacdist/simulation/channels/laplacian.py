@@ -83,6 +83,3 @@ def _log_chances(scale: Fraction, alphabet: int) -> NDArray[np.float64]:
     table: NDArray[np.float64] = inside[abs(letters[:, None] - letters)]
     table[0], table[-1] = at_an_end, at_an_end[::-1]
     return table
-
-
-CHANNELS: tuple[type[Channel], ...] = (Laplacian,)

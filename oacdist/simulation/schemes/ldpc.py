@@ -52,6 +52,3 @@ class Ldpc(Scheme):
 
     def decode(self, indices: Indices, likelihoods: Likelihoods) -> Words:
         return decode(parity_checks(self.code.n, self.code.bits), indices.bits, likelihoods)
-
-
-SCHEMES: tuple[type[Scheme], ...] = (Ldpc,)

@@ -59,6 +59,3 @@ class Polar(Scheme):
     @property
     def _polar_code(self) -> PolarCode:
         return design(self.code.n, self.code.bits, _DESIGN_CHANNELS[self.channel.name])
-
-
-SCHEMES: tuple[type[Scheme], ...] = (Polar,)

@@ -24,12 +24,12 @@ class ManagedCluster(KubeCluster):  # type: ignore[misc]
         raise NotImplementedError
 
     async def _start(self) -> None:
-        self.scheduler_comm = rpc(await self.reach_scheduler())  # type: ignore[no-untyped-call]
-        await Cluster._start(self)  # type: ignore[no-untyped-call]
+        self.scheduler_comm = rpc(await self.reach_scheduler())
+        await Cluster._start(self)
 
     async def _close(self, timeout: float | None = None) -> None:
         try:
-            await Cluster._close(self)  # type: ignore[no-untyped-call]
+            await Cluster._close(self)
         finally:
             await self.release()
 

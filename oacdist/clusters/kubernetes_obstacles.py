@@ -116,7 +116,7 @@ class Observer:
     async def _obstacle_of(self, pod: Manifest) -> Obstacle | None:
         component, status = _component(pod), pod.get("status", {})
         if (scheduled := _condition(pod, "PodScheduled")).get("status") == "False":
-            reason = scheduled.get("message", scheduled.get("reason", "")).partition(" preemption:")[0]
+            reason = str(scheduled.get("message", scheduled.get("reason"))).partition(" preemption:")[0]
             return Obstacle(component, "cannot be scheduled", one_line(reason))
         if status.get("phase") == "Failed":  # and so its Deployment makes another
             return Obstacle(component, "ended", _reason(status))

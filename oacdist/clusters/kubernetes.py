@@ -29,10 +29,10 @@ from oacdist.clusters.settings import Kubernetes
 from oacdist.clusters.tls import refuse_if_encryption_is_required
 from oacdist.clusters.watch import NOTICE_SECONDS, ClusterError, Started, logger
 
-TIDY_SECONDS = 10  # well within the 30 s that Kubernetes gives a driver's pod between SIGTERM and SIGKILL
+TIDY_SECONDS = 10  # for the operator to let go of a cluster; a driver's pod has 30 s after SIGTERM
 ANSWER_SECONDS = 30  # for a scheduler that is ready to answer through the port-forward
 DIRECT_SECONDS = 5  # the same through its Service, after which the port-forward is tried
-POLL_SECONDS = 0.5  # while the scheduler starts, or the cluster is being deleted
+POLL_SECONDS = 0.5  # as the scheduler starts, and while a cluster is being deleted
 WATCH_SECONDS = 2.0  # between looks at the workers' pods, and as long again for each 20 of them
 
 

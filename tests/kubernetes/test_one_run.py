@@ -96,8 +96,8 @@ def keep_pending(site):
 def test_every_run_in_a_row_starts(site):
     """For more than two: STARTS=30 make test-kubernetes"""
     site.write_profile()
-    for done in range(0, STARTS, 5):
-        starts = min(5, STARTS - done)
+    for done in range(0, STARTS, 3):  # a few at a time, since each command has a limit on its time
+        starts = min(3, STARTS - done)
         assert site.python(START_AGAIN_AND_AGAIN.format(starts)) == [1] * starts
     site.assert_nothing_is_left()
 

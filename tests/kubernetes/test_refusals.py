@@ -13,7 +13,7 @@ def refusal(site, **keys):
     """The error that ends a run, which would otherwise wait for 30 minutes."""
     with site.sweep(**keys) as run:
         message = run.ends(1)
-    assert "may still be running" not in message
+    assert "may still be running" not in message, message
     site.assert_nothing_is_left()
     return message
 

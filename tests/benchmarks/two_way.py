@@ -3,7 +3,7 @@
     python -m tests.benchmarks.two_way [speed] [lengths] [machines] [risk] [bursts] [planning] [rates]
     [--tiny]
 
-It needs one idle core. `rates` takes about ten minutes and runs only when it is named. Each other part takes
+It needs one idle core. `rates` takes about five minutes and runs only when it is named. Each other part takes
 under a minute, and all of them run unless some are named.
 """
 
@@ -32,7 +32,7 @@ RATES = [
     (Codec(Code("1/2", 256, register=32)), 0.06),
     (Codec(Code("17/32", 256, register=40), paths=2**18), 0.07),
     (Codec(Code("65/128", 1024, register=32)), 0.08),
-    (Codec(Code("65/128", 1024, register=36), paths=2**18), 0.07),
+    (Codec(Code("65/128", 1024, register=32)), 0.07),
 ]
 PROCESSORS = {
     "this one": {},

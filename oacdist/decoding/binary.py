@@ -57,9 +57,8 @@ class BinaryCodec(FamilyCodec):
 
     def seconds_per_frame(self, entropy: float) -> float:
         if not self.max_risk:
-            return self._share_searched(crossover_with_entropy(entropy)) * self._seconds_per_search(
-                self.paths
-            )
+            share = self._share_searched(crossover_with_entropy(entropy))
+            return share * self._seconds_per_search(self.paths)
         n, seconds, share = self.code.n, 0.0, 1.0
         slope = self.code.symbol_rates[n // 2].r
         for paths in list_sizes(decoder.sizes(self.code, self.paths)[0], self.max_risk):

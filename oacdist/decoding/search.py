@@ -150,7 +150,8 @@ def _search(
         else:
             count = _keep(old, count, weight, zero, one, keys, DEAD, 0, new, masks[step])
         old, new = new, old
-    return old[2, :count]
+    last: Entries = old[2, :count]
+    return last
 
 
 @kernel

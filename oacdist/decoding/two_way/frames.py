@@ -38,7 +38,7 @@ def decode(held: Workspace, indices: Bits, llr: Floats, effort: int, words: Bits
             if missing < NOTHING / 2 or (frame.best < NO_KEY and miss <= work.max_risk and work.max_risk):
                 plan = Plan(FORWARD, 0, 0, 0, NOTHING)
             elif frame.searches == 1:
-                state = np.int64(work.states[work.saved[FORWARD, 0].start])
+                state = int(np.int64(work.states[work.saved[FORWARD, 0].start]))
                 fill_backward(work.steps[BACKWARD], state, work.masses, work.tables[BACKWARD])
                 plan = Plan(BACKWARD, 0, 0, fewest, NOTHING)
             else:

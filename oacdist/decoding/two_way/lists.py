@@ -39,8 +39,8 @@ class Move(NamedTuple):
     table: int  # where this step's lookahead starts
     unseen: int  # the lowest bits of a state that the lookahead does not see
     old: int  # where the list starts
-    count: int
-    new: int  # and where its children go
+    paths: int  # how many it has
+    new: int  # where its children go
     reference: int  # the key of a mass of 1, among the dropped children
 
 
@@ -50,7 +50,7 @@ def advance(
 ) -> tuple[int, Any]:
     """List the children with keys below `limit`, and count them. The others' masses go into `dropped`."""
     end = move.new
-    for first in range(0, move.count, WIDTH):
+    for first in range(0, move.paths, WIDTH):
         state, cost = _parents(states, costs, move, first)
         zeros, ones = _keys(tables, move, first, state, cost)
         end = _append(states, costs, move, end, state, cost, zeros < limit, ones < limit)
@@ -62,7 +62,7 @@ def advance(
 def rank(states: Records, costs: Entries, tables: Entries, move: Move, limit: int, keys: Entries) -> int:
     """The first half of `advance`, for when the children may not fit: write their keys, and count."""
     found = 0
-    for first in range(0, move.count, WIDTH):
+    for first in range(0, move.paths, WIDTH):
         state, cost = _parents(states, costs, move, first)
         zeros, ones = _keys(tables, move, first, state, cost)
         store(keys, 2 * first, zeros)
@@ -77,7 +77,7 @@ def keep(
 ) -> tuple[int, Any]:
     """The second half of `advance`."""
     end = move.new
-    for first in range(0, move.count, WIDTH):
+    for first in range(0, move.paths, WIDTH):
         state, cost = _parents(states, costs, move, first)
         zeros, ones = load(keys, 2 * first), load(keys, 2 * first + WIDTH)
         end = _append(states, costs, move, end, state, cost, zeros < limit, ones < limit)
@@ -131,7 +131,7 @@ def _parents(states: Records, costs: Entries, move: Move, first: int) -> tuple[A
 def _keys(tables: Entries, move: Move, first: int, state: Any, cost: Any) -> tuple[Any, Any]:
     """Of the children by a 0, and of those by a 1."""
     penalties = look_up(tables, move.table, as_integers(state >> move.unseen))
-    is_path = lane_numbers() < move.count - first
+    is_path = lane_numbers() < move.paths - first
     has_zero = is_path & (rotate_right(state + move.add_zero, move.down) < move.end)
     has_one = is_path & (rotate_right(state + move.add_one, move.down) < move.end)
     zeros = (cost + move.cost_zero >> move.coarse) + (penalties & 0xFFFF)

@@ -28,10 +28,8 @@ TAILED = Code("17/32", 256, tail=16)
 RATES = [
     (Codec(HEADLINE), 0.06),
     (Codec(HEADLINE), 0.07),
-    (Codec(HEADLINE), 0.08),
     (Codec(Code("1/2", 256, register=32)), 0.06),
     (Codec(Code("17/32", 256, register=40), paths=2**18), 0.07),
-    (Codec(Code("65/128", 1024, register=32)), 0.08),
     (Codec(Code("65/128", 1024, register=32)), 0.07),
 ]
 PROCESSORS = {

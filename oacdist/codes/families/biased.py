@@ -21,6 +21,7 @@ from oacdist.errors import InputError, shown
 from oacdist.forks import lazy_property
 
 _FLOAT_BITS = 512  # so many binary places give a whole float of the least number that can be typed
+_FLOAT_UNIT = 1 << _FLOAT_BITS
 
 
 def read_bias(value: object) -> Fraction:
@@ -83,17 +84,17 @@ class Biased(Family):
     @lazy_property
     def exponent(self) -> float:
         """The body's k."""
-        return self.digits.exponent(_FLOAT_BITS) / 2**_FLOAT_BITS
+        return self.digits.exponent(_FLOAT_BITS) / _FLOAT_UNIT
 
     @property
     def widths(self) -> NDArray[np.float64]:
         """The share of the interval that a symbol takes, by [0 in the body or 1 in the tail, symbol]."""
-        return np.array([[one / 2**_FLOAT_BITS for one in pair] for pair in self.digits.widths(_FLOAT_BITS)])
+        return np.array([[one / _FLOAT_UNIT for one in pair] for pair in self.digits.widths(_FLOAT_BITS)])
 
     @property
     def costs(self) -> NDArray[np.float64]:
         """-log2 of `widths`."""
-        return np.array([[one / 2**_FLOAT_BITS for one in pair] for pair in self.digits.costs(_FLOAT_BITS)])
+        return np.array([[one / _FLOAT_UNIT for one in pair] for pair in self.digits.costs(_FLOAT_BITS)])
 
     @lazy_property
     def bits(self) -> int:
@@ -120,7 +121,7 @@ class Biased(Family):
     def lengths(self) -> NDArray[np.int32]:
         """m by [ones in the body, ones in the tail]. Floats decide it, but where they come close."""
         zero, one = self.digits.costs(_FLOAT_BITS)[1]
-        per_one, p = (one - zero) / 2**_FLOAT_BITS, float(self.bias)
+        per_one, p = (one - zero) / _FLOAT_UNIT, float(self.bias)
         whole, part = divmod(self.n * (self.rate.fraction or Fraction(self.rate.r)), 1)
         doubt = 1e-13 * (abs(per_one) * self.n + (float(part) if self.rate.fraction else self.n))
         of_body = float(part) + per_one * self.exponent * (np.arange(self.body + 1) - p * self.body)
@@ -227,7 +228,7 @@ def log_chances(count: int, p: Fraction) -> NDArray[np.float64]:
 
 def _above_entropy(code: Biased) -> str:
     def entropy(bias: Fraction) -> float:
-        return Digits(code.rate, code.n, bias, 0).entropy(_FLOAT_BITS) / 2**_FLOAT_BITS
+        return Digits(code.rate, code.n, bias, 0).entropy(_FLOAT_BITS) / _FLOAT_UNIT
 
     h = entropy(code.bias)
     most = decimal.Context(3, decimal.ROUND_DOWN).create_decimal_from_float(h * (1 - 1e-15))

@@ -77,7 +77,7 @@ def count_neighbours(
     for i in range(body):
         old[0, _SCORE], old[0, _PROMISE] = 2.0**-UNIT_BITS, 1.0  # the word itself
         old[0, _POINT], old[0, _EXCESS] = own[i], 0.0
-        _advance(tables, old, new, np.int64(word[i]), promises, i, last_d, spread, draws[i])
+        _advance(tables, old, new, int(np.int64(word[i])), promises, i, last_d, spread, draws[i])
         old, new = new, old
     _through_tail(tables, word[body:], a, tables.lengths[a, b], old, found)
 

@@ -53,7 +53,7 @@ def fill_promises(
                 total += tails[b] * (lengths[ones, b] == lengths[body_ones, tail_ones])
             rows[body - 1, column] = min(total, _MOST)
         for i in range(body - 1, 0, -1):
-            symbol, now, later = np.int64(word[i]), rows[i - 1], rows[i]
+            symbol, now, later = int(np.int64(word[i])), rows[i - 1], rows[i]
             other, step = flip * widths[0, 1 - symbol] / widths[0, symbol], 1 - 2 * symbol
             scale = 1 / (later[middle] + other * later[middle + step])
             for column in range(columns):

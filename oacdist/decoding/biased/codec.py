@@ -30,7 +30,7 @@ _TIE = 1e-3  # bits
 _SECONDS_PER_PATH = 4e-9
 _SECONDS_PER_CELL = 2e-9
 _SECONDS_PER_STEP = 250e-9
-_DEPTH_OF_ONE_PATH = 3.0  # bits, of the bursts that a list gets through. Each doubling adds one
+_DEPTH_OF_ONE_PATH = 7.0  # bits, of the bursts that a list gets through. Each doubling adds one
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,7 @@ def encode(coder: Coder, words: Bits, indices: Bits, lengths: Integers) -> None:
             part = np.int64(part_of(np.uint64(width), coder.shares[in_tail, symbol]))
             starts[i], shifts[i] = symbol * (width - part), WIDTH_BITS - bit_length(part)
             width, place = part << shifts[i], place + shifts[i]
-            body_ones, tail_ones = body_ones + symbol * (1 - in_tail), tail_ones + symbol * in_tail
+            body_ones, tail_ones = body_ones + int(symbol * (1 - in_tail)), tail_ones + int(symbol * in_tail)
         m = lengths[frame] = coder.lengths[body_ones, tail_ones]
         # Add the starts from the lightest up, so that a bit is final once it is shifted out.
         total = (1 << place - m) - 1  # turns the floor into a ceiling

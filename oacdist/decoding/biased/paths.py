@@ -83,16 +83,18 @@ def follow(
     ahead, point = np.empty(m + 1, np.int32), 0  # the bits of the index from each place on
     ahead[m] = 0
     for place in range(m - 1, -1, -1):
-        point = np.int64(index[place]) << WIDTH_BITS - 2 | point >> 1
+        point = int(np.int64(index[place])) << WIDTH_BITS - 2 | point >> 1
         ahead[place] = point >> WIDTH_BITS - 1 - _AHEAD_BITS
     longs, shorts, keys, masks = work.longs, work.shorts, work.keys, work.masks
     tables, penalties = work.tables.ravel(), work.penalties.ravel()
     cells, room = work.tables.shape[1], len(keys) // 2
-    old, new, count, limit, dropped = 0, _FIELDS * room, 1, _KEY_OF_ONE, NOTHING
+    # As plain numbers these would be constants to Numba, which would compile each callee twice.
+    old, count, limit = int(np.int64(0)), int(np.int64(1)), int(np.int64(_KEY_OF_ONE))
+    new, dropped = _FIELDS * room, NOTHING
     _start_paths(longs, shorts, old, room)
     longs[old + _POINT * room] = point
     for i in range(len(costs)):
-        in_tail, row, children = np.int64(i >= coder.body), min(i, coder.body), 0
+        in_tail, row, children = int(i >= coder.body), min(i, coder.body), 0
         cost_0, cost_1, row_start = costs[i, 0], costs[i, 1], row * work.penalties.shape[1]
         for first in range(0, count, WIDTH):
             at = old + first
@@ -118,7 +120,7 @@ def follow(
             children += popcount(mask_of(key_0 < DEAD)) + popcount(mask_of(key_1 < DEAD))
             store(keys, 2 * first, low_halves(key_0, key_1))
             store(keys, 2 * first + WIDTH, high_halves(key_0, key_1))
-        bound, spare = DEAD, 0
+        bound, spare = int(np.int64(DEAD)), int(np.int64(0))
         if children > paths:
             limit, spare = threshold(keys, count, paths, limit)
             bound, dropped = limit, log_add(dropped, dropped_mass(keys, count, limit, spare))

@@ -21,7 +21,7 @@ def _five_spectra() -> Figure:
         [Series(0, "", CubeLine(cube, {"r": 0, "n": 0, "d": slice(d, None)}))] for d in first_d.values()
     )
     layout = Arrangement(figure, list(map(Panel, axes, first_d, series)))
-    draw_spectra(layout, cube)
+    draw_spectra(layout)
     return layout.finish()
 
 

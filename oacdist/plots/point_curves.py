@@ -180,7 +180,8 @@ def _series_of(panel: PointPanel, curve: PointCurve) -> str | None:
         ]
         if len(about) == 1:
             return _series_of(panel, about[0])
-        return labels_text(curve.labels, LEGEND_WIDTH) or None
+        kind = as_text(curve.first.method.name) * curve.first.is_shared  # or it would pass for a code
+        return joined([kind, labels_text(curve.labels, LEGEND_WIDTH)], LEGEND_WIDTH) or None
     level = [] if panel.against in curve.first.labels else [as_text(f"any {panel.against}")]
     return joined([labels_text(curve.labels, LEGEND_WIDTH), *level], LEGEND_WIDTH)
 

@@ -7,6 +7,7 @@ from matplotlib.ticker import FuncFormatter
 
 from oacdist.aliases import WholesLike
 from oacdist.codes.families.family import Family
+from oacdist.codes.families.letters import Letters
 from oacdist.errors import InputError
 from oacdist.plots.cubes import computed, lines_of, methods_in, spectra_of
 from oacdist.plots.curves import Curve, curves_of, draw_curves
@@ -34,7 +35,7 @@ def spectra(
     """
     cube = _at(spectra_of(dataset), d)
     layout = lay_out(lines_of(cube, lambda part: computed(part).any("d")), read_overlay(overlay), ax)
-    draw_spectra(layout, cube)
+    draw_spectra(layout)
     return layout.finish()
 
 
@@ -66,24 +67,28 @@ def errors(
 
     layout = lay_out(lines, read_overlay(overlay), ax)
     draw_curves(layout, curves)
-    for axes, *_ in layout.panels:
+    for axes, _, series in layout.panels:
         axes.set_yscale("symlog", linthresh=1e-5)  # linear near 0, where some formulas are exact
         axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: rf"${100 * y:g}\%$"))
-        axes.set(xlabel=_distance(cube), ylabel="size of the relative error", ylim=(-2e-6, None))
+        axes.set(xlabel=_distance(series), ylabel="size of the relative error", ylim=(-2e-6, None))
         whole_ticks(axes)
     return layout.finish()
 
 
-def draw_spectra(layout: Arrangement, cube: xr.Dataset) -> None:
+def draw_spectra(layout: Arrangement) -> None:
     draw_curves(layout, lambda series: curves_of(series, series.item.values(), "d"))
-    for axes, *_ in layout.panels:
+    for axes, _, series in layout.panels:
         fit_scale(axes)
-        axes.set(xlabel=_distance(cube), ylabel=PSI)
+        axes.set(xlabel=_distance(series), ylabel=PSI)
         whole_ticks(axes)
 
 
-def _distance(cube: xr.Dataset) -> str:
-    return f"{cube['d'].attrs.get('long_name', Family.distance_name)} $d$"
+def _distance(series: list[Series]) -> str:
+    """The x label of a panel with these series."""
+    has_letters = {bool(one.item.values().get("alphabet", 2) > 2) for one in series}
+    if len(has_letters) > 1:
+        return "Hamming or Manhattan distance $d$"
+    return f"{(Letters if True in has_letters else Family).distance_name} $d$"
 
 
 def _at(cube: xr.Dataset, d: WholesLike | None) -> xr.Dataset:

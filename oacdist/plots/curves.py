@@ -63,11 +63,20 @@ def draw_curves(layout: Arrangement, curves: Callable[[Series], list[Curve]]) ->
                 dash = {"linestyle": style["linestyle"]} if len(methods) > 1 else {}
                 style = marker_style(curve.series.index_in_key) | dash
             style |= line_style(len(curve.x), index) | {"label": "_" * has_key + label}
-            _draw(panel.axes, curve, style)
+            _draw(panel.axes, curve, style | _markers_between_zeros(curve, *style["markevery"]))
         if not layout.ax:
             set_title(panel.axes, panel.title + _settings(drawn) + _doubts(drawn))
     if has_key:
         _add_key(layout.panels[0].axes, series, methods)
+
+
+def _markers_between_zeros(curve: Curve, first: int, step: int) -> dict[str, Any]:
+    """A logarithmic scale drops zeros, so a value between two of them has no line, and needs its marker."""
+    is_drawn = np.pad(curve.y > 0, 1)
+    is_alone = is_drawn[1:-1] & ~is_drawn[:-2] & ~is_drawn[2:]
+    if not is_alone.any():
+        return {}
+    return {"markevery": sorted({*np.flatnonzero(is_alone).tolist(), *range(first, len(curve.y), step)})}
 
 
 def _draw(axes: Axes, curve: Curve, style: dict[str, Any]) -> None:

@@ -100,3 +100,9 @@ def test_nothing_to_draw_is_an_error_that_says_what_would_work(store):
     for attempt in attempts:
         with pytest.raises(InputError, match="try"):
             attempt()
+
+
+def test_a_value_between_two_zeros_keeps_its_marker_on_a_long_curve(store):
+    cell = store.hds("0.001", 1024, "binomial")[["psi_binomial"]].isel(d=slice(201))
+    (line,) = plots.spectra(cell.where(cell.d % 2 == 0, 0)).axes[0].lines
+    assert set(line.get_xdata()[line.get_markevery()]) >= set(range(2, 201, 2))

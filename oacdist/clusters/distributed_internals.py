@@ -6,8 +6,9 @@ from typing import Any
 import distributed
 from dask.typing import Key
 from distributed.batched import BatchedSend
-from distributed.comm import Comm, inproc
+from distributed.comm import inproc
 from distributed.comm.addressing import get_address_host, unparse_host_port
+from distributed.comm.core import Comm
 from distributed.core import Status
 from distributed.utils import LoopRunner
 
@@ -15,9 +16,10 @@ LOOPBACK = "127.0.0.1"
 WORKER_CLASS = f"{__name__}.Worker"
 
 
-def keep_no_messages(stream: BatchedSend) -> None:
+def keep_no_messages(stream: BatchedSend | None) -> None:
     """To debug, Dask keeps each stream's last thousand batches: megabytes of tasks for each worker."""
-    stream.recent_message_log = deque(maxlen=0)
+    if stream is not None:
+        stream.recent_message_log = deque(maxlen=0)
 
 
 class Scheduler(distributed.Scheduler):
@@ -27,6 +29,12 @@ class Scheduler(distributed.Scheduler):
     async def handle_worker(self, comm: Comm, worker: str) -> None:
         keep_no_messages(self.stream_comms[worker])
         await super().handle_worker(comm, worker)
+
+    async def update_graph(self, *args: Any, **options: Any) -> None:
+        """Dask would keep a note of every submission for ever, for a dashboard that is not served."""
+        keep_no_messages(self.client_comms.get(options.get("client", "")))
+        options["span_metadata"] = None
+        await super().update_graph(*args, **options)
 
 
 class LocalScheduler(Scheduler):

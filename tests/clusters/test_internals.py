@@ -31,6 +31,7 @@ assert signal.getsignal(signal.SIGINT) != before[1], "dask-jobqueue no longer ne
     [
         (distributed_internals.Scheduler, "start_http_server", distributed.Scheduler),
         (distributed_internals.Scheduler, "handle_worker", distributed.Scheduler),
+        (distributed_internals.Scheduler, "update_graph", distributed.Scheduler),
         (distributed_internals.LocalScheduler, "check_worker_ttl", distributed.Scheduler),
         (distributed_internals.Worker, "start_http_server", distributed.Worker),
         (distributed_internals.ClusterWithCleanup, "_close", distributed.deploy.Cluster),
@@ -42,11 +43,13 @@ def test_what_we_override_is_still_called(ours, method, caller):
     assert re.search(rf"self\.{method}\b", inspect.getsource(caller))
 
 
-def test_no_stream_of_our_own_cluster_keeps_the_tasks_that_it_sent():
+def test_our_own_cluster_keeps_no_record_of_each_task():
     with oacdist.clusters.connect() as client:
         client.submit(int).result()
-        streams = [client.scheduler_comm, *client.cluster.scheduler.stream_comms.values()]
-        assert [len(stream.recent_message_log) for stream in streams] == [0, 0]
+        scheduler = client.cluster.scheduler
+        streams = [client.scheduler_comm, *scheduler.stream_comms.values(), scheduler.client_comms[client.id]]
+        assert [span.metadata for span in scheduler.extensions["spans"].spans.values()] == [None]
+        assert [len(stream.recent_message_log) for stream in streams] == [0, 0, 0]
         assert all(stream.batch_count for stream in streams)
     assert "self.recent_message_log.append" in inspect.getsource(distributed.batched.BatchedSend)
 

@@ -73,7 +73,7 @@ class LettersSoft(Active):
     """Only `soft`: patterns of letters have unequal weights, so their number gives no `hard`."""
 
     families = (Letters,)
-    methods = Active.methods[:1]
+    methods = Active.methods[:1]  # type: ignore[assignment]
 
     def algorithm(self, request: Request) -> Algorithm:
         check_fits_floats(_family(request), request.last_d)

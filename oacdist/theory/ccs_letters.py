@@ -33,7 +33,7 @@ def by_level(code: Code, cells: int, level: int) -> Density:
 
 def _visible(bits: Sequence[float], cells: int) -> Sequence[float]:
     """Of each symbol's log2 x, heaviest first, those that shape the CCS on this grid."""
-    return bits[: np.searchsorted(np.cumsum(bits), math.log2(cells)) + 1]
+    return bits[: int(np.searchsorted(np.cumsum(bits), math.log2(cells))) + 1]
 
 
 def _by_recursion(bits: Sequence[float], letter_bits: int, cells: int) -> Floats:

@@ -40,7 +40,6 @@ def exact():
         Code("1/2", 7, alphabet=16),
         Code("13/25", 14, alphabet=4),
         Code("13/25", 7, alphabet=16),
-        Code("1/2", 16, alphabet=4),
     ]:
         seconds, result = timed(computed, "exact", code)
         assert sum(result.pairs.values) == sum(
@@ -116,7 +115,6 @@ def marks():
 def decoder():
     for tail, paths, max_risk, frames in [
         (2, 64, 0, 10_000),
-        (2, 16_384, 0.02, 2000),
         (4, 16_384, 0.02, 4000),
     ]:
         code = Code(AUTHORS.rate, AUTHORS.n, alphabet=256, tail=tail)

@@ -149,11 +149,15 @@ def _tables(code: Letters, light_symbols: int) -> _Tables:
 def _grouped(half: Half) -> Groups:
     order = np.argsort(half.wholes, kind="stable")
     levels, starts = np.unique(half.wholes[order], return_index=True)
-    return Groups(Half(*(column[order] for column in half)), levels, np.append(starts, len(order)))
+    return Groups(_chosen(half, order), levels, np.append(starts, len(order)))
 
 
 def _piece(half: Half, piece: np.intp, pieces: int) -> Half:
-    return Half(*(np.ascontiguousarray(column[piece::pieces]) for column in half))
+    return _chosen(half, np.arange(piece, len(half.ranks), pieces))
+
+
+def _chosen(half: Half, words: Integers) -> Half:
+    return Half(half.letters[words], half.wholes[words], half.ranks[words])
 
 
 @kernel
@@ -219,7 +223,7 @@ def _group(groups: Groups, whole: int) -> tuple[int, int]:
 
 @kernel
 def _distance(words: NDArray[np.uint8], word: int, others: NDArray[np.uint8], other: int) -> int:
-    symbols, distance = words.shape[1], 0
+    symbols, distance = words.shape[1], np.int64(0)
     for i in range(symbols):
         letter = np.int64(simd.item(words, word * symbols + i))
         distance += abs(letter - np.int64(simd.item(others, other * symbols + i)))

@@ -110,7 +110,7 @@ def psi_soft(tally: Tally) -> Floats:
 def check_fits_floats(code: Letters, last_d: int) -> None:
     """Refuse a spectrum that is likely to pass the largest float. It adds up to a coset's size."""
     bits_per_distance = tilt_of(code) / math.log(2)
-    if min(code.n * code.letter_bits - code.exponents[-1], last_d * bits_per_distance) > _FLOAT_BITS:
+    if min(float(code.n * code.letter_bits - code.exponents[-1]), last_d * bits_per_distance) > _FLOAT_BITS:
         raise TooLargeError(
             f"psi would pass the largest float before d = {last_d:,}; "
             f"try max_d = {int(_FLOAT_BITS / bits_per_distance)}, or a smaller n"

@@ -82,5 +82,5 @@ def point_bits(index: Bits, slack: int, place: int, count: int) -> int:
         if at < 0:
             bits = bits << 1 | slack >> at + UNIT_BITS & 1
         else:
-            bits = bits << 1 | (np.int64(index[len(index) - 1 - at]) if at < len(index) else 0)
+            bits = bits << 1 | (1 if at < len(index) and index[len(index) - 1 - at] else 0)
     return bits

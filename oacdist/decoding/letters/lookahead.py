@@ -84,7 +84,7 @@ def fill(
             slot, cost = slots[step, letter], cost_in_bits(top, likelihoods[step, letter])
             costs[step, slot] = key = int(cost * (1 << KEY_BITS) + 0.5)
             if key >= _PLAUSIBLE:
-                spread += np.int32(max(_ONE - key, 1) << 23 - KEY_BITS).view(np.float32)
+                spread += float(np.int32(max(_ONE - key, 1) << 23 - KEY_BITS).view(np.float32))
                 continue
             chance, start = np.float32(exp2(-cost)), (starts[step, slot] + cell // 2) >> UNIT_BITS - cell_bits
             for first in range(0, cells, WIDTH):

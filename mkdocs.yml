@@ -63,12 +63,18 @@ nav:
   - Explanations:
       - explanations/concepts.md
       - explanations/tails.md
+      - explanations/register.md
+      - explanations/register-spectrum.md
+      - explanations/biased.md
+      - explanations/alphabets.md
       - explanations/marks.md
       - explanations/algorithms.md
       - explanations/half-rate.md
       - explanations/long-codes.md
       - explanations/transfer.md
+      - explanations/sampled.md
       - explanations/decoding.md
+      - explanations/rivals.md
       - explanations/ccs.md
       - explanations/paper.md
       - records.md

@@ -20,8 +20,8 @@ from oacdist.quantities.labels import distances, over_d
 from oacdist.quantities.methods import Mark, Method, Style
 from oacdist.quantities.quantity import Request, Simulated, broken
 
-# By the count of words, as a share of the value. Where many words leave a large error, a few of them carry the
-# value; then a sample that has missed such words is too low, and so is its error.
+# By the count of words, as a share of the value. Where many words leave a large error, a few of them carry
+# the value; then a sample that has missed such words is too low, and so is its error.
 _LARGEST_ERROR = (1000, 5000), (0.06, 0.035)
 _FEWEST_WORDS = 100
 _MOMENTS = {"group_mean": "mean of the words' estimates", "group_deviation": "their standard deviation"}

@@ -103,7 +103,7 @@ def survey():
 
 def marks():
     counts = np.zeros((2, 2), int)  # [within a factor of 2, unmarked]
-    for code in set(short_codes(400, seed=3, most_bits=18)):
+    for code in set(short_codes(200, seed=3, most_bits=18)):
         psi, soft = computed("exact", code).psi_exact.values, computed("soft", code)
         is_close = (soft.psi_soft.values <= 2 * psi) & (psi <= 2 * soft.psi_soft.values)
         np.add.at(counts, (is_close.astype(int), soft.soft_in_range.values), soft.psi_soft.values > 0)

@@ -53,7 +53,7 @@ class ModularTrellis:
     @property
     def chunks(self) -> int:
         """Enough primes to hold 3^n."""
-        return (3**self.code.n).bit_length() // PRIME_BITS + 1
+        return int(3**self.code.n).bit_length() // PRIME_BITS + 1
 
     @property
     def seconds(self) -> float:
@@ -94,7 +94,7 @@ def _zero_patterns(code: Code, one: Any, prime: int | None) -> Table:
             same, fewer = (old[e] if 0 <= e <= done else nothing[: len(old[0])] for e in (d, d - 1))
             new = table[(d + done + 1) % (n + 2), : cuts.largest[symbol] + 1]
             _row(same, fewer, new, cuts.weights[symbol], cuts.halvings[symbol], prime)
-    return table[(np.arange(n + 1) + n) % (n + 2), 0]
+    return np.roll(table[:, 0], -n)[: n + 1]
 
 
 @kernel

@@ -62,7 +62,9 @@ def _tables(code: Code) -> Tables:
     limbs = [[(one >> k * LIMB_BITS) % 2**LIMB_BITS for k in range(LIMBS)] for one in [*weights, nudge]]
     lattice = _lattice(code)
     return Tables(
-        *(in_two_floats(values) for values in (ratios, [x - 1 for x in ratios], [1 / x for x in ratios])),
+        in_two_floats(ratios),
+        in_two_floats([x - 1 for x in ratios]),
+        in_two_floats([1 / x for x in ratios]),
         np.array(limbs, np.int64),
         in_two_floats(lattice).T.copy(),
         math.ceil(_CORRECTED_BITS / code.rate.r) if lattice else code.n + 1,

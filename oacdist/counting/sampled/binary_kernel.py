@@ -100,7 +100,7 @@ def _own_points(draws: Draws, tables: Tables, own: Floats) -> None:
 
 @kernel
 def _advance(
-    old: Floats, new: Floats, x: Pair, jump: Pair, symbol: int, draw: float, phases: Floats, rows: int
+    old: Floats, new: Floats, x: Pair, jump: Pair, symbol: np.int64, draw: float, phases: Floats, rows: int
 ) -> None:
     """One symbol, for d = 1..rows. A new cell is reached from two old ones by a 0, and from two by a 1."""
     for cell in range(CELLS):

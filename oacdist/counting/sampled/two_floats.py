@@ -1,5 +1,6 @@
 """Numbers held as the sum of a high and a low float, which gives 106 bits."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -9,13 +10,15 @@ from numba import extending, types
 from oacdist.counting.transfer.atoms import Floats, Pair, exact_sum
 from oacdist.kernels.compiling import kernel
 
+_intrinsic: Callable[..., Callable[..., Any]] = extending.intrinsic  # callers pass no typing context
+
 
 def in_two_floats(values: list[Fraction]) -> Floats:
     """[value, 2]: the high and the low part."""
     return np.array([(float(one), float(one - Fraction(float(one)))) for one in values]).reshape(-1, 2)
 
 
-@extending.intrinsic
+@_intrinsic
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a b + c with one rounding, which is the same on every machine."""
 

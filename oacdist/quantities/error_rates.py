@@ -28,7 +28,7 @@ from oacdist.simulation.schemes.overlapped import Overlapped
 from oacdist.simulation.schemes.scheme import Scheme
 from oacdist.simulation.sources import Uniform
 from oacdist.theory.intervals import clopper_pearson
-from oacdist.theory.sphere_packing import least_error_rate
+from oacdist.theory.limits import converse
 
 _COLUMNS = {
     FRAME: ("failed_frame", "number of the frame, from 0"),
@@ -97,7 +97,7 @@ class ErrorRate(Point, Simulated):
         channel = channel_of(request)
         if not isinstance(channel, BinarySymmetric) or channel.source != Uniform():
             return algorithm.seconds
-        errors = request.get("max_frames") * least_error_rate(request.code, channel.level)
+        errors = request.get("max_frames") * converse(request.code.n, request.code.bits, channel.level)
         return algorithm.seconds * min(1.0, float(request.get("max_errors")) / max(errors, 1))
 
     def planned_seconds(self, request: Request, algorithm: Algorithm) -> float:

@@ -65,7 +65,8 @@ class RegisterTransfer(Transfer):
         exact = np.array([int(count) / 2**d for d, count in enumerate(zeros)])
         if len(levels) < 2:
             return Spectrum(levels[0] if len(levels) else exact, np.zeros(code.n + 1))
-        psi, error = np.minimum(levels[0], binomial_coefficients(code.n)), estimate_error(code, levels, exact)
+        all_words = binomial_coefficients(code.n)
+        psi, error = np.minimum([levels[0], estimate_error(code, levels, exact)], all_words)
         psi[: len(exact)], error[: len(exact)] = exact, 0
         return Spectrum(psi, error)
 

@@ -10,7 +10,6 @@ import numpy as np
 from oacdist.codes.code import Code
 from oacdist.counting.transfer.atoms import Floats
 from oacdist.counting.transfer.errors import about_each_d, log_ratio
-from oacdist.theory.approximations import binomial_coefficients
 
 _MARGIN = 4.0  # of the changes between levels
 _NEARBY = 4.0  # in d: how far the change at one d counts at others
@@ -37,5 +36,4 @@ def estimate_error(code: Code, levels: Floats, exact: Floats) -> Floats:
     seen = abs(exact - psi[: len(exact)]) / deviation[: len(exact)]
     scatter = max(_DEVIATIONS * math.sqrt(copies), 2 * seen.max()) * deviation
     with np.errstate(over="ignore"):
-        error = psi * np.expm1(_MARGIN * change + returns + crowding) + scatter
-    return np.asarray(np.minimum(error, binomial_coefficients(code.n)))
+        return np.asarray(psi * np.expm1(_MARGIN * change + returns + crowding) + scatter)

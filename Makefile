@@ -28,7 +28,8 @@ PIP := $(BIN)/python -m pip
 UV = index=$$($(PIP) config list | sed -n "s/^[^=]*\.index-url='\(.*\)'/\1/p" | head -n 1); \
 	index=$${UV_DEFAULT_INDEX:-$${PIP_INDEX_URL:-$$index}}; \
 	env $${index:+UV_DEFAULT_INDEX="$$index"} $(BIN)/uv
-PINNED := --only-binary :all: -c constraints.txt
+# sinter, which ldpc needs, is plain Python that comes as source only.
+PINNED := --only-binary :all: --no-binary sinter -c constraints.txt
 
 .PHONY: paper test test-notebooks test-kubernetes test-hosts test-image programs lint docs notebooks lowest
 .NOTPARALLEL:

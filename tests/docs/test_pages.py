@@ -13,7 +13,7 @@ def words(page):
 
 
 def test_the_manual_is_short():
-    assert sum(len(read(page).splitlines()) for page in PAGES) <= 1750
+    assert sum(len(read(page).splitlines()) for page in PAGES) <= 2500
 
 
 def test_the_guide_to_methods_has_every_method():

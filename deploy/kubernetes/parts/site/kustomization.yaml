@@ -5,4 +5,4 @@ namespace: oacdist
 images:
   - name: oacdist
     newName: my-group/oacdist
-    newTag: 1.1.0
+    newTag: 1.2.0

@@ -1,6 +1,6 @@
 """active[d] and overlap[d] over all 3^n patterns, by splitting each into light and heavy symbols.
 
-A point y sweeps along the line. Each light sum l is in its window while |l - y| < 1, with the
+A point y scans along the line. Each light sum l is in its window while |l - y| < 1, with the
 overlap 1 - |l - y|. Each heavy sum -y asks what the window holds. A chunk is a range of y.
 """
 
@@ -127,7 +127,7 @@ class _Lists:
         wrapped, floats = simd.aligned_zeros(shape, np.int64), simd.aligned_zeros((2, *shape), np.float64)
         active, overlap, anchor, terms = np.zeros(shape, dtype=object), np.zeros(shape), start, 0
         for events, order, origin in self.merge.blocks(start, stop):
-            _sweep(events, order, (origin - anchor) / unit, inside, tent, wrapped, floats, lanes)
+            _scan(events, order, (origin - anchor) / unit, inside, tent, wrapped, floats, lanes)
             anchor, terms = origin, terms + len(order)
             if terms > _TERMS:
                 active, overlap, terms = active + _unwrap(wrapped, floats[0], terms), overlap + floats[1], 0
@@ -179,7 +179,7 @@ def _unit_window(big: Integers, small: Integers, stop: int, unit: int, lanes: in
 
 
 @kernel
-def _sweep(
+def _scan(
     events: Integers,
     order: Integers,
     moved: float,

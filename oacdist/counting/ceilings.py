@@ -1,6 +1,6 @@
 """How many sums have each ceiling t >= 1: the shift histograms, and the coset sizes.
 
-A point y sweeps over one unit, and a table counts the light sums l by ceil(l - y). A light sum
+A point y scans over one unit, and a table counts the light sums l by ceil(l - y). A light sum
 moves down one cell as y passes its fraction. A heavy sum M - y adds the table, M cells along, to
 the histogram. A chunk is a range of y.
 """
@@ -72,7 +72,7 @@ class CeilingSplit:
         histogram = np.zeros((self.alphabet.rows(size), self.alphabet.reach(size)), dtype=np.int64)
         table = lists.table_at(start)
         for block in lists.merge.blocks(start, stop):
-            _sweep(block.events, block.order, table, lists.lowest, histogram, 1)
+            _scan(block.events, block.order, table, lists.lowest, histogram, 1)
         return Tally({"ceilings": histogram})
 
 
@@ -144,7 +144,7 @@ class _Lists:
         carry, queries[:, KEY] = np.divmod(start - small[:, KEY], 1 << _BITS)
         queries[:, CELL] += carry - 2 * (small[:, CELL] >> _DISTANCE_BITS) << _DISTANCE_BITS
         result = np.zeros(self.shape, dtype=np.int64)
-        _sweep(events, argsort(events[:, KEY].copy()), table, lowest, result, self.lowest)
+        _scan(events, argsort(events[:, KEY].copy()), table, lowest, result, self.lowest)
         return result
 
 
@@ -160,7 +160,7 @@ def _lap(weights: Weights, table: Integers, by: int | Integers) -> Integers:
 
 
 @kernel
-def _sweep(
+def _scan(
     events: Integers, order: Integers, table: Integers, lowest: int, histogram: Integers, first: int
 ) -> None:
     """Column 0 is the ceiling `lowest` in the table, and the ceiling `first` in the histogram."""

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +12,6 @@ from oacdist.decoding.bursts import expected_bursts, rounded
 from oacdist.decoding.coder import coder_of, encode
 from oacdist.decoding.family_codec import FamilyCodec, Found, Indices, Likelihoods, Words
 from oacdist.decoding.lookahead import Floats
-from oacdist.decoding.memory import check_memory
 from oacdist.decoding.widening import frames_per_call, list_sizes, widen
 from oacdist.theory.entropy import crossover_with_entropy
 
@@ -28,12 +26,8 @@ _DEPTH_OF_ONE_PATH, _DEPTH_PER_DOUBLING = 5.0, 0.9  # bits, of the bursts that a
 class BinaryCodec(FamilyCodec):
     family = Binary
 
-    def __post_init__(self) -> None:
-        check_memory(self.code, self.paths, partial(decoder.memory, self.code))
-
-    @property
-    def memory(self) -> int:
-        return decoder.memory(self.code, self.paths)
+    def memory_with(self, paths: int) -> int:
+        return decoder.memory(self.code, paths)
 
     @property
     def batch(self) -> int:

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
 from oacdist.codes.families.family import Family
+from oacdist.errors import TooLargeError
+from oacdist.kernels.algorithm import THREAD_MEMORY
 
 Words = NDArray[np.uint8]  # (frames, n), with the heaviest symbol first
 Likelihoods = NDArray[np.float64]
@@ -48,19 +50,29 @@ class FamilyCodec(ABC):
 
     code: Code
     paths: int  # the most that a search keeps at each symbol
-    max_risk: (
-        Fraction  # it widens its search while the chance of a miss is over this; with 0, it starts widest
-    )
+    max_risk: Fraction  # a search widens while the chance of a miss is over this; with 0, it starts widest
 
     family: ClassVar[type[Family]]
     default_paths: ClassVar[int] = 1024
     default_max_risk: ClassVar[Fraction] = Fraction(0)
     varies_in_length: ClassVar[bool] = False
 
+    def __post_init__(self) -> None:
+        if self.memory > THREAD_MEMORY:
+            shorter = (1 << k for k in range(self.paths.bit_length()))
+            fitting = max((paths for paths in shorter if self.memory_with(paths) <= THREAD_MEMORY), default=1)
+            raise TooLargeError(
+                f"a search with {self.paths:,} paths at n = {self.code.n} would hold {self.memory >> 20:,} "
+                f"MiB, and the limit is {THREAD_MEMORY >> 20} MiB; try paths={fitting}"
+            )
+
     @property
-    @abstractmethod
     def memory(self) -> int:
-        """The most bytes that one thread holds while it decodes a batch."""
+        return self.memory_with(self.paths)
+
+    @abstractmethod
+    def memory_with(self, paths: int) -> int:
+        """The most bytes that one thread holds while it decodes a batch with so many paths."""
 
     @property
     @abstractmethod

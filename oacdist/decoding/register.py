@@ -9,7 +9,6 @@ import numpy as np
 from oacdist.codes.families.register import Register
 from oacdist.decoding.bursts import expected_bursts, rounded
 from oacdist.decoding.family_codec import FamilyCodec, Found, Indices, Likelihoods, Words
-from oacdist.decoding.memory import check_memory
 from oacdist.decoding.two_way import frames, workspace
 from oacdist.decoding.two_way.steps import FORWARD, encode, steps_of
 from oacdist.decoding.two_way.workspace import FEWEST_PATHS
@@ -31,13 +30,6 @@ class RegisterCodec(FamilyCodec):
     family = Register
     default_paths = 65536
     default_max_risk = Fraction(1, 50)
-
-    def __post_init__(self) -> None:
-        check_memory(self.code, self.paths, self._memory)
-
-    @property
-    def memory(self) -> int:
-        return self._memory(self.paths)
 
     @property
     def batch(self) -> int:
@@ -69,7 +61,7 @@ class RegisterCodec(FamilyCodec):
     def _family(self) -> Register:
         return self.code.family_as(Register)
 
-    def _memory(self, paths: int) -> int:
+    def memory_with(self, paths: int) -> int:
         return workspace.memory(self._family, paths, float(self.max_risk)) + 32 * _BATCH_SYMBOLS
 
 

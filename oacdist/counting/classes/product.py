@@ -1,8 +1,8 @@
 """Joining the two halves of each root. docs/explanations/half-rate.md derives the formula.
 
 A heavy class has two thresholds, and a light class counts once for each that its fraction has passed.
-So the classes are swept in order of fraction, and each light row is multiplied by the running sum of the
-heavy rows. The sweep is cut into blocks, within which that sum fits 32 bits and the products fit 64.
+So the classes are scanned in order of fraction, and each light row is multiplied by the running sum of the
+heavy rows. The scan is cut into blocks, within which that sum fits 32 bits and the products fit 64.
 """
 
 from bisect import bisect_right
@@ -26,7 +26,7 @@ _TILE = 96  # light rows: with as many running sums they stay in a first-level c
 _TOGETHER = 4  # heavy distances, whose sums take 8 of AVX2's 16 registers
 
 
-class Sweep(NamedTuple):
+class Scan(NamedTuple):
     thresholds: Integers  # the heavy row of each, in order
     passed: Integers  # how many thresholds each light class has passed
     floors: Counts  # of the light classes
@@ -42,19 +42,19 @@ class Scratch(NamedTuple):
 _BLOCK, _FLOORS, _EARLIER, _ABOVE = range(4)
 
 
-def plan_sweep(keys: Keys, light: Half, heavy: Half) -> Sweep:
+def plan_scan(keys: Keys, light: Half, heavy: Half) -> Scan:
     opposite = (heavy.fractions + sum(keys.weights) % keys.one) % keys.one
     thresholds = np.concatenate([heavy.fractions + keys.tolerance, opposite - keys.tolerance])  # > and >=
     order = np.argsort(thresholds, kind="stable")
     rows, passed = order % len(opposite), np.searchsorted(thresholds[order], light.fractions)
     # A light word has at most one partner in each class for each sign, and a heavy word one in all.
     blocks = _blocks(passed, light.words * len(light.words), heavy.words[rows])
-    return Sweep(rows + 1, passed, light.floors.astype(np.int32), blocks)
+    return Scan(rows + 1, passed, light.floors.astype(np.int32), blocks)
 
 
 def _blocks(passed: Integers, light_bounds: Integers, heavy_bounds: Integers) -> Integers:
     """The longest in which nothing can overflow, given a bound on the entries of each row."""
-    places = np.arange(len(passed) + passed[-1] + 1)  # in the sweep, of classes and thresholds together
+    places = np.arange(len(passed) + passed[-1] + 1)  # in the scan, of classes and thresholds together
     classes = np.searchsorted(passed + np.arange(len(passed)), places)
     edges = np.column_stack([classes, places - classes])
     light, heavy = (
@@ -82,7 +82,7 @@ def new_scratch() -> Scratch:
 
 @kernel
 def count_roots(
-    light: Program, heavy: Program, sweep: Sweep, roots: Integers, scratch: Scratch, totals: Integers
+    light: Program, heavy: Program, scan: Scan, roots: Integers, scratch: Scratch, totals: Integers
 ) -> None:
     """Add each root's pairs to `totals`. A root is (copies, ceiling, the heavy rows that lack its carry)."""
     sums = scratch.sums
@@ -106,7 +106,7 @@ def count_roots(
 
         light_rows = light.slots.values[light.slots.starts[ours] :]
         heavy_rows = heavy.slots.values[heavy.slots.starts[theirs] :]
-        multiply(light_rows, light_width, heavy_rows, heavy_width, low, high, -copies, sweep, scratch, totals)
+        multiply(light_rows, light_width, heavy_rows, heavy_width, low, high, -copies, scan, scratch, totals)
         for lane in range(low // LANES * LANES, high, LANES):
             total = simd.load(sums, _ABOVE * WIDEST + lane, VECTOR)
             for row in range(lacking + 1, heavy.steps.rows[-1]):
@@ -129,12 +129,12 @@ def multiply(
     low: int,
     high: int,
     factor: int,
-    sweep: Sweep,
+    scan: Scan,
     scratch: Scratch,
     totals: Integers,
 ) -> None:
-    """Add `factor` times the sweep's products to `totals`, for the heavy distances from `low` to `high`."""
-    thresholds, passed, floors, blocks = sweep
+    """Add `factor` times the scan's products to `totals`, for the heavy distances from `low` to `high`."""
+    thresholds, passed, floors, blocks = scan
     running, products, sums = scratch
     sums[:] = 0
     for block in range(len(blocks) - 1):

@@ -42,7 +42,7 @@ class Tables:
         self.k, self.keys = k, Keys(code, k)
         self.light = Half(self.keys, range(k), 1)
         self.heavy = Half(self.keys, range(code.n - 1, k - 1, -1), -1)
-        self.sweep = product.plan_sweep(self.keys, self.light, self.heavy)
+        self.scan = product.plan_scan(self.keys, self.light, self.heavy)
         self.states = HeavyStates(code, self.keys, k)
         self.table = Table(self.keys, self.light.steps, tabled)
 
@@ -58,4 +58,4 @@ class Tables:
         ceilings = sum(keys.rational_parts[:k]) - floors
         lacking = np.searchsorted(self.heavy.fractions, fractions + keys.tolerance)
         roots = np.column_stack([states.copies[batch], ceilings, lacking])
-        product.count_roots(light, heavy, self.sweep, roots, product.new_scratch(), totals)
+        product.count_roots(light, heavy, self.scan, roots, product.new_scratch(), totals)

@@ -6,7 +6,7 @@ the thresholds. The two words share a coset when g - b + b' = D, which is
 
     (1 - b) + (2 b - 1) b'  for g = D,      b - b b'  for g = D + 1,      (1 - b) b'  for g = D - 1.
 
-The rows are swept in order, and a tree over the columns holds the terms in b', as vectors over the
+The rows are scanned in order, and a tree over the columns holds the terms in b', as vectors over the
 light distance. Its lowest levels are binary; above them is one flat level, summed anew for each row.
 Queries wait in a buffer for each strip of columns, so that one strip of the tree is in cache at a time.
 """
@@ -35,7 +35,7 @@ class Tree(NamedTuple):
     nodes: Counts  # as in a heap; each holds the sum of its left half, and node 0 stays zero
     flat: Counts
     below: Counts  # the running sums of one strip of the flat level
-    constant: Counts  # the terms without b', as they stand at the row that the sweep has reached
+    constant: Counts  # the terms without b', as they stand at the row that the scan has reached
     left: Counts  # for each row of a batch: those terms, and then the strips to the left
 
 
@@ -60,7 +60,7 @@ def count_gap(
     strip_bits = simd.bit_length(len(light.by_rank) // strips) - 1
     _plant(light, gap, tree, lanes)
     filled = np.zeros(strips, dtype=np.int64)
-    swept, row = runs[0, 0] * 0, 0  # were it a literal 0, Numba would compile _answer a second time
+    scanned, row = runs[0, 0] * 0, 0  # were it a literal 0, Numba would compile _answer a second time
     for run in range(len(runs)):
         word, span = runs[run, 0], runs[run, 1]
         row = word & RANK_MASK
@@ -74,9 +74,9 @@ def count_gap(
             waiting[strip, np.uint64(filled[strip])] = place << _DISTANCE_BITS | distance(word, partner)
             filled[strip] += 1
             if filled[strip] == capacity - 1:
-                _answer(light, gap, swept, row, tree, waiting, filled, lanes, totals)
-                swept = row
-    _answer(light, gap, swept, row, tree, waiting, filled, lanes, totals)
+                _answer(light, gap, scanned, row, tree, waiting, filled, lanes, totals)
+                scanned = row
+    _answer(light, gap, scanned, row, tree, waiting, filled, lanes, totals)
 
 
 @kernel
@@ -91,7 +91,7 @@ def _answer(
     lanes: Lanes,
     totals: Integers,
 ) -> None:
-    """Sweep from row `first` up to row `last`, and answer the waiting queries on the way."""
+    """Scan from row `first` up to row `last`, and answer the waiting queries on the way."""
     _constants(light, gap, first, last, tree, lanes)
     levels, nodes, flat, below, _, left = tree
     by_rank, wholes, words, starts = light.by_rank, light.wholes, light.strips.words, light.strips.starts

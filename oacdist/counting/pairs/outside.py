@@ -39,7 +39,7 @@ def count_outside(light: Light, gap: int, runs: Integers, partners: Integers, to
             ahead += met[: middle - first].sum(axis=0)
             met[: middle - first] *= -1
             change[rows & RANK_MASK] += met
-    _sweep(change, ahead, runs, partners, totals)
+    _scan(change, ahead, runs, partners, totals)
 
 
 def _distances(k: int, rows: Integers, columns: Integers) -> Counts:
@@ -65,7 +65,7 @@ def _pair_by_pair(rows: Integers, columns: Integers, met: Counts) -> None:
 
 
 @kernel
-def _sweep(change: Counts, state: Integers, runs: Integers, partners: Integers, totals: Integers) -> None:
+def _scan(change: Counts, state: Integers, runs: Integers, partners: Integers, totals: Integers) -> None:
     asked = np.zeros(totals.shape[1], dtype=np.int32)  # queries not yet answered, by heavy distance
     row = pending = 0
     for run in range(len(runs)):

@@ -95,7 +95,7 @@ def _count_gap(
     lanes: Lanes,
     totals: Integers,
 ) -> None:
-    """Sweep the rows. A query gets `common`, and what a Fenwick tree holds for the columns below its own.
+    """Scan the rows. A query gets `common`, and what a Fenwick tree holds for the columns below its own.
 
     Loading a row of G from d lanes early adds d to its distances, since the row before ends in zeros.
     """

@@ -82,14 +82,14 @@ def _level(code: Code, cells: int, most_states: int) -> Floats:
     densities = [whole]
 
     ends = defaultdict(list)
-    for cut, listed, given_up in _sweep(cuts, most_states, is_forward=False):
+    for cut, listed, given_up in _scan(cuts, most_states, is_forward=False):
         for d, states in (given_up | listed if cut == 0 else given_up).items():
             psi[d] += math.ldexp(np.count_nonzero(states == 0), 1 - d)  # no digit need come before these
             ends[cut].append(
                 (d, [whole.shares(states, cut, odd) for odd in (1, -1)[: 1 + (cut > last_unit)]])
             )
 
-    for cut, listed, given_up in _sweep(cuts, most_states, is_forward=True):
+    for cut, listed, given_up in _scan(cuts, most_states, is_forward=True):
         if cut == last_unit + 1:
             densities.append(whole.by_parity())
         met = ends.pop(cut, [])
@@ -146,7 +146,7 @@ class _Density:
         return math.ldexp(2 * self._odd**d, self._scale - d) * self.shares(states, cut, self._odd)
 
 
-def _sweep(cuts: Cuts, most_states: int, is_forward: bool) -> Iterator[tuple[int, Rows, Rows]]:
+def _scan(cuts: Cuts, most_states: int, is_forward: bool) -> Iterator[tuple[int, Rows, Rows]]:
     """After each symbol: the cut, the rows that stay listed, and those that are given up there.
 
     A row that has once grown too long is given up at every cut from then on.

@@ -17,7 +17,6 @@ from oacdist.decoding.bursts import expected_bursts, rounded
 from oacdist.decoding.family_codec import FamilyCodec, Found, Indices, Likelihoods, Words
 from oacdist.decoding.logarithms import BITS_PER_NAT, NOTHING, log_add
 from oacdist.decoding.lookahead import Floats
-from oacdist.decoding.memory import check_memory
 from oacdist.decoding.widening import chances, frames_per_call, list_sizes, widen
 from oacdist.errors import InputError
 
@@ -44,11 +43,7 @@ class BiasedCodec(FamilyCodec):
                 f"the codec cannot resolve a bias as extreme as {label_of(self.code.bias)}; try one from "
                 f"{_LEAST_CHANCE:g} to 1 - {_LEAST_CHANCE:g}"
             )
-        check_memory(self.code, self.paths, self._memory)
-
-    @property
-    def memory(self) -> int:
-        return self._memory(self.paths)
+        super().__post_init__()
 
     @property
     def batch(self) -> int:
@@ -90,7 +85,7 @@ class BiasedCodec(FamilyCodec):
     def _most_paths(self) -> int:
         return min(self.paths, 1 << self.code.n)
 
-    def _memory(self, paths: int) -> int:
+    def memory_with(self, paths: int) -> int:
         n, tail, paths = self.code.n, self.code.tail, min(paths, 1 << self.code.n)
         tables = 4 * n * (_cells(paths) + 6 * int(n**0.5) + 16) + 4 * (n - tail + 1) * (tail + 1)
         batch = (_BATCH_SYMBOLS // n) * (64 * n + 3 * self.code.bits)

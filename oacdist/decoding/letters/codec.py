@@ -12,7 +12,6 @@ from oacdist.decoding.family_codec import FamilyCodec, Found, Indices, Likelihoo
 from oacdist.decoding.letters import search
 from oacdist.decoding.letters.coder import Coder, coder_of, encode
 from oacdist.decoding.lookahead import Floats
-from oacdist.decoding.memory import check_memory
 from oacdist.decoding.widening import list_sizes, widen
 from oacdist.kernels.wide import WIDTH
 
@@ -30,13 +29,6 @@ _SYMBOLS_PER_BURST = 30
 @dataclass(frozen=True)
 class LettersCodec(FamilyCodec):
     family = Letters
-
-    def __post_init__(self) -> None:
-        check_memory(self.code, self.paths, self._memory)
-
-    @property
-    def memory(self) -> int:
-        return self._memory(self.paths)
 
     @property
     def batch(self) -> int:
@@ -78,7 +70,7 @@ class LettersCodec(FamilyCodec):
     def _possible(self, paths: int) -> int:
         return int(min(paths, self.code.alphabet**self.code.n))
 
-    def _memory(self, paths: int) -> int:
+    def memory_with(self, paths: int) -> int:
         n, paths, cells = self.code.n, self._possible(paths), 2 << _cell_bits(paths)
         lists = paths * (4 * n + 36 + 4 * WIDTH * int(self._vectors.max()))
         tables = 4 * cells * (n + 2 * self.code.alphabet) + 32 * n * (self.code.alphabet + WIDTH)

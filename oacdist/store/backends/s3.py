@@ -17,7 +17,7 @@ from oacdist.store.backends.s3_relay import send
 from oacdist.store.backends.s3_requests import (
     BusyError,
     Operation,
-    Request,
+    S3Request,
     Settings,
     settings,
     unsafe_service,
@@ -81,7 +81,7 @@ class Bucket:
         begun, pause = time.monotonic(), FIRST_PAUSE
         while True:
             try:
-                return send(Request(self.location, operation, name, content))
+                return send(S3Request(self.location, operation, name, content))
             except BusyError as error:
                 # A run that is stopping ignores signals, so nobody could end a long wait.
                 stopping = signal.getsignal(signal.SIGTERM) is signal.SIG_IGN

@@ -10,7 +10,7 @@ from typing import IO, Any, cast
 
 from oacdist.forks import fork_safe_lock
 from oacdist.store.backends import s3_requests
-from oacdist.store.backends.s3_requests import Request, Settings
+from oacdist.store.backends.s3_requests import S3Request, Settings
 from oacdist.store.errors import StoreError
 
 _first_user: int | None = None  # the process in which obstore started its threads
@@ -18,7 +18,7 @@ _relays: dict[tuple[int, Settings], subprocess.Popen[bytes]] = {}
 _relaying = fork_safe_lock()
 
 
-def send(request: Request) -> Any:
+def send(request: S3Request) -> Any:
     global _first_user
     _first_user = _first_user or os.getpid()
     if _first_user == os.getpid():
@@ -30,7 +30,7 @@ def send(request: Request) -> Any:
     return answer
 
 
-def _relayed(request: Request) -> Any:
+def _relayed(request: S3Request) -> Any:
     key = os.getpid(), s3_requests.settings()
     try:
         relay = _relays.get(key) or _relays.setdefault(key, _start())

@@ -28,7 +28,7 @@ class BusyError(StoreError):
     """The service is there, but asks us to come back later."""
 
 
-class Request(NamedTuple):
+class S3Request(NamedTuple):
     location: str
     operation: Operation
     name: str = ""
@@ -39,7 +39,7 @@ def settings() -> Settings:
     return frozenset(item for item in os.environ.copy().items() if item[0].startswith("AWS_"))
 
 
-def send(request: Request) -> Any:
+def send(request: S3Request) -> Any:
     client = request.location, settings()
     try:
         answer = _perform(_client(*client), request)
@@ -72,7 +72,7 @@ def unsafe_service(location: str, fault: str) -> StoreError:
     )
 
 
-def _perform(s3: S3Store, request: Request) -> Any:
+def _perform(s3: S3Store, request: S3Request) -> Any:
     _, operation, name, content = request
     match operation:
         case "top_level":

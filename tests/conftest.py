@@ -15,6 +15,14 @@ from oacdist.cli import main
 collect_ignore = ["store/warm_up.py"]
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests go to one process, or each process would compile the same kernels at the same time."""
+    for item in items:
+        if not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))
+
+
 @pytest.fixture
 def folder(tmp_path):
     return str(tmp_path / "results")

@@ -14,8 +14,8 @@ def good(store: oacdist.Store) -> None:
 
 
 def bad(store: oacdist.Store) -> None:
-    oacdist.hds(["1/2"], 20)  # type: ignore[arg-type]
-    oacdist.hds("1/2", [20])  # type: ignore[arg-type]
-    oacdist.hds("1/2", 20, methods=2)  # type: ignore[arg-type]
+    oacdist.hds(["1/2"], 20)  # type: ignore[call-overload]
+    oacdist.hds("1/2", [20])  # type: ignore[call-overload]
+    oacdist.hds("1/2", 20, methods=2)  # type: ignore[call-overload]
     store.dataset(lengths=20)  # type: ignore[call-arg]
     oacdist.spectrum("1/2", 20)  # type: ignore[attr-defined]

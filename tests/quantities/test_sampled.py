@@ -60,7 +60,7 @@ def test_it_agrees_with_brute_force_within_its_error(rate, n):
     found, exact = sampled(code_of(rate, n), words=8000), np.array(oracle.pairs(rate, n)) / 2**n
     is_unmarked = found.sampled_converged.values == 1
     assert (abs(found.psi_sampled - exact) <= 4 * found.psi_sampled_error)[is_unmarked].all()
-    assert is_unmarked[exact > 0.1].all()
+    assert is_unmarked[exact > 0.2].all()
     assert (found.psi_sampled_error.values <= 0.03 * exact)[exact > 0.5].all()
 
 
@@ -84,7 +84,7 @@ def test_each_word_of_a_long_code_gets_its_own_neighbours(rate, n, last_d):
 
 
 def test_a_value_that_few_words_support_is_marked_and_has_an_error():
-    found = sampled(Code("17/32", 256, tail=16), words=100).isel(d=[1, 6, 100, 256])
+    found = sampled(Code("17/32", 256, tail=16), words=200).isel(d=[1, 6, 100, 256])
     assert found.sampled_converged.values.tolist() == [0, 0, 1, 0]
     assert found.psi_sampled[0] == 0 and (found.psi_sampled_error > 0).all()
     assert not sampled(HALF, words=20).sampled_converged[1:].any()

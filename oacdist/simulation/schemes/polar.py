@@ -8,11 +8,7 @@ from oacdist.decoding.family_codec import Indices, Likelihoods, Words
 from oacdist.decoding.polar.code import PolarCode, usable_paths
 from oacdist.decoding.polar.design import BINARY_SYMMETRIC, GAUSSIAN, design
 from oacdist.errors import InputError
-from oacdist.simulation.channels.binary_symmetric import BinarySymmetric
-from oacdist.simulation.channels.gaussian import Gaussian
 from oacdist.simulation.schemes.scheme import Scheme
-
-_DESIGN_CHANNELS = {BinarySymmetric.name: BINARY_SYMMETRIC, Gaussian.name: GAUSSIAN}
 
 # For each symbol at each level of the tree. Fitted on one core, by tests/benchmarks/rivals.py.
 _SECONDS_PER_STEP = 10e-9
@@ -58,4 +54,4 @@ class Polar(Scheme):
 
     @property
     def _polar_code(self) -> PolarCode:
-        return design(self.code.n, self.code.bits, _DESIGN_CHANNELS[self.channel.name])
+        return design(self.code.n, self.code.bits, BINARY_SYMMETRIC if self.channel.has_letters else GAUSSIAN)

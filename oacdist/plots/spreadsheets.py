@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -33,7 +34,7 @@ class Row(NamedTuple):
 
 def read_rows(path: Path) -> list[Row]:
     """The rows that hold anything. Comments are among them, since one may be the header."""
-    text = _text(path)
+    text = unicodedata.normalize("NFC", _text(path))  # or two names that look alike would part a curve
     return max((_split(text, separator) for separator in _SEPARATORS), key=_rows_of_numbers)
 
 

@@ -57,6 +57,11 @@ def test_curves_are_named_by_a_column_or_by_their_headings(tmp_path, content):
     assert read(tmp_path, content) == {"BCH": CURVE, "Gérard": ([Fraction(3, 50)], [0.5])}
 
 
+def test_a_name_is_one_name_however_its_accents_are_encoded(tmp_path):
+    content = "name,crossover,fer\nG\u00e9rard,0.05,0.0015\nGe\u0301rard,0.06,0.02\n"
+    assert read(tmp_path, content) == {"Gérard": CURVE}
+
+
 def test_other_keys_part_curves_or_lie_along_x(tmp_path):
     content = 'n,paths,fer\n128,16,0.5\n128,"1,024",0.25\n256,16,0.125\n'
     assert read(tmp_path, content, "paths") == {

@@ -69,10 +69,10 @@ def test_classes_are_those_of_the_whole_numbers(longest):
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_rows_at_their_bounds_do_not_overflow(longest, sign):
-    light, heavy, sweep = longest.light, longest.heavy, longest.sweep
+    light, heavy, scan = longest.light, longest.heavy, longest.scan
     ours = sign * light.words * len(light.words)
     assert abs(ours).max() > 0.9999 * 2**31
-    running = np.append(0, heavy.words[sweep.thresholds - 1].cumsum())[sweep.passed]
+    running = np.append(0, heavy.words[scan.thresholds - 1].cumsum())[scan.passed]
     each = int(ours.astype(object) @ running.astype(object))
     assert running.max() > 2**34 and abs(each) > 2**79
 
@@ -82,7 +82,7 @@ def test_rows_at_their_bounds_do_not_overflow(longest, sign):
         for bounds, lanes in ((ours, width), (heavy.words, height))
     ]
     totals = new_totals()
-    product.multiply(rows[0], width, rows[1], height, 0, height, -2, sweep, product.new_scratch(), totals)
+    product.multiply(rows[0], width, rows[1], height, 0, height, -2, scan, product.new_scratch(), totals)
     terms = np.convolve([1] * width, [1] * height).tolist()
     assert simd.long_integers(totals)[: len(terms)].tolist() == [-2 * each * count for count in terms]
 
@@ -115,9 +115,9 @@ def test_the_widest_rows_add_up_to_the_pairs_of_their_state(longest):
 @pytest.mark.parametrize("scale", [2**22, 2**27])
 def test_short_blocks_give_the_same_counts(scale):
     tables = Tables(Code("1/2", 13), 7, 3)
-    sweep, light = tables.sweep, tables.light.words
-    blocks = product._blocks(sweep.passed, light << 30, tables.heavy.words[sweep.thresholds - 1] * scale)
+    scan, light = tables.scan, tables.light.words
+    blocks = product._blocks(scan.passed, light << 30, tables.heavy.words[scan.thresholds - 1] * scale)
     assert len(blocks) > 2
-    tables.sweep, totals = sweep._replace(blocks=blocks), new_totals()
+    tables.scan, totals = scan._replace(blocks=blocks), new_totals()
     tables.count(slice(None), totals)
     assert simd.long_integers(totals)[:14].tolist() == oracle.pairs("1/2", 13)

@@ -1,5 +1,5 @@
 # Each target sets up all that it needs in $(VENV).
-#   make test PYTHON=python3.13 PYTEST_ARGS="-m cluster"
+#   make test PYTHON=python3.13 PYTEST_ARGS="-k register"
 
 PYTHON ?= python3
 VENV ?= .venv
@@ -15,6 +15,7 @@ READY := $(VENV)/ready-$(INTERPRETER)
 PROGRAMS := $(VENV)/programs
 # The folders of tests that have a target of their own.
 APART := notebooks kubernetes hosts image
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup $(APART:%=--ignore tests/%)
 # The first test's limit on time has to cover starting a control plane, or building an image.
 SLOW_START := -o faulthandler_timeout=1800
 
@@ -31,7 +32,7 @@ UV = index=$$($(PIP) config list | sed -n "s/^[^=]*\.index-url='\(.*\)'/\1/p" | 
 # sinter, which ldpc needs, is plain Python that comes as source only.
 PINNED := --only-binary :all: --no-binary sinter -c constraints.txt
 
-.PHONY: paper test test-notebooks test-kubernetes test-hosts test-image programs lint docs notebooks lowest
+.PHONY: paper test test-slow test-notebooks test-kubernetes test-hosts test-image programs lint docs notebooks lowest
 .NOTPARALLEL:
 
 paper: $(READY)-paper
@@ -40,7 +41,10 @@ paper: $(READY)-paper
 	$(BIN)/oacdist show results -r 1/2 -n 20
 
 test: $(READY)-test
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup $(APART:%=--ignore tests/%) $(PYTEST_ARGS)
+	$(PYTEST) -m "not (slow or cluster)" $(PYTEST_ARGS)
+
+test-slow: $(READY)-test
+	$(PYTEST) -m "slow or cluster" $(PYTEST_ARGS)
 
 test-notebooks: $(READY)-test
 	$(BIN)/pytest -n 2 tests/notebooks

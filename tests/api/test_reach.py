@@ -13,6 +13,7 @@ import xarray as xr
 import oacdist
 from oacdist import InputError, Store
 from oacdist.store import inventory
+from tests.store.support import fill, job_of
 
 POINT = "--methods fer --crossover 0.05,0.1 --paths 4 --max-errors 5"
 
@@ -115,9 +116,8 @@ def test_a_store_says_what_it_holds_nearby(oacdist, flags, hint):
 def test_the_work_of_verify_and_merge_grows_with_the_files(tmp_path, monkeypatch):
     rules = 8
     for name, first in (("one", 1), ("other", 1 + rules)):
-        for errors in range(first + rules - 1, first - 1, -1):
-            point = {"crossover": 0.1, "paths": 4, "max_errors": errors, "recompute": True}
-            oacdist.sweep(r="1/2", n=12, methods="fer", store=tmp_path / name, **point)
+        stops = range(first, first + rules)
+        fill(tmp_path / name, [job_of("1/2", 12, "fer", crossover=0.1, paths=4, max_errors=k) for k in stops])
     opened, unseal = [], inventory.unseal
     monkeypatch.setattr(inventory, "unseal", lambda content: opened.append(1) or unseal(content))
     assert Store(tmp_path / "one").verify().sound == rules

@@ -28,6 +28,7 @@ def test_no_public_parameter_takes_just_any_object(function):
     assert [one.name for one in parameters if re.search(r"\bobject\b", str(one.annotation))] == []
 
 
+@pytest.mark.slow
 def test_mypy_passes_good_calls_and_catches_misuse():
     pytest.importorskip("mypy")
     command = [sys.executable, "-m", "mypy", "--follow-imports=silent", "tests/api/misuse.py"]

@@ -167,6 +167,7 @@ def digest():
     return hashlib.sha256(b"".join(part.tobytes() for part in found)).hexdigest()
 
 
+@pytest.mark.slow
 def test_a_processor_without_vector_extensions_gives_the_same_words_and_risks():
     program = "from tests.decoding.test_register import digest; print(digest())"
     generic = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}

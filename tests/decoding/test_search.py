@@ -93,6 +93,7 @@ def test_the_lookahead_is_the_likelihood_of_the_symbols_to_come(code):
     assert np.ptp(np.concatenate(differences)) < 0.25  # an eighth of a bit, and the logarithm's error
 
 
+@pytest.mark.slow
 def test_a_processor_without_vector_extensions_counts_the_same_failures():
     program = (
         "from fractions import Fraction; from oacdist.codes.code import Code;"

@@ -85,6 +85,7 @@ def test_ctrl_c_does_not_wait_for_a_compiled_kernel(where, stage, processes):
     assert "to resume, run the same sweep again" in process.err()
 
 
+@pytest.mark.slow
 def test_a_sweep_of_100_000_cells_starts_in_bounded_memory_and_stops(stage, store, processes):
     flags = ("-r", "0.0001:1:0.0001", "-n", "1:10", "--methods", "exact", "--store", store)
     process = processes.oacdist("run", *flags)

@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 import xarray as xr
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 UV = [sys.executable, "-m", "uv", "--quiet", "--no-cache", "--no-config"]
 # Root writes anywhere. Another user may not reach root's Python, so root gives up its powers instead.

@@ -43,6 +43,7 @@ def digest():
     ]
 
 
+@pytest.mark.slow
 def test_decisions_never_change_and_are_the_same_on_another_processor(with_ldpc):
     program = "from tests.simulation.test_rivals import digest; print(*digest())"
     there = subprocess.check_output([sys.executable, "-c", program], env=older_processor(), text=True)

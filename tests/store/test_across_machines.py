@@ -15,6 +15,7 @@ from tests.processors import older_processor
 BOUNDS = {"r": "1/2", "n": 256, "methods": ["bounds"], "crossover": [0.0003442, 0.0004257, 0.0008303]}
 
 
+@pytest.mark.slow
 def test_bounds_from_a_processor_without_avx2_and_fma_merge(oacdist):
     sweep(r="1/2", n=256, methods=["transfer"], store="here")
     shutil.copytree("here", "there")

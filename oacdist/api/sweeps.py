@@ -83,8 +83,9 @@ def sweep(
     settings = (
         None if client else read_cluster(wanted.cluster, Path(file).expanduser().parent if file else None)
     )
-    run_sweep(wanted, settings=settings, client=client, quiet=quiet).raise_failures()
-    return JobStore(wanted.store).dataset(*wanted.grids)
+    opened = JobStore(wanted.store)
+    run_sweep(wanted, settings=settings, client=client, quiet=quiet, store=opened).raise_failures()
+    return opened.dataset(*wanted.grids)
 
 
 @lists_keys()

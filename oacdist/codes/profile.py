@@ -37,6 +37,8 @@ def fit(rate: Rate, n: int, tail: int, profile: str) -> list[Run]:
     >>> [f"{count}@{r}" for count, r in fit(Rate("17/32"), 256, 16, "*")]
     ['240@1/2', '16@1']
     """
+    if profile == BODY and not tail:  # a large store makes this code many thousand times
+        return []
     given = _read(profile)
     written = _merged([*given, (tail, Fraction(1))])
     if written == [None]:

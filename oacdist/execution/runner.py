@@ -64,11 +64,15 @@ def run_sweep(
     settings: ClusterSettings | None = None,
     client: Client | None = None,
     quiet: bool = False,
+    store: JobStore | None = None,
 ) -> Report:
-    """Compute and store what the sweep's store lacks. A job's failure is reported, not raised."""
+    """Compute and store what the sweep's store lacks. A job's failure is reported, not raised.
+
+    A caller that reads the store afterwards gives it as `store`, so that its index is not read again.
+    """
     if settings is None and client is None:
         settings = read_cluster(sweep.cluster)
-    store = JobStore(sweep.store)
+    store = store or JobStore(sweep.store)
     with closing(choose_display(quiet)) as display, on_compiling(display.compiling), interruptible():
         collector = Collector.of_sweep(sweep, store, display)
         if collector.unsettled:

@@ -53,10 +53,12 @@ class Selection:
         if self.is_sweep:
             return self.names(code, ignored)
         named = self.axes.keys() - self._sets.keys() - ignored
+        if not named:
+            return True
         # A tail can be written as a part of a profile, so to name one of the two is to name both.
         free = set(OPTIONAL_AXES) - named - (_TAIL_AND_PROFILE if named & _TAIL_AND_PROFILE else set())
         choices = {name: self.axes[name] for name in named} | dict.fromkeys(free, ALL)
-        return not named or next(ways_to_name(code, choices), None) is not None
+        return next(ways_to_name(code, choices), None) is not None
 
     def names(self, code: Code, ignored: frozenset[str] = frozenset()) -> bool:
         """Whether its optional axes can name the code. Without any, they name the plain codes."""

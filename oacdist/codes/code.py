@@ -84,7 +84,8 @@ class Code:
         bias: NumberLike | None = None,
         alphabet: WholeLike | None = None,
     ) -> None:
-        object.__setattr__(self, "rate", Rate(rate))
+        # A rate is kept and not copied, so that its many codes work out its float and its label once.
+        object.__setattr__(self, "rate", rate if isinstance(rate, Rate) else Rate(rate))
         object.__setattr__(self, "n", whole_number(n, "the length n", 1, MAX_N, 20))
         family = _family(
             self.rate,

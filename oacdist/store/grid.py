@@ -79,11 +79,11 @@ class Layout:
         return {name: variable for one in along for name, variable in one.items()}
 
     def _ways_of(self, job: Job) -> list[dict[str, Any]]:
-        if (key := (job.code, job.ignored)) not in self._ways:
+        if (ways := self._ways.get(key := (job.code, job.ignored))) is None:
             choices = {name: values for name, values in self._wanted.items() if name not in job.ignored}
             own = {"r": job.code.rate, "n": job.code.n}
-            self._ways[key] = [own | way for way in ways_to_name(job.code, choices)]
-        return self._ways[key]
+            ways = self._ways[key] = [own | way for way in ways_to_name(job.code, choices)]
+        return ways
 
     @staticmethod
     def _rates_for(job: Job, rates: Iterable[Any]) -> list[Any]:

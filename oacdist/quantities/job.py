@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
 from operator import ge
 from typing import Any
 
@@ -18,6 +17,7 @@ from oacdist.codes.axes import NumberAxis, in_order
 from oacdist.codes.code import Code, CodeKeys
 from oacdist.codes.labels import key_text
 from oacdist.errors import TooLargeError
+from oacdist.forks import lazy_property
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.catalogue import QUANTITIES, QUANTITY_OF, quantity_for, refusal, serves
 from oacdist.quantities.options import OPTION_AXES, option_text
@@ -58,7 +58,7 @@ class Job:
     def code(self) -> Code:
         return self.request.code
 
-    @cached_property
+    @lazy_property
     def kind(self) -> Quantity:
         return quantity_for(self.quantity, self.code)
 
@@ -79,17 +79,17 @@ class Job:
         revision = {"revision": self.request.revision} if self.request.revision > 1 else {}
         return {"quantity": self.quantity, **self.code.definition, **options, **revision}
 
-    @cached_property
+    @lazy_property
     def key(self) -> str:
         text = json.dumps(self.definition, sort_keys=True, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
-    @cached_property
+    @lazy_property
     def variant(self) -> tuple[tuple[str, Any], ...]:
         """Its options but for the limits. Jobs that differ in these never stand in for one another."""
         return tuple(option for option in self.request.options if option[0] not in self.kind.limits)
 
-    @cached_property
+    @lazy_property
     def ignored(self) -> frozenset[str]:
         """The axes and options on which its result does not depend."""
         return self.kind.ignored(self.request)

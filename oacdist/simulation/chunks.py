@@ -4,12 +4,12 @@ import math
 import time
 from bisect import bisect_right
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from oacdist.codes.weights import Integers
+from oacdist.forks import lazy_property
 from oacdist.kernels.algorithm import LONGEST_CHUNK, Tally
 from oacdist.simulation.frames import FRAME, SECONDS_PER_SYMBOL, failed_frames
 from oacdist.simulation.schemes.scheme import Scheme
@@ -74,7 +74,7 @@ class Simulation:
     def chunk_of(self, frame: int) -> int:
         return bisect_right(range(self.chunks + 1), frame, key=self.first_frame) - 1
 
-    @cached_property
+    @lazy_property
     def _seconds_per_frame(self) -> float:
         return self.scheme.code.n * SECONDS_PER_SYMBOL + self.scheme.seconds_per_frame
 
@@ -82,7 +82,7 @@ class Simulation:
     def _most_frames(self) -> int:
         return max(1, int(LONGEST_CHUNK / 2 / self._seconds_per_frame))
 
-    @cached_property
+    @lazy_property
     def _edges(self) -> list[int]:
         """Of the chunks that are still growing. All later ones have the most frames."""
         edges, least = [0], max(1, int(_FIRST_CHUNK / self._seconds_per_frame))

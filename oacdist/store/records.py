@@ -6,12 +6,13 @@ import os
 import re
 from contextlib import suppress
 from datetime import UTC, datetime
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, Self
 
 from pydantic import BaseModel, Field, ValidationError
 
 from oacdist.codes.rate import Rate
+from oacdist.forks import lazy_property
 from oacdist.quantities.job import Job
 from oacdist.store.errors import DamageError
 from oacdist.store.sealed import header_of
@@ -22,7 +23,7 @@ TIME_FORMAT = "%Y-%m-%dT%H:%M:%SZ"  # in UTC; as text, it sorts as the times do
 _HEADER_BYTES = 2**15
 
 
-class Record(BaseModel, frozen=True):
+class Record(BaseModel, frozen=True, ignored_types=(lazy_property,)):
     key: str = Field(pattern=f"^{KEY}$")
     definition: dict[str, Any]
     version: str
@@ -53,7 +54,7 @@ class Record(BaseModel, frozen=True):
             raise DamageError("it holds another job than its name says")
         return record
 
-    @cached_property
+    @lazy_property
     def job(self) -> Job | None:
         """None if a later release wrote it, with a quantity or an option that this one does not know."""
         return _known_job(self.definition, self.key)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -11,6 +10,7 @@ from oacdist.codes.axes import ALL, AXES, OPTIONAL_AXES, axes_of, code_at, value
 from oacdist.codes.code import Code
 from oacdist.codes.profile import DoesNotFitError
 from oacdist.codes.rate import Rate
+from oacdist.forks import lazy_property
 from oacdist.quantities.catalogue import METHODS, OPTIONS_OF, serves
 from oacdist.quantities.job import Job
 from oacdist.quantities.options import OPTION_AXES
@@ -140,7 +140,7 @@ class Selection:
                 return False
         return True
 
-    @cached_property
+    @lazy_property
     def _sets(self) -> dict[str, frozenset[Any]]:
         return {name: frozenset(values) for name, values in self.axes.items() if not AXES[name].is_optional}
 

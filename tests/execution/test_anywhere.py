@@ -19,6 +19,25 @@ if __name__ == "__main__":
     with multiprocessing.get_context(sys.argv[1]).Pool(2) as pool:
         print(pool.map(count_and_store, [sys.argv[2] + "/one", sys.argv[2] + "/other"]))
 """
+FORK_DURING_A_SIMULATION = """
+import multiprocessing, threading
+import oacdist
+from oacdist.simulation.schemes import overlapped
+
+def simulate():
+    return int(oacdist.error_rates("1/2", 16, crossover=0.05, max_frames=10).frames.item())
+
+def codec_that_takes_long(*arguments):
+    overlapped.codec_of = real
+    begun.set()
+    threading.Event().wait()
+
+real, overlapped.codec_of, begun = overlapped.codec_of, codec_that_takes_long, threading.Event()
+threading.Thread(target=simulate, daemon=True).start()
+assert begun.wait(30)
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(pool.apply_async(simulate).get(60))
+"""
 EXPECTED = [oracle.pairs("1/2", 10)] * 2
 
 
@@ -40,6 +59,12 @@ def test_in_a_pool_started_after_a_sweep(start, processes, tmp_path):
     process = processes.python("script.py", start, tmp_path)
     assert process.wait(PATIENCE) == 0, process.err()
     assert process.out() == f"{[EXPECTED] * 2}\n"
+
+
+def test_in_a_child_that_was_forked_while_a_thread_made_a_codec(processes):
+    process = processes.python("-c", FORK_DURING_A_SIMULATION)
+    assert process.wait(PATIENCE) == 0, process.err()
+    assert process.out() == "10\n"
 
 
 def test_in_as_many_tasks_as_there_are_threads(tmp_path):

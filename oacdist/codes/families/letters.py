@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -14,6 +14,7 @@ from oacdist.codes.profile import DoesNotFitError, fit
 from oacdist.codes.radicals import PowerSum, scaled_power_of_two
 from oacdist.codes.rate import Rate
 from oacdist.errors import InputError
+from oacdist.forks import lazy_property
 from oacdist.limits import MAX_ALPHABET
 
 _FRACTION_BITS = 96
@@ -67,19 +68,19 @@ class Letters(Family):
         """log2 Q."""
         return self.alphabet.bit_length() - 1
 
-    @cached_property
+    @lazy_property
     def symbol_bits(self) -> tuple[Fraction, ...]:
         """log2 x_i = r_i log2 Q for i = 1..n: the bits that each symbol sends, lightest first."""
         assert self.rate.fraction is not None
         runs = self.runs or ((self.n, self.rate.fraction),)
         return tuple(r * self.letter_bits for count, r in reversed(runs) for _ in range(count))
 
-    @cached_property
+    @lazy_property
     def exponents(self) -> tuple[Fraction, ...]:
         """log2 X_i for i = 0..n."""
         return tuple(accumulate(self.symbol_bits, initial=Fraction(0)))
 
-    @cached_property
+    @lazy_property
     def slots(self) -> tuple[tuple[int, ...], ...]:
         """The slot of each letter, for each symbol, lightest first."""
         return tuple(slots_of(self.alphabet, bits) for bits in self.symbol_bits)

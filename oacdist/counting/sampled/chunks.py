@@ -8,7 +8,6 @@ import hashlib
 import math
 from bisect import bisect_right
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -16,6 +15,7 @@ import numpy as np
 from oacdist.counting.sampled.estimator import Draws, Estimator, Floats
 from oacdist.counting.sampled.sums import MOST_WORDS, exact_sums, mean_and_deviation
 from oacdist.counting.sizing import chunks_for
+from oacdist.forks import lazy_property
 from oacdist.kernels.algorithm import Tally
 
 # 10, 15, 20, 25, 30, 40, .., 90, 100, 150, .., and the powers of 2.
@@ -61,7 +61,7 @@ class Sampling:
     def memory(self) -> int:
         return self.estimator.memory + 100 * _BATCH_VALUES
 
-    @cached_property
+    @lazy_property
     def edges(self) -> list[int]:
         """Each chunk's first word, and then `words`. A chunk is some whole groups, or a part of one."""
         size, edges = math.ceil(self.words / chunks_for(self.seconds)), [0]

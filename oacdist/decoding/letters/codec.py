@@ -1,7 +1,6 @@
 """What a codec for a larger alphabet holds, and what it costs."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +12,7 @@ from oacdist.decoding.letters import search
 from oacdist.decoding.letters.coder import Coder, coder_of, encode
 from oacdist.decoding.lookahead import Floats
 from oacdist.decoding.widening import list_sizes, widen
+from oacdist.forks import lazy_property
 from oacdist.kernels.wide import WIDTH
 
 _LEAST_CELL_BITS, _MOST_CELL_BITS = 7, 12
@@ -58,7 +58,7 @@ class LettersCodec(FamilyCodec):
             share = min(self.code.n / _SYMBOLS_PER_BURST * paths ** (-3 * max(gain, 0) / _VARIANCE), 1)
         return rounded(seconds)
 
-    @cached_property
+    @lazy_property
     def _coder(self) -> Coder:
         return coder_of(self.code.family_as(Letters))
 

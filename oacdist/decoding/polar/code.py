@@ -1,12 +1,12 @@
 """A polar code for Slepian-Wolf coding: which bits of a word's transform are sent, and a CRC of the rest."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from oacdist.decoding.polar.reliability import Floats
 from oacdist.decoding.polar.search import CHECKED, FREE, FROZEN, LARGEST_RATIO, Bits, Table, search
+from oacdist.forks import lazy_property
 from oacdist.kernels.simd import aligned_zeros
 
 # A primitive polynomial of each degree, with bit k for the coefficient of D^k.
@@ -59,7 +59,7 @@ class PolarCode:
         search(np.ascontiguousarray(llr), self._nodes, ratios, paths, found)
         return found ^ offset
 
-    @cached_property
+    @lazy_property
     def _unfrozen(self) -> list[int]:
         return sorted(set(range(self.n)) - set(self.frozen))
 
@@ -68,7 +68,7 @@ class PolarCode:
         """The places whose bits follow from the earlier ones and the CRC."""
         return self._unfrozen[len(self._unfrozen) - self.crc_bits :]
 
-    @cached_property
+    @lazy_property
     def _terms(self) -> Table:
         """What a 1 at each place adds to the CRC."""
         terms, power = np.zeros(self.n, np.int32), 1
@@ -77,7 +77,7 @@ class PolarCode:
             power = min(2 * power, 2 * power ^ POLYNOMIALS[self.crc_bits])
         return terms
 
-    @cached_property
+    @lazy_property
     def _nodes(self) -> Table:
         """The steps of `search`: single bits, but frozen ones in the largest nodes that hold no other."""
         kinds = np.full(self.n, FROZEN)

@@ -4,13 +4,13 @@ import decimal
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from oacdist.decoding.family_codec import Likelihoods, Words
 from oacdist.errors import InputError
+from oacdist.forks import lazy_property
 from oacdist.simulation.channels.channel import Channel, Information, Side, information_of
 from oacdist.simulation.sources import Draws, Uniform
 
@@ -46,7 +46,7 @@ class BinarySymmetric(Channel):
             return np.asarray((words != side).sum(axis=1) < (others != side).sum(axis=1))
         return super().is_likelier(words, others, side)
 
-    @cached_property
+    @lazy_property
     def llr(self) -> float:
         """ln((1 - e) / e). Decimal's logarithm is correctly rounded, and so is the same everywhere."""
         if not (e := self.level):

@@ -1,12 +1,12 @@
 """The scheme of the code itself."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from oacdist.codes.code import Code
 from oacdist.decoding.codecs import CODECS, codec_of
 from oacdist.decoding.family_codec import FamilyCodec, Indices, Likelihoods, Words
+from oacdist.forks import lazy_property
 from oacdist.simulation.schemes.scheme import Scheme
 
 
@@ -24,7 +24,7 @@ class Overlapped(Scheme):
         kind = CODECS[type(code.family)]
         return {"paths": kind.default_paths, "max_risk": kind.default_max_risk}
 
-    @cached_property
+    @lazy_property
     def codec(self) -> FamilyCodec:
         return codec_of(self.code, self.paths, self.max_risk)
 

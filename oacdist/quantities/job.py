@@ -26,6 +26,7 @@ from oacdist.quantities.quantity import Derived, Quantity, Request, Simulated
 from oacdist.simulation.channels import CHANNELS
 
 _KEYS_OF_CODE = {"rate", "n", *CodeKeys.__annotations__}
+_CANONICAL_JSON = json.JSONEncoder(sort_keys=True, separators=(",", ":"))
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,8 @@ class Job:
             raise KeyError(unknown)
         if revision > kind.revision:
             raise KeyError("revision")
-        return cls(name, replace(kind.request(code, {**kind.released_values, **options}), revision=revision))
+        request = kind.request(code, {**kind.released_values, **options})
+        return cls(name, Request(request.code, request.options, revision))
 
     @property
     def code(self) -> Code:
@@ -81,8 +83,7 @@ class Job:
 
     @lazy_property
     def key(self) -> str:
-        text = json.dumps(self.definition, sort_keys=True, separators=(",", ":"))
-        return hashlib.sha256(text.encode()).hexdigest()[:32]
+        return hashlib.sha256(_CANONICAL_JSON.encode(self.definition).encode()).hexdigest()[:32]
 
     @lazy_property
     def variant(self) -> tuple[tuple[str, Any], ...]:

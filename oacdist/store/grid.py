@@ -125,7 +125,7 @@ class Grid:
         layers: dict[str, Layer] = {}
         others = _other_settings(items, dimensions)
         for item in items:
-            sizes, places = self._layout.sizes(item.job), list(self._layout.places(item))
+            places = list(self._layout.places(item))
             along = {"d": self.depth} if item.job.kind.dims == ("d",) else {}
             shared, differing = others.get(item.job.quantity, ({}, []))
             variables = {name: (one, along) for name, one in item.variables.items()}
@@ -135,7 +135,8 @@ class Grid:
                 variables[f"{item.job.quantity}_{name}"] = label, {}
             for name, (one, last) in variables.items():
                 if name not in layers:
-                    layers[name] = Layer(sizes | last, Values(one.values, {**one.attrs, **shared}))
+                    sizes = self._layout.sizes(item.job) | last
+                    layers[name] = Layer(sizes, Values(one.values, {**one.attrs, **shared}))
                 for place in places:
                     if len(one.values) > len(layers[name].cells.get(place, ())):
                         layers[name].cells[place] = one.values

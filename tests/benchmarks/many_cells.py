@@ -7,6 +7,7 @@ far the step raises that process's peak. A cell is the exact spectrum of one rat
 """
 
 import argparse
+import gc
 import multiprocessing
 import tempfile
 import time
@@ -75,6 +76,7 @@ RATIOS = [
 def measure(step, folder, cells):
     with tempfile.TemporaryDirectory() as scratch:
         oacdist.sweep(r="0.51", n=10, methods="exact", store=scratch, quiet=True)
+    gc.collect()  # else a collection of what the imports left falls in some steps and not in others
     memory, start = peak_mib(), time.perf_counter()
     seconds = step(folder, cells) or time.perf_counter() - start
     return seconds, peak_mib() - memory

@@ -157,8 +157,8 @@ def _curves(
     if store is None:
         result_of = dict(zip(jobs, compute(jobs, client, sweep.budget), strict=True)).__getitem__
     else:
-        run_sweep(sweep, client=client).raise_failures()
-        held = JobStore(store)
+        held = JobStore(sweep.store)
+        run_sweep(sweep, client=client, store=held).raise_failures()
         result_of = partial(held.read, inventory=held.inventory())
     points = [job for job in jobs if method in job.methods]
 

@@ -54,7 +54,7 @@ def sampled(words=8000):
 
 
 def sampled_to_3_percent():
-    sampled(60_000)
+    sampled(200_000)
 
 
 def growth():

@@ -46,7 +46,6 @@ class OacdistEngine(BackendEntrypoint):
         dataset = store.dataset(**{name: value for name, value in keys.items() if name not in _DECODERS})
         for name in set(dataset.variables) - set(dataset.dims):
             variable = dataset.variables[name]
-            dataset[name] = _StoreVariable(
-                variable.dims, variable._data, variable.attrs
-            )  # its data stays lazy
+            # `_data` stays lazy, where `data` would load it.
+            dataset[name] = _StoreVariable(variable.dims, variable._data, variable.attrs)
         return dataset.drop_vars(drop_variables or (), errors="ignore")

@@ -172,8 +172,7 @@ class Codec:
             where = place_of((np.arange(len(indices.bits)) == frame).reshape(given.shape))
             raise InputError(
                 f"no word has the index in bits{where}: {reason}; try the bits that encode gave, "
-                "most significant "
-                "first"
+                "most significant first"
             )
         for first in range(0, len(indices.bits), codec.batch):
             batch = slice(first, first + codec.batch)

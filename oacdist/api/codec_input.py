@@ -34,14 +34,12 @@ def read_side_information(
             f"got an unexpected keyword argument {name!r}: {unknown_name('channel', name, CHANNELS)}"
         )
     levels = {name: level for name, level in levels.items() if level is not None}
-    if sum(one is not None for one in (side, llr, log_likelihoods)) != 1 or bool(levels) != (
-        side is not None
-    ):
+    forms_given = sum(one is not None for one in (side, llr, log_likelihoods))
+    if forms_given != 1 or bool(levels) != (side is not None):
         level, soft = ("crossover", "llr") if code.alphabet == 2 else ("laplace", "log_likelihoods")
         raise InputError(
             f"give side and {level}, or {soft} alone; try decode(bits, side, "
-            f"{level}={CHANNELS[level].example}) "
-            f"or decode(bits, {soft}={soft})"
+            f"{level}={CHANNELS[level].example}) or decode(bits, {soft}={soft})"
         )
     likelihoods: Callable[[NDArray[Any]], Likelihoods] = np.ascontiguousarray
     if side is not None:
@@ -121,15 +119,11 @@ def _letters(array: NDArray[Any], name: str, alphabet: int) -> NDArray[np.uint8]
     is_whole = array == np.floor(array) if array.dtype.kind == "f" else True
     if (wrong := ~((array >= 0) & (array <= np.int64(alphabet - 1)) & is_whole)).any():
         if alphabet == 2:
-            allowed, advice = (
-                "0 and 1",
-                "llr= for soft values" if name == "side" else "one 0 or 1 to an element",
-            )
+            allowed = "0 and 1"
+            advice = "llr= for soft values" if name == "side" else "one 0 or 1 to an element"
         else:
-            allowed, advice = (
-                f"the letters 0 to {alphabet - 1}",
-                "rounding and clipping it, or a larger alphabet",
-            )
+            allowed = f"the letters 0 to {alphabet - 1}"
+            advice = "rounding and clipping it, or a larger alphabet"
         raise InputError(
             f"{name} must hold only {allowed}, but {name}{place_of(wrong)} is {array[wrong][0]}; try {advice}"
         )
@@ -149,9 +143,8 @@ def _signed(values: Any, name: str, length: int) -> NDArray[np.float64]:
     has_wrapped = len(levels) == 2 and np.isclose(levels[1] / levels[0], _WRAPPED, rtol=1e-6).any()
     if array.dtype.kind == "u" or has_wrapped:
         raise InputError(
-            f"{name} comes from unsigned integers, in which -1 wraps round to a large number, "
-            "so no symbol would "
-            "read as 1; try 1 - 2 * side.astype(float), or decode(bits, side, crossover=0.05)"
+            f"{name} comes from unsigned integers, in which -1 wraps round to a large number, so no symbol "
+            "would read as 1; try 1 - 2 * side.astype(float), or decode(bits, side, crossover=0.05)"
         )
     if array.size >= 32 and np.isin(array, (0, 1)).all() and 0 < array.mean() < 1:
         advice = (
@@ -178,9 +171,8 @@ def _table(values: Any, code: Code) -> NDArray[np.float64]:
         )
     if (wrong := ~np.isfinite(table.max(axis=-1))).any():
         raise InputError(
-            f"log_likelihoods{place_of(wrong)} has a NaN or +inf, or rules out every letter; "
-            "try -inf for a letter "
-            "that cannot be, and 0s for a symbol of which nothing is known"
+            f"log_likelihoods{place_of(wrong)} has a NaN or +inf, or rules out every letter; try -inf for a "
+            "letter that cannot be, and 0s for a symbol of which nothing is known"
         )
     return table.astype(np.float64, order="C")
 
@@ -189,8 +181,6 @@ def _level(name: str, value: object) -> object:
     if isinstance(value, str) or (level := read_level(value)) is None:
         raise InputError(
             f"{name} must be one number {CHANNELS[name].levels}, not {shown(value)}; "
-            f"try {CHANNELS[name].example}, "
-            "or llr= for a channel "
-            "that differs between symbols"
+            f"try {CHANNELS[name].example}, or llr= for a channel that differs between symbols"
         )
     return level

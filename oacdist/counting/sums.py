@@ -32,12 +32,10 @@ def tables(
         steps = np.outer(digits, [weights.whole[i], weights.fraction[i], 0, 0, *weights.identity[i]])
         steps[:, CELL] = np.abs(digits) if digits == TERNARY else 0
         reach = float(weights.whole[:i].sum()) + 1 + sum(weights.fraction[:i].tolist()) / 2**FRACTION_BITS
-        merged = np.empty(
-            (len(steps) * len(table), table.shape[1]), dtype=np.int64
-        )  # NumPy asks for huge pages
-        table = merged[
-            : _extend(table, steps, reach * (1 + 1e-9) if pruned else math.inf, len(weights.symbols), merged)
-        ]
+        # Made here and not in the kernel, since NumPy asks for huge pages.
+        merged = np.empty((len(steps) * len(table), table.shape[1]), dtype=np.int64)
+        limit = reach * (1 + 1e-9) if pruned else math.inf
+        table = merged[: _extend(table, steps, limit, len(weights.symbols), merged)]
         yield table
 
 

@@ -56,8 +56,7 @@ class Extract:
         if len(channels := dict.fromkeys(filter(None, (cell.channel for cell in self.cells)))) > 1:
             raise InputError(
                 f"an array lies over one channel, and this choice has {' and '.join(channels)}; "
-                "try a file for "
-                f"each, as with --{next(iter(channels))} all, or the format csv"
+                f"try a file for each, as with --{next(iter(channels))} all, or the format csv"
             )
         items = [item for cell in self.cells for item in _items(cell)]
         is_pooled = any(isinstance(item.settings.get("seed"), tuple) for item in items)

@@ -45,9 +45,8 @@ class Method:
     values: int = 1  # how many of the first variables are values, to which the marks apply
     error: str | None = None  # the variable that estimates its value's absolute error
     interval: tuple[str, ...] = ()  # the two between which its true value should lie
-    lines: Mapping[str, Line] = field(
-        default_factory=dict
-    )  # of values over a channel; by default, their names
+    # How each value is drawn over a channel. By default it is a solid line under the variable's name.
+    lines: Mapping[str, Line] = field(default_factory=dict)
 
     @property
     def gives(self) -> tuple[str, ...]:

@@ -138,9 +138,8 @@ class Simulated(Quantity):
     result.
     """
 
-    may_stop_early = (
-        False  # before its algorithm's last chunk, so that the algorithm's cost is an upper limit
-    )
+    # Whether it can end before its algorithm's last chunk. The algorithm's cost is then an upper limit.
+    may_stop_early = False
     unfinished_mark: Mark | None = None  # if it has one, `so_far` serves a job that was interrupted
 
     @abstractmethod

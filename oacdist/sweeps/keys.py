@@ -114,8 +114,7 @@ _TABLE = (
     Key(
         "methods", "methods", ("readers:read_methods",), "--methods -m NAMES",
         "Such as exact, soft, hard, binomial, fast, transfer, recommended, sampled, least_distance, "
-        "histogram, "
-        "cosets, fer, bounds, limits.", default=("exact", "soft", "hard"),
+        "histogram, cosets, fer, bounds, limits.", default=("exact", "soft", "hard"),
     ),
     Key(
         "max_d", "option", ("ranges:read_whole", "max_d", 0, MAX_DISTANCE, 6), "--max-d D",
@@ -148,8 +147,7 @@ _TABLE = (
     Key(
         "max_risk", "option", ("readers:read_risks",), "--max-risk CHANCES",
         "For fer: widen a search while its chance of a miss is over this (default: 0.02 with a register; "
-        "else 0, "
-        "which uses all paths at once).",
+        "else 0, which uses all paths at once).",
     ),
     Key(
         "max_errors", "option", ("readers:read_counts", "max_errors", 1, MAX_FRAMES, 100),

@@ -100,8 +100,7 @@ def long():
             is_off = (ratio > 2) | (ratio < 1 / 2)
             print(
                 f"    {method}: off by over 2 at {is_off.sum()}, of which {(is_off & unmarked).sum()} "
-                "unmarked; "
-                f"marked though good at {(~is_off & ~unmarked).sum()}"
+                f"unmarked; marked though good at {(~is_off & ~unmarked).sum()}"
             )
 
 

@@ -100,9 +100,8 @@ def _die_at_step(step, location, results):
 def test_a_kill_at_any_step_of_adding_a_method_leaves_a_store_that_a_rerun_completes(location):
     old, new = jobs_of("1/2", [5, 6]), jobs_of("1/2", [5, 6], "soft")
     seen = set()
-    publishing, stride = (
-        (2, 5) if location.startswith("s3:") else (6, 11)
-    )  # each step, then some of the cube's
+    # Each step of publishing, and then some of the cube's.
+    publishing, stride = (2, 5) if location.startswith("s3:") else (6, 11)
     for step in itertools.chain(range(publishing), itertools.count(publishing, stride)):
         place = f"{location}/{step}"
         fill(place, old).snapshot()

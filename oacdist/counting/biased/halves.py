@@ -42,9 +42,8 @@ def halves_of(code: Biased, m: int, light: int, remainders: int, fraction_limbs:
 
     def by_remainder(words: Integers, first: int, a: int, b: int) -> tuple[Integers, Integers]:
         sums = _sums(terms, words, first, code.body, a, b)
-        fraction = sums[:, fraction_limbs - 1] / 2 ** (
-            LIMB_BITS + 1
-        )  # so that those which carry lie together
+        # Ties go by the fraction, so that the sums which carry lie together.
+        fraction = sums[:, fraction_limbs - 1] / 2 ** (LIMB_BITS + 1)
         order = np.argsort(sums[:, fraction_limbs] % remainders + fraction)
         return words[order], sums[order]
 

@@ -85,8 +85,7 @@ class Walk:
             if outcome.patterns >= most:
                 raise TooLargeError(
                     f"soft has far more patterns up to d = {self.last_d} than were foreseen, "
-                    "as it does where "
-                    "some return to tau = 0; try a smaller max_d, or the method sampled"
+                    "as it does where some return to tau = 0; try a smaller max_d, or the method sampled"
                 )
             psi += outcome.overlaps
         return _tally_of(psi)

@@ -31,8 +31,7 @@ class Gaussian(Channel):
         if not 0 <= level <= _MAX_SIGMA:
             raise InputError(
                 f"sigma is the deviation of the noise, from 0 to {_MAX_SIGMA}, not {float(level):g}; "
-                "try 0.8. "
-                "For Es/N0 in decibels, sigma is 10^(-dB/20) / sqrt(2)"
+                "try 0.8. For Es/N0 in decibels, sigma is 10^(-dB/20) / sqrt(2)"
             )
 
     def transmit(self, words: Words, draws: Draws) -> Side:

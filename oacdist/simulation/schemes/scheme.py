@@ -30,9 +30,8 @@ class Scheme(ABC):
     label: ClassVar[str]  # in a legend
     families: ClassVar[tuple[type[Family], ...]] = (Binary, Register)
     options: ClassVar[tuple[str, ...]] = ()
-    is_rival: ClassVar[bool] = (
-        True  # it takes only n and the bits from the code, so that codes share its points
-    )
+    # A rival takes only n and the bits from the code, so all codes with as many bits share its points.
+    is_rival: ClassVar[bool] = True
 
     @classmethod
     def defaults(cls, code: Code) -> dict[str, Any]:

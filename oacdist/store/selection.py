@@ -66,7 +66,12 @@ class Selection:
         return next(ways_to_name(code, choices), None) is not None
 
     def has_exactly(self, job: Job) -> bool:
-        """Whether it has the job with every option that it names, limits included."""
+        """Whether the job itself has a wanted value of every key that is named, limits included.
+
+        A rival serves every tail but has none, so a choice of tails does not have it exactly.
+        """
+        if not job.ignored.isdisjoint(self.axes):
+            return False
         named = {name: values for name, values in self.options.items() if name not in CHANNELS}
         has_channel = job.channel is not None or named.keys() == self.options.keys()
         return job in self and has_channel and all(_is_among(job, *one) for one in named.items())

@@ -19,6 +19,16 @@ def aside(location):
     return sorted(files.read(name) for name in files.listing("aside"))
 
 
+@pytest.mark.parametrize(("flags", "removed"), [("--tail 2", 1), ("--tail 5", 0), ("--register 8", 0)])
+def test_removing_a_code_leaves_the_rivals_and_limits_that_all_codes_share(oacdist, flags, removed):
+    point = {"tail": 2, "crossover": 0.1}
+    shared = [*jobs_of("1/2", 16, "limits", **point), *jobs_of("1/2", 16, "fer", scheme="polar", **point)]
+    fill("results", [*shared, *jobs_of("1/2", 16, "fer", **point)])
+    assert len(json.loads(oacdist(f"remove results {flags} --json").out)["jobs"]) == removed
+    assert not JobStore("results").missing(shared)
+    assert len(Store("results").remove("1/2", 16, scheme="polar").jobs) == 1
+
+
 def test_recompute_counts_again_and_leaves_a_result_that_agrees(location, oacdist):
     stored = fill(location, [JOB]).files.read(result_name(JOB.key))
     line = f"run -r 1/2 -n 6 -m exact -s {location} --json"

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.markers import MarkerStyle
+from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.transforms import ScaledTranslation
 
 from oacdist.codes.axes import OPTIONAL_AXES
 from oacdist.export.points import PointValues
@@ -23,9 +25,11 @@ Look = dict[str, Any]
 
 _DASHES = ("--", ":", "-.", (0, (7, 2)), (0, (5, 1.5, 1, 1.5, 1, 1.5)), (0, (1, 3)), (0, (3, 4)))
 _NO_SERIES: Look = {"color": "0.15", "marker": "", "linewidth": 1.0, "zorder": 1.9}
+_NO_LINE: Look = {"linestyle": ""}
 _IN_KEY: Look = {"color": "black", "linewidth": 1}
 _THIN: Look = {"linewidth": 0.8, "markersize": 3, "fillstyle": "none"}
 _ARROW = Path([(0, -0.5), (0, -2.4), (-0.45, -1.7), (0, -2.4), (0.45, -1.7)], [1, 2, 1, 2, 2])
+_STROKE = Path([(-0.14, 0), (0.14, 0)])  # in inches: as long as a line in the legend
 _UPPER_LIMIT: Look = {"markersize": 20, "markeredgewidth": 0.7, "fillstyle": "none", "linestyle": ""}
 _ARROW_IN_KEY: Look = {"marker": r"$\downarrow$", "markersize": 8, "markeredgewidth": 0.2, "linestyle": ""}
 _ENDS = [0, 0.025, 0.975, 1]  # of a level line and of its two markers, across the panel
@@ -135,13 +139,12 @@ class Painter:
         style = style | {"linestyle": self._dashes[name]} | (_THIN if style["marker"] else {})
         if x_axis.name not in points[0].labels:
             _draw_level(axes, y[0], style)
-        elif style["marker"] or (len(points) > 1 and x_axis.has_scale):
-            axes.plot([x_axis.at(one.labels[x_axis.name]) for one in points], y, **style)
-        else:  # a short stroke through each point, since there is no line to draw
-            for one, value in zip(points, y, strict=True):
-                x = x_axis.at(one.labels[x_axis.name])
-                half = 0.4 if not x_axis.has_scale else abs(x) / 50 or 1e-3
-                axes.plot([x - half, x, x + half], [value] * 3, **style)
+        else:
+            x = [x_axis.at(one.labels[x_axis.name]) for one in points]
+            if len(points) > 1 and x_axis.has_scale:
+                axes.plot(x, y, **style)
+            else:
+                _draw_apart(axes, x, y, style)
         every = [one for one in self._points if name in one.values]
         doubts = [mark.doubt for mark in every[0].marks if all(mark in one.marks for one in every)]
         notes = [_AS_NOUN.get(doubt, doubt) for doubt in doubts]  # what is true of every point needs no disc
@@ -180,7 +183,8 @@ def _series_of(panel: PointPanel, curve: PointCurve) -> str | None:
         ]
         if len(about) == 1:
             return _series_of(panel, about[0])
-        kind = as_text(curve.first.method.name) * curve.first.is_shared  # or it would pass for a code
+        could_pass_for_a_rate = curve.first.is_shared or any(one.first.is_measured for one in panel.curves)
+        kind = as_text(curve.first.method.name) * could_pass_for_a_rate
         return joined([kind, labels_text(curve.labels, LEGEND_WIDTH)], LEGEND_WIDTH) or None
     level = [] if panel.against in curve.first.labels else [as_text(f"any {panel.against}")]
     return joined([labels_text(curve.labels, LEGEND_WIDTH), *level], LEGEND_WIDTH)
@@ -200,6 +204,16 @@ def _draw_level(axes: Axes, y: float, style: Look) -> None:
     """What does not depend on the key of the x axis runs right across the panel."""
     across: Look = {"markevery": [1, 2], "transform": axes.get_yaxis_transform()}
     axes.plot(_ENDS, [y] * 4, **style | across)
+
+
+def _draw_apart(axes: Axes, x: Sequence[float], y: Sequence[float], style: Look) -> None:
+    """Points that no line joins. Each gets a short stroke, so that its dash still says what it is."""
+    axes.plot(x, y, **style | _NO_LINE)
+    look = {name: style[name] for name in ("color", "linestyle", "linewidth")}
+    for place in zip(x, y, strict=True):
+        if place[1] > 0:
+            in_inches = axes.figure.dpi_scale_trans + ScaledTranslation(*place, cast(Any, axes.transData))
+            axes.add_artist(PathPatch(_STROKE, fill=False, transform=in_inches, zorder=1.9, **look))
 
 
 def _with_arrow(marker: str) -> Path:

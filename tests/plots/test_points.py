@@ -84,6 +84,20 @@ def test_a_bound_is_drawn_once_however_many_paths_there_are(swept):
     assert (figure.axes[0].get_xscale(), legend(figure)[1:]) == ("log", ["Poltyrev bound"])
 
 
+def test_bounds_beside_several_curves_are_named_as_bounds(swept):
+    dataset = swept.dataset("1/2", methods="fer,bounds", tail=2, paths=[1, 4])
+    assert legend(plots.fer(dataset))[:3] == ["paths = 1", "paths = 4", "bounds"]
+    two_codes = swept.dataset("1/2", methods="fer,bounds", tail=[2, 4], paths=[1, 4])
+    assert legend(plots.fer(two_codes))[4:6] == ["bounds, tail = 2", "bounds, tail = 4"]
+
+
+def test_formulas_of_one_point_are_told_apart_by_their_dashes(swept):
+    figure = plots.fer(swept.dataset("1/2", methods="fer,bounds", tail=2, paths=4, crossover=0.05))
+    keys = {line.get_label(): line.get_linestyle() for line in figure.axes[0].lines}
+    strokes = [stroke.get_linestyle() for stroke in figure.axes[0].patches]
+    assert strokes == [keys["Poltyrev bound"], keys["union bound"]] == ["--", ":"]
+
+
 def test_panels_part_any_key_and_the_rest_makes_curves(swept, plot):
     figure = plot(f"fer {swept.location} -r 1/2 --tail 0,2 --panels paths")
     assert titles(figure) == [f"r = 1/2, n = 12, paths = {paths}, seed = 0" for paths in (1, 4, 16)]

@@ -1,6 +1,8 @@
 """The errors that oacdist raises on purpose. Their messages say how to put the problem right."""
 
 import difflib
+import inspect
+import warnings
 from collections.abc import Iterable
 
 _LONGEST_SHOWN = 60
@@ -20,6 +22,14 @@ class TooLargeError(InputError):
 
 class OacdistWarning(UserWarning):
     """The input is used as given, but may not be what was meant. The command line prints a note."""
+
+
+def warn(text: str, category: type[OacdistWarning] = OacdistWarning) -> None:
+    """Give a warning that names the user's line, however deep in oacdist it arises."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("oacdist."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(text, category, stacklevel=level)
 
 
 def shown(value: object) -> str:

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, cast, get_args, overload
 
 from oacdist.aliases import RateLike, WholeLike
@@ -76,6 +76,13 @@ def code_and_rest(r: RateLike, n: WholeLike, keys: Any) -> tuple[Code, dict[str,
     return Code(r, n, **own), {name: value for name, value in keys.items() if name not in own}
 
 
+def refuse_repeats(keywords: Mapping[str, Any]) -> None:
+    """Raise InputError if any keyword beside a `Code` says again what that code is."""
+    for name in ("r", "n", *CodeKeys.__annotations__):
+        if keywords.get(name) is not None:
+            raise InputError(f"the Code already says what {name} is; try leaving that out")
+
+
 def _unpacking(function: Callable[..., Any], position: int) -> Callable[..., Any]:
     @functools.wraps(function)
     def unpacked(*arguments: Any, **keywords: Any) -> Any:
@@ -83,11 +90,8 @@ def _unpacking(function: Callable[..., Any], position: int) -> Callable[..., Any
             arguments = (*arguments, keywords.pop("r"))
         if len(arguments) > position and isinstance(code := arguments[position], Code):
             later = arguments[position + 1 :]
-            again = [
-                name for name in ("n", *CodeKeys.__annotations__) if keywords.pop(name, None) is not None
-            ]
-            if again or (later and isinstance(later[0], int)):
-                raise InputError(f"the Code already says what {(again or ['n'])[0]} is; try leaving that out")
+            refuse_repeats({"n": later[0]} if later and isinstance(later[0], int) else keywords)
+            keywords.pop("n", None)
             arguments, keywords = (*arguments[:position], code.rate, code.n, *later), keywords | code.keywords
         return function(*arguments, **keywords)
 

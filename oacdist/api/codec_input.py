@@ -1,6 +1,5 @@
 """Checking what users give to a codec: words, indices and side information."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from oacdist.codes.code import Code
 from oacdist.codes.labels import read_level
 from oacdist.decoding.family_codec import FamilyCodec, Indices, Likelihoods
-from oacdist.errors import InputError, OacdistWarning, shown, unknown_name
+from oacdist.errors import InputError, shown, unknown_name, warn
 from oacdist.simulation.channels import CHANNELS, channel_for
 
 _WRAPPED = [2.0**bits - 1 for bits in (8, 16, 32, 64)]  # what -1 becomes in an unsigned type
@@ -147,10 +146,7 @@ def _signed(values: Any, name: str, length: int) -> NDArray[np.float64]:
             "would read as 1; try 1 - 2 * side.astype(float), or decode(bits, side, crossover=0.05)"
         )
     if array.size >= 32 and np.isin(array, (0, 1)).all() and 0 < array.mean() < 1:
-        advice = (
-            f"{name} holds only 0 and 1, but a symbol 1 has a negative value; for hard values, give crossover"
-        )
-        warnings.warn(advice, OacdistWarning, stacklevel=5)
+        warn(f"{name} holds only 0 and 1, but a 1 has a negative value; for hard values, give crossover")
     return array.astype(np.float64, order="C")
 
 

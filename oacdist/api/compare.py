@@ -1,7 +1,6 @@
 """Codes and schemes side by side, the best first."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Unpack, cast
@@ -14,7 +13,7 @@ from oacdist.api.calls import lists_keys
 from oacdist.api.store import Store
 from oacdist.codes.code import Code
 from oacdist.codes.numerals import read_number
-from oacdist.errors import InputError, OacdistError, OacdistWarning, shown
+from oacdist.errors import InputError, OacdistError, shown, warn
 from oacdist.export.booktabs import read_digits
 from oacdist.export.comparison import (
     ADDED,
@@ -159,7 +158,7 @@ def _timed(job: Job, seconds: float) -> tuple[float | None, int]:
     try:
         pilot = replace(cast(Simulation, job.algorithm()), max_frames=MAX_FRAMES).pilot(seconds)
     except OacdistError as error:  # such as a scheme whose extra is not installed here
-        warnings.warn(f"a row is not timed: {error}", OacdistWarning, stacklevel=5)
+        warn(f"a row is not timed: {error}")
         return None, 0
     return pilot.seconds_per_frame, pilot.frames
 

@@ -10,7 +10,7 @@ import xarray as xr
 
 from oacdist.aliases import MethodsLike, PathLike, RateLike, RatesLike, WholeLike, WholesLike
 from oacdist.amounts import counted
-from oacdist.api.calls import code_and_rest, lists_keys, may_take_code, method_takes_code
+from oacdist.api.calls import code_and_rest, lists_keys, may_take_code, method_takes_code, refuse_repeats
 from oacdist.codes.axes import AXES, axes_of, values_of
 from oacdist.codes.code import Code, CodeKeys
 from oacdist.codes.display import html_table
@@ -236,8 +236,7 @@ class Store:
 
     def _keys(self, r: object, **others: object) -> dict[str, object]:
         if isinstance(r, Code):
-            if again := [name for name in AXES if others.get(name) is not None]:
-                raise InputError(f"the Code already says what {again[0]} is; try leaving that out")
+            refuse_repeats(others)
             return others | values_of(r, AXES)
         return {"r": with_known_rates(r, self._store.rates), **others}
 

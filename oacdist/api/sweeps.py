@@ -8,14 +8,10 @@ import numpy as np
 import xarray as xr
 from distributed import Client
 
-from oacdist.aliases import (
-    MethodsLike,
-    PathLike,
-    RatesLike,
-    WholesLike,
-)
-from oacdist.api.calls import lists_keys
+from oacdist.aliases import MethodsLike, PathLike, RatesLike, WholesLike
+from oacdist.api.calls import lists_keys, refuse_repeats
 from oacdist.clusters import read_cluster
+from oacdist.codes.code import Code
 from oacdist.errors import InputError, shown
 from oacdist.execution.plan import plan_sweep
 from oacdist.execution.runner import run_sweep
@@ -39,9 +35,9 @@ _PLAN_COLUMNS = {
 
 @lists_keys()
 def sweep(
-    file: PathLike | None = None,
+    file: PathLike | Code | None = None,
     *,
-    r: RatesLike | None = None,
+    r: RatesLike | Code | None = None,
     n: WholesLike | None = None,
     methods: MethodsLike | None = None,
     store: PathLike | None = None,
@@ -57,8 +53,8 @@ def sweep(
     OacdistError names it. A combination of values that no code has is left out, with a warning.
 
     Args:
-        file: A sweep file. The keywords take the place of the same keys in it.
-        r: The rates.
+        file: A sweep file. The keywords take the place of the same keys in it. Or one `Code`, as for `r`.
+        r: The rates; or one `Code`, which then stands for n and the keywords of `Code` too.
         n: The lengths.
         methods: What to compute; by default exact, soft and hard.
         store: Where results are kept; by default the folder `results`.
@@ -80,9 +76,8 @@ def sweep(
     [1.0, 1.25, 1.75, 0.75, 0.375, nan, nan]
     """
     wanted = _read(file, {**locals(), **keys})
-    settings = (
-        None if client else read_cluster(wanted.cluster, Path(file).expanduser().parent if file else None)
-    )
+    folder = Path(file).expanduser().parent if isinstance(file, str | os.PathLike) else None
+    settings = None if client else read_cluster(wanted.cluster, folder)
     opened = JobStore(wanted.store)
     run_sweep(wanted, settings=settings, client=client, quiet=quiet, store=opened).raise_failures()
     return opened.dataset(*wanted.grids)
@@ -90,9 +85,9 @@ def sweep(
 
 @lists_keys()
 def plan(
-    file: PathLike | None = None,
+    file: PathLike | Code | None = None,
     *,
-    r: RatesLike | None = None,
+    r: RatesLike | Code | None = None,
     n: WholesLike | None = None,
     methods: MethodsLike | None = None,
     store: PathLike | None = None,
@@ -123,8 +118,14 @@ def plan(
     )
 
 
-def _read(file: PathLike | None, arguments: dict[str, Any]) -> Sweep:
+def _read(file: PathLike | Code | None, arguments: dict[str, Any]) -> Sweep:
     keys = {name: value for name, value in arguments.items() if name in KEYS}
+    if isinstance(file, Code):
+        refuse_repeats(keys)
+        file, keys["r"] = None, file
+    if isinstance(code := keys["r"], Code):
+        refuse_repeats(keys | {"r": None})
+        keys |= {"r": code.rate, "n": code.n, **code.keywords}
     if file is None:
         return Sweep.from_values(**keys)
     if not isinstance(file, str | os.PathLike):

@@ -1,15 +1,13 @@
 """Reading a rate as people write it. Text is parsed, never evaluated."""
 
 import difflib
-import inspect
 import re
-import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 
 from oacdist.codes.numerals import plain, read_number
 from oacdist.codes.polynomials import Coefficients, read_polynomial
-from oacdist.errors import InputError, OacdistWarning, TooLargeError, shown
+from oacdist.errors import InputError, TooLargeError, shown, warn
 from oacdist.limits import MAX_RATE_CHARACTERS
 
 __all__ = ["NAMED", "Coefficients", "read_rate", "refuse_decimal_comma", "write_polynomial"]
@@ -66,21 +64,11 @@ def _unreadable(value: object) -> InputError:
 def _note_if_nearly_named(number: Fraction) -> None:
     for name, r in _PRINTED.items():
         if abs(number - r) < _CLOSE:
-            warnings.warn(
+            warn(
                 # One text for all such decimals, so that a fine grid of them gets one note.
                 f"a decimal near {float(r):.6f} is taken as typed, and its spectrum differs from the "
-                f"{name} rate's; for that rate, write {name}",
-                OacdistWarning,
-                stacklevel=_callers_level(),
+                f"{name} rate's; for that rate, write {name}"
             )
-
-
-def _callers_level() -> int:
-    """The `stacklevel` at which a warning names the user's line and not ours."""
-    level, frame = 0, inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").startswith("oacdist."):
-        level, frame = level + 1, frame.f_back
-    return level
 
 
 def write_polynomial(coefficients: Sequence[int | Fraction]) -> str:

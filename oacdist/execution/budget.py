@@ -95,7 +95,7 @@ def _remedies(job: Job, budget: float) -> Iterator[str]:
         if max_d := _largest(1, last, lambda d: fits(names[0], max_d=d)):  # noqa: B023
             yield f"{' and '.join(names)} with max_d up to {max_d}"
     if whole:
-        yield f"the methods {', '.join(whole)}"
+        yield f"the method{'s' * (len(whole) > 1)} {', '.join(whole)}"
 
 
 def _largest(least: int, most: int, fits: Callable[[int], bool]) -> int | None:

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 
 from oacdist.codes.numerals import plain
 from oacdist.codes.rate import Rate
-from oacdist.errors import InputError, OacdistWarning, shown
+from oacdist.errors import InputError, shown, warn
 from oacdist.export.points import LABEL_AXES
 from oacdist.plots.spreadsheets import Row, is_missing, number_in, read_rows, whole_number_in
 from oacdist.simulation.channels import CHANNELS
@@ -142,8 +141,7 @@ def _curves(columns: _Columns, rows: list[Row], path: Path) -> Iterator[Publishe
                 )
     for (i, *texts), points in sorted(curves.items(), key=lambda curve: curve[0][0]):
         if zeros := sum(not rate for rate in points.values()):
-            note = f"{path.name}: {zeros} of its error rates are 0, which a logarithmic scale cannot show"
-            warnings.warn(note, OacdistWarning, stacklevel=5)
+            warn(f"{path.name}: {zeros} of its error rates are 0, which a logarithmic scale cannot show")
         named = [(headings[j], text) for j, text in zip(columns.naming, texts, strict=True) if text]
         settings = {key: text for heading, text in named if (key := _key_of(heading))}
         if xs := sorted(x for x, rate in points.items() if rate):

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from oacdist.codes.axes import Axis, Labels, axes_of, labels_of
 from oacdist.codes.code import Code
-from oacdist.errors import InputError
+from oacdist.errors import InputError, warn
 from oacdist.quantities.catalogue import METHODS, QUANTITY_OF
 from oacdist.quantities.job import Job
 from oacdist.quantities.methods import Mark, Method
@@ -22,7 +22,7 @@ from oacdist.quantities.quantity import Quantity
 from oacdist.store.inventory import Inventory
 from oacdist.store.job_store import JobStore, warn_of
 from oacdist.store.layers import Values
-from oacdist.store.nearby import nearby
+from oacdist.store.nearby import nearby, unmet_keys
 from oacdist.store.readings import Reading, read_table, with_every_mark
 from oacdist.store.records import Record
 from oacdist.store.selection import Selection
@@ -137,7 +137,7 @@ def read_cells(
         cells[number] = cell
     chosen = [(cell if distances is None else cell.at(distances)).without(without) for cell in cells.values()]
     found = [cell for cell in chosen if cell.methods and all(map(len, cell.axes.values()))]
-    _report_problems(store, inventory, selections, bool(found))
+    _report_problems(store, inventory, selections, [job for cell in found for job in cell.jobs])
     return found
 
 
@@ -145,7 +145,7 @@ def read_readings(store: JobStore, *selections: Selection) -> list[Reading]:
     """The points and estimates that the store holds of any of the selections. There is at least one."""
     inventory = store.require().readable()
     readings = _readings(inventory, selections)
-    _report_problems(store, inventory, selections, bool(readings))
+    _report_problems(store, inventory, selections, [one.job for one in readings])
     return readings
 
 
@@ -160,16 +160,19 @@ def _readings(inventory: Inventory, selections: Sequence[Selection]) -> list[Rea
 
 
 def _report_problems(
-    store: JobStore, inventory: Inventory, selections: Sequence[Selection], any_found: bool
+    store: JobStore, inventory: Inventory, selections: Sequence[Selection], found: Sequence[Job]
 ) -> None:
     problems = [problem for problem in inventory.problems.values() if problem.concerns(selections)]
-    if not any_found:
+    if not found:
         raise (
             problems[0].error()
             if problems
             else nothing_there(store, inventory, selections[0], "none of that")
         )
     warn_of(problems)
+    for selection in selections:
+        for note in () if selection.is_sweep else unmet_keys(inventory.current(), found, selection):
+            warn(note)
 
 
 def _wanted_part(

@@ -1,6 +1,5 @@
 """One code's stored spectra, as `hds` returns them."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,7 +7,7 @@ import xarray as xr
 
 from oacdist.codes.axes import AXES, values_of
 from oacdist.codes.code import Code
-from oacdist.errors import InputError
+from oacdist.errors import InputError, warn
 from oacdist.quantities.catalogue import METHODS, QUANTITY_OF, serves
 from oacdist.quantities.job import Job
 from oacdist.quantities.labels import one_cell
@@ -81,4 +80,4 @@ def _warn_if_cut_short(jobs: Sequence[Job], selection: Selection) -> None:
             advice = (
                 f"this stops at d = {last}, as {shortest} does; name the other methods to see all of them"
             )
-            warnings.warn(advice, StoreWarning, stacklevel=6)
+            warn(advice, StoreWarning)

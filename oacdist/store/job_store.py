@@ -3,7 +3,6 @@
 import os
 import re
 import secrets
-import warnings
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -14,7 +13,7 @@ import xarray as xr
 
 from oacdist.codes.axes import AXES, OPTIONAL_AXES
 from oacdist.codes.rate import Rate
-from oacdist.errors import InputError
+from oacdist.errors import InputError, warn
 from oacdist.fingerprint import FINGERPRINT
 from oacdist.quantities.job import Job
 from oacdist.simulation.channels import CHANNELS
@@ -231,4 +230,4 @@ def warn_of(problems: Iterable[Problem], *selections: Selection) -> None:
     if lines := [str(problem) for problem in problems if problem.concerns(selections or [EVERYTHING])]:
         rest = len(lines) - _NAMED_IN_A_WARNING
         lines[_NAMED_IN_A_WARNING:] = [f"and {rest:,} more, which `oacdist status` lists"] if rest > 0 else []
-        warnings.warn("left out: " + "\n".join(lines), StoreWarning, stacklevel=4)
+        warn("left out: " + "\n".join(lines), StoreWarning)

@@ -1,6 +1,5 @@
 """What a user asks for. Flags, sweep files and Python all come through here."""
 
-import warnings
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -10,7 +9,7 @@ from oacdist.amounts import counted
 from oacdist.codes.axes import ALL, AXES
 from oacdist.codes.code import Code
 from oacdist.codes.profile import DoesNotFitError
-from oacdist.errors import InputError, OacdistWarning
+from oacdist.errors import InputError, warn
 from oacdist.limits import MAX_CELLS
 from oacdist.quantities.catalogue import OPTIONS_OF, POINT_METHODS, SCALAR_METHODS, SPECTRUM_METHODS
 from oacdist.quantities.job import Job
@@ -162,9 +161,7 @@ def _check_codes(grids: list[Selection]) -> None:
         raise misfits[0]
     if misfits:
         first = "the first is that " * (len(misfits) > 1) + str(misfits[0])
-        warnings.warn(
-            f"the sweep leaves out {counted(len(misfits), 'cell')}: {first}", OacdistWarning, stacklevel=5
-        )
+        warn(f"the sweep leaves out {counted(len(misfits), 'cell')}: {first}")
 
 
 def _warn_of_idle_options(grid: Selection, jobs: Sequence[Job]) -> None:
@@ -172,7 +169,7 @@ def _warn_of_idle_options(grid: Selection, jobs: Sequence[Job]) -> None:
         if (readers := [job for job in jobs if name in job.kind.options]) and all(
             name in job.ignored for job in readers
         ):
-            warnings.warn(f"{name} makes no difference to {readers[0]}", OacdistWarning, stacklevel=6)
+            warn(f"{name} makes no difference to {readers[0]}")
 
 
 def _with_one_label_for_each_profile(axes: Choices) -> Choices:

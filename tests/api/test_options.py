@@ -89,6 +89,21 @@ def test_a_code_stands_for_its_rate_length_and_keywords(folder):
         oacdist.hds("1/2", 8, tails=2)
 
 
+def test_a_code_can_be_planned_and_swept(folder):
+    code, keys = Code("1/2", 8, tail=2), {"methods": "exact", "store": folder}
+    assert oacdist.plan(code, **keys).job.values.tolist() == ["exact at r = 1/2, n = 8, tail = 2"]
+    for swept in (oacdist.sweep(code, **keys), oacdist.sweep(r=code, **keys)):
+        assert swept.identical(oacdist.sweep(r="1/2", n=8, tail=2, **keys))
+    with pytest.raises(InputError, match="the Code already says what n is"):
+        oacdist.sweep(code, n=12, **keys)
+
+
+def test_a_warning_names_the_callers_line(folder):
+    with pytest.warns(OacdistWarning, match="leaves out") as caught:
+        oacdist.plan(r="1/2", n=8, tail=[0, 7], store=folder)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_a_new_family_is_refused_by_every_method(method):
     @dataclass(frozen=True)

@@ -113,6 +113,23 @@ def test_a_store_says_what_it_holds_nearby(oacdist, flags, hint):
     assert hint in oacdist(f"show results {flags}").err
 
 
+@pytest.mark.parametrize("command", ["show results", "plot fer results", "compare results --timing 0"])
+@pytest.mark.parametrize(
+    ("flag", "note"),
+    [
+        ("--tail 5", "nothing in this choice has tail = 5; the store holds tail = 0, 2"),
+        ("--max-risk 0.1", "nothing in this choice has max_risk = 0.1; the store holds max_risk = 0"),
+        ("--tail 2", None),
+        ("--tail all", None),
+    ],
+)
+def test_a_flag_that_leaves_only_what_does_not_depend_on_it_gets_a_note(oacdist, command, flag, note):
+    oacdist(f"run -r 1/2 -n 16 --tail 0,2 --scheme overlapped,polar {POINT}")
+    done = oacdist(f"{command} {flag}")
+    assert done.status == 0
+    assert [line for line in done.err.splitlines() if "Note" in line] == ([f"Note: {note}"] if note else [])
+
+
 def test_the_work_of_verify_and_merge_grows_with_the_files(tmp_path, monkeypatch):
     rules = 8
     for name, first in (("one", 1), ("other", 1 + rules)):

@@ -17,7 +17,7 @@ from oacdist.counting.pairs.plan import plan_pairs
 from oacdist.counting.pairs.tail import TailSplit
 from oacdist.counting.table_sizes import TableSizes
 from oacdist.counting.walk import plan_walk
-from oacdist.counting.walk.runs import RunWalk, take_census
+from oacdist.counting.walk.runs import RunWalk, plan_runs, take_census
 from oacdist.quantities.job import Job
 from tests import oracle
 from tests.counting.support import code_of, needs_reference, reference_lines, total
@@ -161,3 +161,11 @@ def test_a_census_foresees_the_walk():
     nodes = take_census(code, 14).nodes
     assert nodes[14] / nodes[9] == pytest.approx((2 / (math.sqrt(2) - 1)) ** 5, rel=0.4)
     assert plan_walk(code, 256) is None
+
+
+@pytest.mark.parametrize("tail", [3, 4, 8])
+def test_the_plan_of_a_walk_sees_its_growth_at_a_tiny_rate(tail):
+    """A subtree then has so many nodes that a sample of a few thousand may hold no subtree at all."""
+    code = Code("1/100", 1000, tail=tail)
+    assert plan_runs(code, 3).seconds > 1
+    assert plan_runs(code, code.n) is None

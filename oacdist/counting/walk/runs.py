@@ -27,6 +27,7 @@ DECISION_SECONDS = 1e-4, 4e-5
 RATIO_SECONDS = 1e-6  # an entry of the table
 
 _SAMPLE = 2000  # nodes of each d in a census, which then comes within about a third of the count
+_SUBTREES = 16  # or enough nodes for so many subtrees, if that is more
 _CENSUS_SECONDS = 0.3  # once it has cost this much, the rest is extrapolated
 _ALL = 1 << SHARE_BITS
 
@@ -82,6 +83,8 @@ def take_census(code: Code, last_d: int) -> Census | None:
     """The walk itself, one d deeper each time, entering only enough subtrees to estimate the next d."""
     nodes, seconds = np.zeros((2, last_d + 1))
     kept, spent = np.ones(last_d + 1), 0.0  # the share of its subtrees that each d enters
+    # A subtree begins with a run of zeros that lasts some 4 / r symbols, each a node of the same d.
+    sample = max(_SAMPLE, _SUBTREES * min(code.n, 4 / min(rate.r for _, rate in code.runs)))
     for d in range(1, last_d + 1):
         if spent > _CENSUS_SECONDS and d > 3:
             growth = math.sqrt(nodes[d - 1] / nodes[d - 3]) * (code.n - d + 1) / (code.n - d + 2)
@@ -91,7 +94,7 @@ def take_census(code: Code, last_d: int) -> Census | None:
             costs = found.nodes * np.polyval(NODE_SECONDS[::-1], np.arange(d + 1))
             costs += found.decisions * np.polyval(DECISION_SECONDS[::-1], np.arange(d + 1))
             nodes[d], seconds[d] = found.nodes[d] / kept.prod(), costs[d] / kept.prod()
-            kept[d], spent = _SAMPLE / max(found.nodes[d], _SAMPLE), spent + costs.sum()
+            kept[d], spent = sample / max(found.nodes[d], sample), spent + costs.sum()
         if seconds.sum() > HOPELESS_SECONDS:
             return None
         if not nodes[d]:

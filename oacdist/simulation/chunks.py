@@ -17,6 +17,8 @@ from oacdist.simulation.schemes.scheme import Scheme
 _FIRST_CHUNK = 0.1  # seconds, which is long beside Dask's cost for a task
 # A chunk has this share of the frames before it, so little is thrown away when a point stops.
 _GROWTH = 1 / 32
+# Seconds. On a slow processor, at a level where many frames fail, such a search takes ten times its formula.
+_LONGEST_IF_WIDENING = 4.0
 
 
 class Pilot(NamedTuple):
@@ -80,7 +82,8 @@ class Simulation:
 
     @property
     def _most_frames(self) -> int:
-        return max(1, int(LONGEST_CHUNK / 2 / self._seconds_per_frame))
+        seconds = _LONGEST_IF_WIDENING if self.scheme.max_risk else LONGEST_CHUNK / 2
+        return max(1, int(seconds / self._seconds_per_frame))
 
     @lazy_property
     def _edges(self) -> list[int]:

@@ -71,6 +71,12 @@ def test_chunks_hold_every_frame_once(max_frames):
         assert simulation.chunk_of(edges[chunk]) == simulation.chunk_of(edges[chunk + 1] - 1) == chunk
 
 
+def test_a_widening_search_gets_chunks_that_end_within_a_minute_at_ten_times_their_plan():
+    simulation = job_of("17/32", 256, "fer", register=16, crossover=0.1).algorithm()
+    edges = [simulation.first_frame(chunk) for chunk in range(simulation.chunks + 1)]
+    assert 10 * simulation.seconds * max(np.diff(edges)) / edges[-1] < 60
+
+
 def test_a_stricter_rule_goes_on_from_a_stored_point_and_a_looser_one_is_read(
     small_chunks, folder, monkeypatch
 ):

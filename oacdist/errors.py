@@ -1,7 +1,7 @@
 """The errors that oacdist raises on purpose. Their messages say how to put the problem right."""
 
 import difflib
-import inspect
+import sys
 import warnings
 from collections.abc import Iterable
 
@@ -26,8 +26,8 @@ class OacdistWarning(UserWarning):
 
 def warn(text: str, category: type[OacdistWarning] = OacdistWarning) -> None:
     """Give a warning that names the user's line, however deep in oacdist it arises."""
-    level, frame = 1, inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").startswith("oacdist."):
+    level, frame = 1, sys._getframe()  # not through `inspect`, which is slow to import
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("oacdist."):
         level, frame = level + 1, frame.f_back
     warnings.warn(text, category, stacklevel=level)
 

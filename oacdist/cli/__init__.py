@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import typer
 
-from oacdist.cli.app import app
+from oacdist.cli.app import app_for
 from oacdist.cli.output import print_error, show_notes_once
 from oacdist.errors import InputError, OacdistError
 
@@ -45,8 +45,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: list[str]) -> int:
-    # Not through `app()`, which would hide from us which signal ended the command.
-    command = typer.main.get_command(app)
+    # Not by calling the app, which would hide from us which signal ended the command.
+    command = typer.main.get_command(app_for(arguments))
     try:
         with command.make_context("oacdist", arguments or ["--help"]) as context:
             command.invoke(context)

@@ -1,7 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that `--help` is quick."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Annotated
 
 import typer
@@ -21,11 +21,7 @@ from oacdist.cli.status import status
 from oacdist.cli.verify import verify
 from oacdist.version import __version__
 
-app = typer.Typer(
-    add_completion=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
-)
+_COMMANDS = (run, plan, show, compare, status, cancel, plot, export, verify, merge, remove, gc, examples)
 
 
 def _help(function: Callable[..., None]) -> str:
@@ -54,6 +50,18 @@ def oacdist(
     """
 
 
-app.callback(help=_help(oacdist))(oacdist)
-for _command in (run, plan, show, compare, status, cancel, plot, export, verify, merge, remove, gc, examples):
-    app.command(help=_help(_command))(_command)
+def app_for(words: Container[str]) -> typer.Typer:
+    """It lists every command, but only those among `words` get their flags, which are slow to build."""
+    built = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
+    )
+    built.callback(help=_help(oacdist))(oacdist)
+    for command in _COMMANDS:
+        name = command.__name__
+        built.command(name, help=_help(command))(command if name in words else lambda: None)
+    return built
+
+
+app = app_for([command.__name__ for command in _COMMANDS])

@@ -3,6 +3,7 @@
 import inspect
 import os
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -57,21 +58,23 @@ Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Command = Callable[..., None]
 
 
+@cache
+def _flag(name: str) -> inspect.Parameter:
+    *flags, metavar = KEYS[name].flags.split()
+    kind: object = list[str] | None if KEYS[name].is_list else str | None
+    if metavar.startswith("-"):
+        flags, metavar, kind = [metavar], "", bool | None
+    annotation = Annotated[kind, Option(*flags, metavar=metavar, help=KEYS[name].help)]  # type: ignore[valid-type]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
 def with_flags(*names: str) -> Callable[[Command], Command]:
     """Give a command the flags of these keys. They reach it as `**keys`, with None for one not given."""
-
-    def flag(name: str) -> inspect.Parameter:
-        *flags, metavar = KEYS[name].flags.split()
-        kind: object = list[str] | None if KEYS[name].is_list else str | None
-        if metavar.startswith("-"):
-            flags, metavar, kind = [metavar], "", bool | None
-        annotation = Annotated[kind, Option(*flags, metavar=metavar, help=KEYS[name].help)]  # type: ignore[valid-type]
-        return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
     def decorate(command: Command) -> Command:
         *own, _ = inspect.signature(command).parameters.values()
         vars(command)["__signature__"] = inspect.Signature(
-            sorted([*map(flag, names), *own], key=lambda p: p.kind)
+            sorted([*map(_flag, names), *own], key=lambda p: p.kind)
         )
         return command
 

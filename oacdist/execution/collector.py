@@ -47,6 +47,7 @@ class Collector:
         self.results: dict[Job, xr.Dataset] = {}
         self.failures: dict[Job, str] = {}
         self.computed: set[Job] = set()
+        self.asked = jobs  # for a sweep, those that the store already held too
         self._jobs, self._budget = sorted(jobs, key=lambda job: -job.priority), budget
         self._waiting: dict[Job, list[OpenJob]] = {}  # by the open job that they rest on
         self.algorithms = admit_all(jobs, budget)
@@ -65,14 +66,10 @@ class Collector:
         cls, sweep: Sweep, store: JobStore, display: Display, user: str | None = None
     ) -> "Collector":
         jobs = list(sweep.jobs())
-        return cls(
-            jobs if sweep.recompute else store.missing(jobs),
-            sweep.budget,
-            display,
-            store,
-            user,
-            sweep.recompute,
-        )
+        needed = jobs if sweep.recompute else store.missing(jobs)
+        collector = cls(needed, sweep.budget, display, store, user, sweep.recompute)
+        collector.asked = jobs
+        return collector
 
     @property
     def unsettled(self) -> int:

@@ -92,7 +92,7 @@ def run_sweep(
 
 def report_of(sweep: Sweep, store: JobStore, collector: Collector) -> Report:
     """Writes the cube. A job that is in conflict has failed, whenever the conflict arose."""
-    jobs, cube = list(sweep.jobs()), store.snapshot(*sweep.grids)
+    jobs, cube = collector.asked, store.snapshot(*sweep.grids)
     failures = store.conflicts(jobs) | collector.failures
     computed = len(collector.computed - failures.keys())
     return Report(computed, len(jobs) - computed - len(failures), failures, cube)

@@ -12,7 +12,7 @@ import typer
 
 import oacdist
 from oacdist import plots
-from oacdist.cli.app import app
+from oacdist.cli.app import whole_app
 from oacdist.sweeps.keys import KEYS
 
 _MARKER = re.compile(r"^<!-- generated: (\w+) -->(\n.+)*", re.MULTILINE)
@@ -37,7 +37,7 @@ def keys():
 
 
 def commands():
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in typer.main.get_command(whole_app()).commands.items():
         text, _, examples = inspect.getdoc(command.callback).partition("Examples:")
         yield from (f"## {name}", _plain(text), f"```sh\n{inspect.cleandoc(examples)}\n```")
         rows = ((f"`{_usage(one)}`", _plain(one.help or "")) for one in command.params if not one.hidden)

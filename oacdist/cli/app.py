@@ -64,4 +64,6 @@ def app_for(words: Container[str]) -> typer.Typer:
     return built
 
 
-app = app_for([command.__name__ for command in _COMMANDS])
+def whole_app() -> typer.Typer:
+    """With the flags of every command, as the manual lists them."""
+    return app_for([command.__name__ for command in _COMMANDS])

@@ -8,9 +8,9 @@ import sys
 import pytest
 
 from oacdist import __version__
-from oacdist.cli.app import app
+from oacdist.cli.app import whole_app
 
-COMMANDS = [command.callback.__name__ for command in app.registered_commands]
+COMMANDS = [command.callback.__name__ for command in whole_app().registered_commands]
 PROGRAM = [sys.executable, "-m", "oacdist"]
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 import typer
 
-from oacdist.cli.app import app
+from oacdist.cli.app import whole_app
 from oacdist.clusters import read_cluster
 from oacdist.sweeps.sweep_file import read_sweep_file
 from tests.docs.pages import PAGES, ROOT, examples
@@ -37,7 +37,7 @@ def run_command(line, shown, oacdist):
 def parse_command(line):
     if line.startswith("oacdist "):
         name, *arguments = shlex.split(arguments_and_target(line)[0])
-        typer.main.get_command(app).commands[name].make_context(name, arguments)
+        typer.main.get_command(whole_app()).commands[name].make_context(name, arguments)
 
 
 def save_toml(name, text):

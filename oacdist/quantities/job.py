@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from oacdist.codes.axes import NumberAxis, in_order
+from oacdist.codes.axes import Axis, NumberAxis, in_order
 from oacdist.codes.code import Code, CodeKeys
 from oacdist.codes.labels import key_text
 from oacdist.errors import TooLargeError
@@ -99,6 +99,21 @@ class Job:
     def channel(self) -> str | None:
         """The name of its channel's key, if it is a point."""
         return next((name for name, _ in self.request.options if name in CHANNELS), None)
+
+    @property
+    def channel_settings(self) -> tuple[str, ...]:
+        """The names of those of its settings that say what its channel is."""
+        return (self.channel,) if self.channel else ()
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """All its options under their flat names, as the columns of a table have them."""
+        return dict(self.request.options)
+
+    @property
+    def axes(self) -> dict[str, Axis]:
+        """How each setting that can lie along a dimension is labelled."""
+        return {name: OPTION_AXES[name] for name in self.settings if name in OPTION_AXES}
 
     @property
     def has_settings(self) -> bool:

@@ -19,7 +19,7 @@ from numba.core.caching import FunctionCache
 from numba.core.codegen import get_host_cpu_features
 from numba.core.serialize import dumps
 
-from oacdist.fingerprint import FINGERPRINT
+from oacdist.fingerprint import module_fingerprint
 from oacdist.kernels.targets import Target
 
 # A folder that was NUMBA_CACHE_DIR when the kernels were compiled for the targets. It is only read.
@@ -30,9 +30,9 @@ _DIGEST_BYTES = 32
 class SealedFiles:
     """A file for each signature and processor. It begins with digests of the source and of the rest."""
 
-    def __init__(self, folder: str, name: str, source_stamp: object, precompiled: Path | None) -> None:
+    def __init__(self, folder: str, name: str, source: Path, precompiled: Path | None) -> None:
         self._folder, self._name, self._precompiled = Path(folder), name, precompiled
-        self._source = _digest(repr((FINGERPRINT, numba.__version__, source_stamp)).encode())
+        self._source = _digest(module_fingerprint(source) + numba.__version__.encode())
 
     def load(self, key: object) -> Any:
         folders = filter(None, (self._folder, self._precompiled))
@@ -62,11 +62,10 @@ class SafeCache(FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)  # type: ignore[no-untyped-call]
-        locator = self._impl.locator
-        subfolder = locator.get_suitable_cache_subpath(function.__code__.co_filename)
+        source = function.__code__.co_filename
+        subfolder = self._impl.locator.get_suitable_cache_subpath(source)
         precompiled = Path(PRECOMPILED, subfolder) if PRECOMPILED else None
-        stamp = locator.get_source_stamp()
-        self.files = SealedFiles(self.cache_path, self._impl.filename_base, stamp, precompiled)
+        self.files = SealedFiles(self.cache_path, self._impl.filename_base, Path(source), precompiled)
         self._cache_file: Any = self.files
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:

@@ -95,6 +95,20 @@ def test_a_change_to_what_a_kernel_calls_is_seen(install):
     assert run(install) == "5 4.5 0"
 
 
+def test_a_change_is_seen_through_a_package_and_a_module_between(install):
+    between = "from oacdist.counting import (\n    inner,\n)\n\nstep = inner.step\n"
+    (install / "oacdist/counting/callee.py").write_text(between)
+    for added, expected in ((2, "5 4.5 0"), (3, "7 6.5 0")):
+        (install / "oacdist/counting/inner.py").write_text(CALLEE.format(added))
+        assert run(install) == expected
+
+
+def test_a_change_to_a_module_that_a_kernel_does_not_import_compiles_nothing(install):
+    with (install / "oacdist/decoding/search.py").open("a") as file:
+        file.write("# edited\n")
+    assert run(install) == "3 2.5 2"
+
+
 @pytest.mark.skipif(not AVX2.runs_on(processor_features()), reason="needs AVX2")
 def test_precompiled_kernels_serve_each_processor_that_has_their_features_and_no_other(install, tmp_path):
     def run_on(name, features, cache):

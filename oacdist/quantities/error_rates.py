@@ -88,6 +88,9 @@ class ErrorRate(Point, Simulated):
         unused = frozenset(_SCHEME_OPTIONS) - set(scheme.options)
         return unused | SHAPE_OF_CODE if scheme.is_rival else unused
 
+    def holds_gil(self, request: Request) -> bool:
+        return SCHEMES[request.get("scheme")].holds_gil
+
     def algorithm(self, request: Request) -> Simulation:
         return Simulation(scheme_of(request), request.get("seed"), request.get("max_frames"))
 

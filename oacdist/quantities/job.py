@@ -134,6 +134,11 @@ class Job:
     def size(self) -> int:
         return self.kind.size(self.request)
 
+    @property
+    def holds_gil(self) -> bool:
+        """Whether it needs a worker process for each core. It then never runs in the user's own process."""
+        return self.kind.holds_gil(self.request)
+
     def is_like(self, other: "Job") -> bool:
         """Whether the two differ at most in how far they go."""
         return self.without_limits == other.without_limits

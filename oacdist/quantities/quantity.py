@@ -73,6 +73,10 @@ class Quantity(ABC):
         """The axes and options on which this result does not depend: it serves every value of them."""
         return frozenset()
 
+    def holds_gil(self, request: Request) -> bool:
+        """Whether counting it holds Python's global interpreter lock, so that threads cannot share it."""
+        return False
+
     @abstractmethod
     def algorithm(self, request: Request) -> Algorithm:
         """The cheapest way to count it. Raises TooLargeError if there is none."""

@@ -27,6 +27,7 @@ class Ldpc(Scheme):
 
     name = "ldpc"
     label = "LDPC"
+    holds_gil = True
 
     def require_extra(self) -> None:
         require_ldpc()

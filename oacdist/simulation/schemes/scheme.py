@@ -32,6 +32,7 @@ class Scheme(ABC):
     options: ClassVar[tuple[str, ...]] = ()
     # A rival takes only n and the bits from the code, so all codes with as many bits share its points.
     is_rival: ClassVar[bool] = True
+    holds_gil: ClassVar[bool] = False  # if so, it runs in a worker process for each core
 
     @classmethod
     def defaults(cls, code: Code) -> dict[str, Any]:

@@ -7,7 +7,6 @@ It needs one idle core, and runs every part unless some are named.
 
 import argparse
 import math
-import time
 import tracemalloc
 from fractions import Fraction
 
@@ -18,7 +17,8 @@ from oacdist.decoding import decoder
 from oacdist.decoding.coder import coder_of, encode
 from oacdist.simulation.frames import SECONDS_PER_SYMBOL, draw_frames, failed_frames
 from oacdist.theory.intervals import clopper_pearson
-from tests.benchmarks import scalar_decoder
+from tests.benchmarks.shared import scalar_decoder
+from tests.benchmarks.shared.figures import rate, timed
 from tests.simulation.support import scheme
 
 CODES = {256: Code("17/32", 256, tail=16), 1024: Code("65/128", 1024, tail=16)}
@@ -29,17 +29,6 @@ PUBLISHED = {
     1024: [0.043316, 0.13545, 0.31411, 0.593968, 0.820513],
 }
 ERRORS = 300  # expected at a point, if the published rate holds
-
-
-def timed(function, *arguments, **options):
-    start = time.thread_time()
-    result = function(*arguments, **options)
-    return time.thread_time() - start, result
-
-
-def rate(errors, frames):
-    low, high = clopper_pearson(errors, frames)
-    return f"{errors / frames:.3g} ({low:.3g} to {high:.3g})"
 
 
 def points(options):

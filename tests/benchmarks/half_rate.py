@@ -19,7 +19,7 @@ from oacdist.counting.classes.plan import plan_classes
 from oacdist.counting.classes.split import ClassSplit
 from oacdist.counting.pairs.plan import plan_pairs
 from oacdist.kernels import sharing
-from tests.benchmarks.memory import peak_mib
+from tests.benchmarks.shared.memory import peak_mib
 from tests.counting.support import total
 
 

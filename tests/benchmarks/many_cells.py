@@ -19,7 +19,7 @@ import xarray as xr
 import oacdist
 from oacdist.store.job_store import JobStore
 from oacdist.store.sealed import as_stored
-from tests.benchmarks.memory import peak_mib
+from tests.benchmarks.shared.memory import peak_mib
 
 LENGTHS = range(1, 11)
 

@@ -27,7 +27,7 @@ import psutil
 import pytest
 from _pytest.runner import runtestprotocol
 
-from tests.benchmarks.mutations import find_functions, mutants_of
+from tests.benchmarks.shared.mutations import find_functions, mutants_of
 
 SETTINGS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text())
 SLOWDOWN, GRACE_SECONDS = 5, 1.0  # a test that takes this much more CPU time than it did is in a loop

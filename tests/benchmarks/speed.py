@@ -21,8 +21,8 @@ from oacdist.counting.pairs.plan import plan_pairs
 from oacdist.kernels import sharing
 from oacdist.quantities.job import Job
 from oacdist.sweeps.sweep_file import read_sweep_file
-from tests.benchmarks import brute_force
-from tests.benchmarks.memory import peak_mib
+from tests.benchmarks.shared import brute_force
+from tests.benchmarks.shared.memory import peak_mib
 from tests.counting.support import total
 
 ROWS = [  # method, rate, and the lengths over which growth is measured

@@ -11,7 +11,7 @@ from oacdist.cli.output import print_table
 from oacdist.codes.code import Code
 from oacdist.sweeps.keys import KEYS
 from oacdist.sweeps.ranges import read_rates
-from tests.benchmarks.marks import served
+from tests.theory.verdicts import served
 
 HEADER = [
     "r",

@@ -11,30 +11,23 @@ import multiprocessing
 import random
 import time
 import warnings
-from dataclasses import replace
-from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import numpy as np
 
-from oacdist import Code, Rate, TooLargeError
-from oacdist.codes.rate import scaled_powers
+from oacdist import Code, TooLargeError
 from oacdist.counting.transfer.ladder import CELLS, NODES, plan_ladder
 from oacdist.counting.transfer.levels import Level
-from oacdist.counting.walk import plan_walk
 from oacdist.quantities.active import active_algorithm, psi_soft
 from oacdist.quantities.job import Job
 from oacdist.quantities.transfer import soft_spectrum
 from oacdist.theory.ccs_constants import constants
-from tests.benchmarks import surveyed_codes
-from tests.benchmarks.memory import peak_mib
+from tests.benchmarks.shared.memory import peak_mib
+from tests.counting.ladders import beside, by_ladder
 from tests.counting.support import total
+from tests.theory import surveyed_codes
 
 EXACT_SECONDS = 4
-
-
-def by_ladder(code):
-    return soft_spectrum(code, total(replace(plan_ladder(code), walk=plan_walk(code, 1))))
 
 
 def exact_within(code, last_d):
@@ -109,17 +102,6 @@ def honesty(options):
 def both_lengths(rate):
     warnings.simplefilter("ignore")
     return [(code, *compared(code)) for code in (longest_counted(rate), Code(rate, 200))]
-
-
-def beside(pisot, digits, n):
-    """A decimal so near a Pisot rate that TH-2, being continuous, is that rate's exact one."""
-    with localcontext(prec=80):
-        x = Decimal(scaled_powers(Rate(pisot), 2, 256)[1]) / 2**256
-        code = Code(f"{x.ln() / Decimal(2).ln():.{digits}f}", n)
-    assert n * code.rate.r < 3.3 * digits - 25
-    exact, (psi, error) = Job.for_method("soft", Code(pisot, n)).compute().psi_soft.values, by_ladder(code)
-    scale = np.where(exact > 0, exact, 1)
-    return code, (abs(psi - exact) / scale - 1e-8).clip(0), error / scale
 
 
 def near_pisot(options):

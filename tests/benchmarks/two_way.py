@@ -19,8 +19,8 @@ import numpy as np
 from oacdist import Code, Codec
 from oacdist.decoding.codecs import codec_of
 from oacdist.theory.entropy import binary_entropy
-from tests.benchmarks import scalar_two_way
-from tests.benchmarks.decoding import rate, timed
+from tests.benchmarks.shared import scalar_two_way
+from tests.benchmarks.shared.figures import rate, timed
 from tests.decoding.support import noisy_frames
 
 HEADLINE = Code("17/32", 256, register=32)

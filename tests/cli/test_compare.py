@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from oacdist import Code, InputError, Store, compare, error_limits
-from tests.export.test_journal import compile_in_an_article, rows
+from tests.export.articles import compile_in_an_article, rows
 from tests.store.support import fill, jobs_of
 
 POINTS = {"crossover": [0.001, 0.08], "paths": 8, "max_errors": 30, "max_frames": 400}

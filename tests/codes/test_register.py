@@ -1,23 +1,11 @@
 """Codes with a register, against their definition in decimal arithmetic."""
 
-import math
-from decimal import Decimal, localcontext
-from fractions import Fraction
-from itertools import pairwise, product
+from itertools import product
 
 import pytest
 
 from oacdist import Code
-
-
-def defined_weights(bits, n, register):
-    slope, widths = Fraction(bits - register + 1, n), [2**bits]
-    with localcontext(prec=bits + 50):
-        for i in range(1, n + 1):
-            unit, exponent = 2 ** (bits - register - math.floor(slope * (i - 1))), bits - slope * i
-            width = int(2 ** (Decimal(exponent.numerator) / exponent.denominator)) // unit * unit
-            widths.append(width - unit * ((widths[-1] - width) // unit % 2 == 0))
-    return [upper - lower for upper, lower in pairwise(widths)]
+from tests.register_oracle import defined_weights
 
 
 @pytest.mark.parametrize(("rate", "n", "register"), [("3/4", 16, 8), ("0.53", 256, 32), ("golden", 90, 48)])

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 from oacdist import Code
+from oacdist.counting.register.trellis import FloatTrellis
+from oacdist.counting.transfer.tallies import levels_of
 from oacdist.counting.walk.graph import settled
 from oacdist.kernels.algorithm import Tally
 from oacdist.quantities.job import Job
@@ -35,3 +37,7 @@ def code_of(rate, n):
 
 def total(algorithm):
     return settled(sum(map(algorithm.count, range(algorithm.chunks)), Tally()))
+
+
+def trellis_psi(code):
+    return levels_of(total(FloatTrellis(code)))[0]

@@ -13,23 +13,12 @@ from oacdist import Code
 from oacdist.counting.active import plan_active
 from oacdist.counting.register.estimate import plan_estimate
 from oacdist.counting.register.search import Search, plan_search
-from oacdist.counting.register.trellis import FloatTrellis, ModularTrellis
-from oacdist.counting.transfer.tallies import levels_of
+from oacdist.counting.register.trellis import ModularTrellis
 from oacdist.errors import InputError, TooLargeError
 from oacdist.quantities.job import Job
 from oacdist.theory.bounds import bounds
-from tests.codes.test_register import defined_weights
-from tests.counting.support import needs_reference, reference_lines, total
-
-
-def listed_pairs(code):
-    sums = np.zeros(1, np.int64)
-    for weight in defined_weights(code.bits, code.n, code.register):
-        sums = np.append(sums, sums + weight)
-    order, pairs = np.argsort(sums), np.zeros(code.n + 1, np.int64)
-    for coset in np.split(order, np.flatnonzero(np.diff(sums[order])) + 1):
-        pairs += np.bincount(np.bitwise_count(coset[:, None] ^ coset).ravel(), minlength=code.n + 1)
-    return pairs.tolist()
+from tests.counting.support import needs_reference, reference_lines, total, trellis_psi
+from tests.register_oracle import listed_pairs
 
 
 def random_code(seed):
@@ -43,10 +32,6 @@ def result(method, code):
     found = job.compute()
     assert not job.faults(found)
     return job.served(found)
-
-
-def trellis_psi(code):
-    return levels_of(total(FloatTrellis(code)))[0]
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -20,10 +20,9 @@ from oacdist.counting.walk import plan_walk
 from oacdist.counting.walk.runs import RunWalk, plan_runs, take_census
 from oacdist.quantities.job import Job
 from tests import oracle
+from tests.counting.checks import CHECKS, check_histogram, edges, seeded
 from tests.counting.support import code_of, needs_reference, reference_lines, total
-from tests.counting.test_against_brute_force import CHECKS, check_histogram, edges, seeded
-from tests.counting.test_walk import assert_same
-from tests.counting.walks import counted
+from tests.counting.walks import assert_same, counted
 
 NEAR_HALF, NEAR_ONE = "0.5000000000000000000000001", "0.99999999999999999999999"
 

@@ -14,9 +14,9 @@ from oacdist.counting.transfer.states import plan_float_walk
 from oacdist.counting.walk import plan_walk
 from oacdist.quantities.job import Job
 from oacdist.quantities.transfer import soft_spectrum
-from tests.benchmarks.transfer import beside
+from tests.counting.ladders import beside
 from tests.counting.support import computed, needs_reference, reference_lines, total
-from tests.theory.test_ccs import F_HALF, INTEGRAL
+from tests.theory.half_rate import F_HALF, INTEGRAL
 
 SHAPES = [
     Code("1/2", 14),

@@ -17,17 +17,12 @@ from oacdist.counting.walk.tree import TreeWalk, plan_tree
 from oacdist.kernels.algorithm import Tally
 from oacdist.quantities.job import Job
 from tests import oracle
-from tests.counting.walks import OVER_GOLDEN, UNDER_GOLDEN, counted, plain_walk, rate_of, soft
+from tests.counting.walks import OVER_GOLDEN, UNDER_GOLDEN, assert_same, counted, plain_walk, rate_of, soft
 
 PISOT = ["1", "golden", "plastic", "x^3-x^2-1", "x^3-x^2-x-1"]
 NEAR_ONE = "0." + "9" * 20
 RATIONAL = ["1/2", "1/3", "1/10", "9/10", "0.6942", "1e-30", NEAR_ONE, UNDER_GOLDEN, OVER_GOLDEN]
 EVERY_KIND = ["1", *RATIONAL, *oracle.POLYNOMIALS]
-
-
-def assert_same(found, expected, last_d, rel=4e-16):
-    assert found[0] == expected[0][: last_d + 1]
-    assert found[1] == pytest.approx(expected[1][: last_d + 1], rel=rel, abs=0)
 
 
 @pytest.mark.parametrize("rate", EVERY_KIND)

@@ -2,6 +2,8 @@ import math
 import warnings
 from decimal import Decimal, localcontext
 
+import pytest
+
 from oacdist import Code, Rate
 from oacdist.counting.walk import plan_walk
 from oacdist.counting.walk.graph import settled
@@ -54,3 +56,8 @@ def plain_walk(rate, n, last_d):
             patterns = [(v, d) for v, d in longer if d <= last_d and abs(v) < bound]
         terms = [[1 - (x - 1) * abs(v) for v, d in patterns if d == at] for at in range(last_d + 1)]
         return [len(row) for row in terms], [float(sum(row)) for row in terms]
+
+
+def assert_same(found, expected, last_d, rel=4e-16):
+    assert found[0] == expected[0][: last_d + 1]
+    assert found[1] == pytest.approx(expected[1][: last_d + 1], rel=rel, abs=0)

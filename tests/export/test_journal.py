@@ -3,7 +3,6 @@
 import csv
 import json
 import re
-import subprocess
 from fractions import Fraction
 
 import pytest
@@ -16,9 +15,8 @@ import oacdist
 from oacdist import InputError
 from oacdist.export.booktabs import number_text
 from oacdist.export.columns import TableValue
-from tests.programs import require
+from tests.export.articles import compile_in_an_article, rows
 
-ARTICLE = r"\documentclass[twocolumn]{article}\usepackage{booktabs}\begin{document}Text.%s\end{document}"
 POINTS = {"crossover": [0, 0.1], "max_errors": 20, "max_frames": 300}
 
 
@@ -35,10 +33,6 @@ def store(tmp_path_factory):
 
 def table(store, tmp_path, **choice):
     return store.export(tmp_path / "table.tex", format="journal", overwrite=True, **choice).read_text()
-
-
-def rows(text):
-    return [line.removesuffix(r" \\").split(" & ") for line in text.splitlines() if " & " in line]
 
 
 def test_d_runs_down_the_side_with_a_column_for_each_method(store, tmp_path):
@@ -96,15 +90,6 @@ def test_every_kind_of_table_fits_a_two_column_article(store, tmp_path):
         {"n": 12, "r": "1/2", "methods": "cosets"},
     ]
     compile_in_an_article([table(store, tmp_path, **choice) for choice in choices], tmp_path)
-
-
-def compile_in_an_article(tables, tmp_path):
-    require("pdflatex")
-    (tmp_path / "paper.tex").write_text(ARTICLE % r"\clearpage".join(tables))
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout
-    assert not re.findall("Overfull.*|Float too large.*", done.stdout)
 
 
 @pytest.mark.parametrize(

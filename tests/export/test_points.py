@@ -13,7 +13,7 @@ from scipy.io import loadmat
 
 from oacdist import Store, sweep
 from oacdist.codes.labels import read_level
-from tests.export.test_journal import compile_in_an_article, rows
+from tests.export.articles import compile_in_an_article, rows
 from tests.store.support import fill, jobs_of
 
 RULE = {"max_errors": 10, "max_frames": 100}

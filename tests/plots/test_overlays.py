@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 import oacdist
 from oacdist import InputError, plots
 from oacdist.cli import main
-from tests.plots.test_paper import curves
+from tests.plots.support import curves
 from tests.programs import require
 
 POINTS = {"crossover": [0, 0.05, 0.1], "max_errors": 20, "max_frames": 300}

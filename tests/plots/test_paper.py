@@ -4,10 +4,7 @@ import numpy as np
 import pytest
 
 from oacdist import InputError, Rate, plots
-
-
-def curves(axes):
-    return {line.get_label(): np.array(line.get_data(), dtype=float) for line in axes.lines}
+from tests.plots.support import curves
 
 
 def panels(name):

@@ -3,13 +3,13 @@
 import re
 from pathlib import Path
 
-import numpy as np
 import pytest
 import xarray as xr
 from matplotlib.figure import Figure
 
 from oacdist import InputError, Store, __version__, error_rates, plots, sweep
 from oacdist.plots import files
+from tests.plots.support import drawn, legend, one_line, titles
 from tests.store.support import fill, jobs_of
 
 RULE = {"max_errors": 40, "max_frames": 400}
@@ -40,22 +40,6 @@ def plot(oacdist, monkeypatch):
         return drawn[0]
 
     return command
-
-
-def one_line(text):
-    return " ".join(text.split())
-
-
-def legend(figure):
-    return [one_line(text.get_text()) for text in figure.legends[0].texts]
-
-
-def titles(figure):
-    return [one_line(axes.get_title()) for axes in figure.axes]
-
-
-def drawn(axes):
-    return [np.array(line.get_data(), float).tolist() for line in axes.lines if len(line.get_xdata())]
 
 
 @pytest.mark.parametrize(

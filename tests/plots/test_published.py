@@ -8,7 +8,7 @@ import pytest
 
 from oacdist import InputError, OacdistWarning, error_rates, plots
 from oacdist.plots.published import read_published
-from tests.plots.test_points import drawn, legend
+from tests.plots.support import drawn, legend
 from tests.programs import require
 
 CURVE = [Fraction(1, 20), Fraction(3, 50)], [0.0015, 0.02]

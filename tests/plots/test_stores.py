@@ -6,7 +6,7 @@ import xarray as xr
 
 import oacdist
 from oacdist import InputError, plots
-from tests.plots.test_paper import curves
+from tests.plots.support import curves
 
 KINDS = [plots.spectra, plots.errors, plots.against_n, plots.against_r]
 

@@ -11,7 +11,7 @@ from oacdist.store.cells import caveats, read_cells
 from oacdist.store.job_store import JobStore
 from oacdist.sweeps.sweep import read_selection
 from oacdist.theory.blend import last_soft_d
-from tests.theory.test_ccs import F_HALF, INTEGRAL
+from tests.theory.half_rate import F_HALF, INTEGRAL
 
 METHODS = ["binomial", "fast", "recommended"]
 

@@ -10,8 +10,8 @@ from oacdist import Code
 from oacdist.counting.least_distance import Deepening
 from oacdist.quantities.job import Job
 from tests import oracle
-from tests.counting.support import code_of, total
-from tests.counting.test_register import listed_pairs, trellis_psi
+from tests.counting.support import code_of, total, trellis_psi
+from tests.register_oracle import listed_pairs
 
 TAILED = ("1",) * 6 + ("1/2",) * 6
 

@@ -14,8 +14,8 @@ import xarray as xr
 from oacdist import Code, Store
 from oacdist.store.job_store import JobStore
 from tests import biased_oracle, oracle
-from tests.counting.test_register import listed_pairs
 from tests.letters import oracle as letters_oracle
+from tests.register_oracle import listed_pairs
 from tests.store.support import contents, jobs_of
 
 REGISTER = Code("3/4", 12, register=8)

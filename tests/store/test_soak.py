@@ -1,4 +1,4 @@
-from tests.benchmarks.soak import soak
+from tests.store.soak import soak
 
 
 def test_a_short_soak_ends_with_the_store_of_a_serial_run():

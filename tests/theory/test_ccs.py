@@ -11,14 +11,7 @@ from oacdist import InputError, Rate
 from oacdist.theory.ccs_constants import constants_by_recursion
 from oacdist.theory.ccs_recursion import by_recursion
 from oacdist.theory.ccs_series import by_series
-
-ROOT = math.sqrt(2)
-F_HALF, INTEGRAL = 1 / (2 - ROOT), 1 / (3 * (ROOT - 1)) + 1 / 2
-
-
-def trapezium(u):
-    """The paper's closed form at r = 1/2."""
-    return np.minimum(np.minimum(u, 1 - u) / (3 * ROOT - 4), F_HALF).clip(0)
+from tests.theory.half_rate import F_HALF, INTEGRAL, trapezium
 
 
 def test_the_closed_form_at_one_half_is_the_papers():

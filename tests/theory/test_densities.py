@@ -6,7 +6,7 @@ import pytest
 
 import oacdist
 from oacdist import InputError, Rate
-from tests.theory.test_ccs import ROOT, trapezium
+from tests.theory.half_rate import ROOT, trapezium
 
 
 def ramps(t, low, high, slope, top):

@@ -5,8 +5,8 @@ import pytest
 
 import oacdist
 from oacdist import Code
-from tests.benchmarks import surveyed_codes
-from tests.benchmarks.marks import JUDGED, verdicts
+from tests.theory import surveyed_codes
+from tests.theory.verdicts import JUDGED, verdicts
 
 HARD_CASES = [
     Code("3/10", 24),  # opposite words straddle the edge of a coset

@@ -1,26 +1,15 @@
 """Reading a TOML file as editors save it."""
 
-import codecs
 import os
 import re
 import tomllib
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 from oacdist.errors import InputError, TooLargeError, shown, unknown_name
-from oacdist.limits import MAX_FILE_BYTES, MAX_NESTING
+from oacdist.limits import MAX_NESTING
+from oacdist.text_files.encoding import UNDECODED, decode, read_bytes
 
-# UTF-32 first, since its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-# A byte-order mark, DOS's end of file, and the no-break space that comes with text from a web page.
-_INVISIBLE = str.maketrans({"\ufeff": "", "\x1a": "", "\u00a0": " "})
-_UNDECODED = re.compile("[\udc80-\udcff]")
 _DEEP_KEY = re.compile(
     rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
 )
@@ -40,7 +29,7 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
 
     The messages of its errors leave the naming of the file to the caller.
     """
-    text = _decode(_read_bytes(path))
+    text = decode(read_bytes(path, 'ranges, as "8:24:4"'))  # undecoded bytes do no harm in a comment
     try:
         if _DEEP_KEY.search(text):  # tomllib needs memory as the square of a key's depth
             raise RecursionError
@@ -73,29 +62,6 @@ def with_known_keys(table: dict[str, Any], valid: Iterable[str]) -> dict[str, An
     return known
 
 
-def _read_bytes(path: str | os.PathLike[str]) -> bytes:
-    try:
-        with Path(path).expanduser().open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except (OSError, RuntimeError, ValueError) as error:
-        raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise TooLargeError(f'the file passes the limit of {MAX_FILE_BYTES:,} bytes; try ranges, as "8:24:4"')
-    return data
-
-
-def _decode(data: bytes) -> str:
-    """Bytes of a legacy code page are kept undecoded: in a comment they do no harm."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data:  # UTF-16 with no mark: ASCII leaves every other byte zero
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
-    except UnicodeDecodeError:
-        raise InputError("the file is not plain text; save it as UTF-8") from None
-    return re.sub("\r+\n?", "\n", text.translate(_INVISIBLE))
-
-
 def _syntax_error(message: str, text: str) -> InputError:
     lines = text.rstrip().split("\n")
     cause, _, place = message.rpartition(" (at ")
@@ -121,8 +87,8 @@ def _check_values(value: object, key: str, depth: int) -> None:
     elif isinstance(value, list):
         for inner in value:
             _check_values(inner, key, depth + 1)
-    elif isinstance(value, str) and _UNDECODED.search(value):
+    elif isinstance(value, str) and UNDECODED.search(value):
         raise InputError(
-            f"the value of {shown(key)}, {shown(_UNDECODED.sub('?', value))}, is in a legacy code page that "
+            f"the value of {shown(key)}, {shown(UNDECODED.sub('?', value))}, is in a legacy code page that "
             "cannot be told from others; save the file as UTF-8"
         )

@@ -1,0 +1,1 @@
+"""Reading text files as people, editors and spreadsheets save them."""

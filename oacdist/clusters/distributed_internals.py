@@ -86,6 +86,16 @@ def tasks_running_here() -> list[Key]:
     ]
 
 
+def is_closing(worker: distributed.Worker) -> bool:
+    return worker.status not in (Status.running, Status.paused, Status.closing_gracefully)
+
+
+def task_is_cancelled(worker: distributed.Worker) -> bool:
+    """Whether the task that this thread runs has been given up. Dask lets it run on, and tells it nothing."""
+    task = worker.state.tasks.get(worker.get_current_task())
+    return task is None or task.state == "cancelled"
+
+
 def keep_inproc_on_loopback() -> None:
     """In-process addresses carry a host, which Dask would find by aiming a socket at a public address."""
     inproc.global_manager._ip = inproc.global_manager._ip or LOOPBACK

@@ -9,8 +9,8 @@ import xarray as xr
 
 from oacdist.execution.budget import admit, admit_all
 from oacdist.execution.open_job import OpenJob
+from oacdist.execution.outcome import Outcome, explain
 from oacdist.execution.progress import Display, Progress
-from oacdist.execution.work import Outcome, explain
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.job import Job
 from oacdist.store.checkpoints import Checkpoint, layout_of

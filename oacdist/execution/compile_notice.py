@@ -1,11 +1,14 @@
 """Telling the user that Numba is compiling, here or on a worker, since a run stands still meanwhile."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TYPE_CHECKING
 
-from distributed import Client, get_worker
 from numba.core import event
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 TOPIC = "oacdist-compiling"  # of Dask's events
 
@@ -16,9 +19,7 @@ class _Listener(event.Listener):
     """Numba sends this event only if its cache lacks the kernel."""
 
     def on_start(self, event: event.Event) -> None:
-        if call := _to_call.get():
-            _to_call.set(None)
-            call()
+        announce_compiling()
 
     def on_end(self, event: event.Event) -> None:
         pass
@@ -37,14 +38,16 @@ def on_compiling(call: Callable[[], None]) -> Iterator[None]:
         _to_call.reset(token)
 
 
-def tell_the_clients() -> None:
-    with suppress(ValueError):  # outside a worker
-        get_worker().log_event(TOPIC, None)
+def announce_compiling() -> None:
+    """This thread has started to compile, or a process that works for it has."""
+    if call := _to_call.get():
+        _to_call.set(None)
+        call()
 
 
 @contextmanager
-def on_workers_compiling(client: Client, call: Callable[[], None]) -> Iterator[None]:
-    """Make the call, on the client's thread, whenever a worker calls `tell_the_clients`."""
+def on_workers_compiling(client: "Client", call: Callable[[], None]) -> Iterator[None]:
+    """Make the call, on the client's thread, whenever a worker says that it is compiling."""
     client.subscribe_topic(TOPIC, lambda message: call())
     try:
         yield

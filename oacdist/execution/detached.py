@@ -13,9 +13,9 @@ from oacdist.errors import InputError, OacdistError
 from oacdist.execution.budget import admit_all
 from oacdist.execution.detached_driver import sees_run, submit_driver
 from oacdist.execution.displays import choose_display
+from oacdist.execution.outcome import explain
 from oacdist.execution.progress import Display
 from oacdist.execution.runner import describe_failures
-from oacdist.execution.work import explain
 from oacdist.execution.workers import ask_workers, find_unfit
 from oacdist.store.job_store import JobStore
 from oacdist.sweeps.sweep import Sweep

@@ -7,15 +7,15 @@ from contextlib import suppress
 from typing import Any
 
 from distributed import Client, Future, Reschedule, Worker, fire_and_forget, get_worker, secede
-from distributed.core import Status
 
+from oacdist.clusters.distributed_internals import is_closing
 from oacdist.errors import OacdistError
 from oacdist.execution.collector import Collector
 from oacdist.execution.driver import Driver
+from oacdist.execution.outcome import explain, require_same_source
 from oacdist.execution.progress import Display, Progress
 from oacdist.execution.runner import describe_failures, report_of
 from oacdist.execution.submitted import submit_by_name
-from oacdist.execution.work import explain, require_same_source
 from oacdist.execution.workers import find_unfit
 from oacdist.fingerprint import FINGERPRINT
 from oacdist.store.errors import StoreError
@@ -42,7 +42,7 @@ class Heartbeat(Display):
         self._warning = ""
 
     def update(self, progress: Progress) -> None:
-        if _is_closing(self._worker):
+        if is_closing(self._worker):
             raise Reschedule
         if time.monotonic() - self._beaten >= HEARTBEAT_SECONDS:
             with suppress(StoreError):
@@ -136,7 +136,7 @@ def _serve(worker: Worker, sweep: Sweep, run: str, orders: bytes, term: int) -> 
     except RunCancelledError:
         store.runs.update(run, state="cancelled", seconds_left=None, message="")
     except Exception as error:
-        if _is_closing(worker):
+        if is_closing(worker):
             raise Reschedule from None
         store.runs.update(run, state="failed", seconds_left=None, message=explain(error))
 
@@ -149,7 +149,3 @@ def _run(client: Client, store: JobStore, sweep: Sweep, user: str, heartbeat: He
         heartbeat.record(collector.progress, state="failed", message=describe_failures(report.failures))
     else:
         heartbeat.record(collector.progress, state="finished", message=report.cube)
-
-
-def _is_closing(worker: Worker) -> bool:
-    return worker.status not in (Status.running, Status.paused, Status.closing_gracefully)

@@ -11,10 +11,10 @@ from oacdist.clusters.signals import uninterruptible
 from oacdist.errors import OacdistError
 from oacdist.execution.collector import Collector
 from oacdist.execution.compile_notice import on_workers_compiling
+from oacdist.execution.outcome import Outcome, explain
 from oacdist.execution.submitted import SubmittedTasks
 from oacdist.execution.tasks import Task, TaskQueue
 from oacdist.execution.unreachable import OVERDUE_SECONDS
-from oacdist.execution.work import Outcome, explain
 from oacdist.execution.workers import Workers
 
 WINDOW, WINDOW_PER_THREAD = 32, 4  # tasks under way: enough that an adaptive cluster sees cause to grow

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from oacdist.execution.work import Outcome
+from oacdist.execution.outcome import Outcome, Packed
+from oacdist.forks import lazy_property
 from oacdist.kernels.algorithm import Algorithm
 from oacdist.quantities.job import Job
 from oacdist.store.checkpoints import Checkpoint
@@ -28,6 +29,10 @@ class OpenJob:
     @property
     def layout(self) -> str:
         return self.sum.layout
+
+    @lazy_property
+    def to_send(self) -> Algorithm | Packed:
+        return Packed.of(self.algorithm) if self.job.holds_gil else self.algorithm
 
     @property
     def is_complete(self) -> bool:

@@ -26,8 +26,10 @@ from oacdist.execution.collector import FAILURES_SHOWN, Collector
 from oacdist.execution.compile_notice import on_compiling
 from oacdist.execution.displays import choose_display
 from oacdist.execution.driver import Driver
-from oacdist.execution.work import Outcome, count
+from oacdist.execution.outcome import Outcome, Packed, count
+from oacdist.execution.work import count_in_process
 from oacdist.kernels.algorithm import Algorithm
+from oacdist.processes import own_processes
 from oacdist.quantities.job import Job
 from oacdist.store.job_store import JobStore
 from oacdist.sweeps import keys
@@ -116,11 +118,12 @@ def _drive(collector: Collector, settings: ClusterSettings | None, client: Clien
     if client is None and not can_use_dask() and (settings is None or settings.kind == "local"):
         _count_here(collector)
         return
-    with connect(settings, client) as connected:
+    with own_processes(), connect(settings, client) as connected:
         _make_store(collector)
         Driver(connected, collector).run()
 
 
+@own_processes()
 def _count_here(collector: Collector) -> None:
     """With no cluster: for a moment's work, and in a forked child or a Dask task, where Dask would hang."""
     _make_store(collector)
@@ -129,14 +132,16 @@ def _count_here(collector: Collector) -> None:
             for chunk in open_job.left(range(open_job.algorithm.chunks)):
                 if not open_job.is_open:
                     break
-                collector.add(open_job, (chunk,), _count_aside(open_job.algorithm, chunk))
+                collector.add(open_job, (chunk,), _count_aside(open_job.to_send, chunk))
                 collector.do_what_is_due()
     finally:
         collector.checkpoint()
 
 
-def _count_aside(algorithm: Algorithm, chunk: int) -> Outcome:
+def _count_aside(algorithm: Algorithm | Packed, chunk: int) -> Outcome:
     """A kernel cannot be interrupted, so the main thread, which gets Ctrl-C, only waits for a long one."""
+    if isinstance(algorithm, Packed):
+        return count_in_process(algorithm, (chunk,))
     if algorithm.seconds < INSTANT_SECONDS or threading.current_thread() is not threading.main_thread():
         return count(algorithm, (chunk,))
     outcome: SimpleQueue[Outcome] = SimpleQueue()

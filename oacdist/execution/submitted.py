@@ -16,8 +16,8 @@ from dask.task_spec import Task as DaskTask
 from distributed import Client, Future
 from distributed.comm.core import connect
 
+from oacdist.execution.outcome import Outcome
 from oacdist.execution.tasks import Task
-from oacdist.execution.work import Outcome
 from oacdist.fingerprint import FINGERPRINT
 
 # Tasks go to the scheduler in batches, which cost far less than the same tasks one by one.

@@ -38,7 +38,7 @@ class Task:
 
     @property
     def orders(self) -> bytes:
-        return pickle.dumps([(open_job.algorithm, chunks) for open_job, chunks in self.parts])
+        return pickle.dumps([(open_job.to_send, chunks) for open_job, chunks in self.parts])
 
     @property
     def wanted(self) -> bool:

@@ -1,28 +1,25 @@
 """What a worker does: count chunks. It needs no store, and keeps nothing between tasks."""
 
+import math
 import pickle
 import time
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import suppress
+
+from distributed import Reschedule, get_worker
 
 # Every algorithm loads now, with the fingerprint, so that an upgrade under a running worker cannot mix two.
 import oacdist.quantities.catalogue  # noqa: F401
-from oacdist.errors import OacdistError
-from oacdist.execution.compile_notice import on_compiling, tell_the_clients
+from oacdist.clusters.distributed_internals import is_closing, task_is_cancelled
+from oacdist.execution.compile_notice import TOPIC, announce_compiling, on_compiling
+from oacdist.execution.outcome import Outcome, Packed, count, count_packed, require_same_source
 from oacdist.fingerprint import FINGERPRINT
-from oacdist.kernels.algorithm import Algorithm, Tally
+from oacdist.kernels.algorithm import Tally
+from oacdist.processes import AbandonedError, ProcessDiedError, call_in_process
 
-
-@dataclass(frozen=True)
-class Outcome:
-    """The sum of some chunks of one job, or why there is none."""
-
-    tally: Tally
-    core_seconds: float
-    error: str | None = None
-
-    def __sizeof__(self) -> int:
-        """Dask asks this to decide when a worker should spill to disk."""
-        return sum(counts.nbytes for counts in self.tally.counts.values())
+MOST_DEATHS = 3  # of processes that count the same chunks; a single one may be the machine's fault
+# A point that stops early cancels its later tasks, and most of those end sooner than a new process starts.
+CANCELLED_SECONDS = 3.0
 
 
 def perform(fingerprint: str, orders: bytes) -> list[Outcome]:
@@ -32,24 +29,46 @@ def perform(fingerprint: str, orders: bytes) -> list[Outcome]:
     task that raises always points at its worker and not at its job.
     """
     require_same_source(fingerprint)
-    with on_compiling(tell_the_clients):
-        return [count(algorithm, chunks) for algorithm, chunks in pickle.loads(orders)]
-
-
-def require_same_source(fingerprint: str) -> None:
-    if fingerprint != FINGERPRINT:
-        raise OacdistError(f"its worker has oacdist {FINGERPRINT}, not {fingerprint}")
-
-
-def explain(error: BaseException) -> str:
-    """One line on an error. Ours speak for themselves; any other needs its type."""
-    text = " ".join(str(error).split())
-    return text if isinstance(error, OacdistError) else f"{type(error).__name__}: {text}".removesuffix(": ")
-
-
-def count(algorithm: Algorithm, chunks: tuple[int, ...]) -> Outcome:
-    start = time.thread_time()
     try:
-        return Outcome(sum(map(algorithm.count, chunks), Tally()), time.thread_time() - start)
-    except Exception as error:
-        return Outcome(Tally(), 0.0, explain(error))
+        with on_compiling(_tell_the_clients):
+            return [
+                count_in_process(one, chunks, _Interest()) if isinstance(one, Packed) else count(one, chunks)
+                for one, chunks in pickle.loads(orders)
+            ]
+    except AbandonedError:
+        raise Reschedule from None  # in case somebody has asked for the same task meanwhile
+
+
+def count_in_process(
+    packed: Packed, chunks: tuple[int, ...], is_wanted: Callable[[], bool] = lambda: True
+) -> Outcome:
+    """The calling thread only waits, so a worker's threads keep as many cores busy as with our kernels."""
+    for _ in range(MOST_DEATHS):
+        try:
+            return call_in_process(
+                count_packed, FINGERPRINT, packed, chunks, is_wanted=is_wanted, on_notice=announce_compiling
+            )
+        except ProcessDiedError as error:
+            death = error
+    return Outcome(Tally(), 0.0, f"{death}; {MOST_DEATHS} processes in a row died in chunk {chunks[0]}")
+
+
+class _Interest:
+    """Says whether anybody still waits for the task that this thread runs."""
+
+    def __init__(self) -> None:
+        self._cancelled_since = math.inf
+
+    def __call__(self) -> bool:
+        try:
+            worker = get_worker()
+        except ValueError:  # outside a worker
+            return True
+        now = time.monotonic()
+        self._cancelled_since = min(self._cancelled_since, now) if task_is_cancelled(worker) else math.inf
+        return not is_closing(worker) and now - self._cancelled_since < CANCELLED_SECONDS
+
+
+def _tell_the_clients() -> None:
+    with suppress(ValueError):  # outside a worker
+        get_worker().log_event(TOPIC, None)

@@ -8,8 +8,8 @@ from collections.abc import Callable, Collection
 from distributed import Client
 
 from oacdist.clusters import ClusterError, check_workers
+from oacdist.execution.outcome import explain
 from oacdist.execution.unreachable import Unreachable, complaint_about
-from oacdist.execution.work import explain
 from oacdist.fingerprint import FINGERPRINT
 from oacdist.version import __version__
 

@@ -10,9 +10,10 @@ from oacdist.counting.classes.split import ClassSplit
 from oacdist.execution import collector as collecting
 from oacdist.execution import tasks
 from oacdist.execution.collector import Collector
+from oacdist.execution.outcome import Outcome, count
 from oacdist.execution.progress import Display
 from oacdist.execution.tasks import Task, TaskQueue
-from oacdist.execution.work import Outcome, count, perform
+from oacdist.execution.work import perform
 from oacdist.fingerprint import FINGERPRINT
 from oacdist.kernels.algorithm import Tally
 from oacdist.quantities.pairs import Pairs

@@ -8,9 +8,9 @@ import pytest
 
 from oacdist.execution import plan
 from oacdist.execution.collector import Collector
+from oacdist.execution.outcome import Outcome, count
 from oacdist.execution.progress import Display
 from oacdist.execution.tasks import TaskQueue, task_seconds
-from oacdist.execution.work import Outcome, count
 from oacdist.kernels.algorithm import Tally
 from oacdist.quantities.job import Job
 from oacdist.sweeps.sweep import Sweep

@@ -1,0 +1,85 @@
+"""Counting some chunks of one job. Worker processes load this, so it imports neither Dask nor xarray."""
+
+import pickle
+import sys
+import time
+from dataclasses import dataclass
+
+from oacdist.errors import InputError, OacdistError
+from oacdist.execution.compile_notice import on_compiling
+from oacdist.fingerprint import FINGERPRINT
+from oacdist.kernels.algorithm import Algorithm, Tally
+from oacdist.processes import notify_caller, pickled
+
+_PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The sum of some chunks of one job, or why there is none."""
+
+    tally: Tally
+    core_seconds: float
+    error: str | None = None
+
+    def __sizeof__(self) -> int:
+        """Dask asks this to decide when a worker should spill to disk."""
+        return sum(counts.nbytes for counts in self.tally.counts.values())
+
+
+@dataclass(frozen=True)
+class Packed:
+    """An algorithm that holds the GIL. It may hold a user's code, so only its own process unpacks it."""
+
+    content: bytes
+    python: str | None  # the only version that can run its bytecode, if it has any
+
+    @classmethod
+    def of(cls, algorithm: Algorithm) -> "Packed":
+        try:
+            content = pickled(algorithm)
+        except Exception as error:
+            raise InputError(
+                f"a scheme or channel cannot be sent to the workers ({explain(error)}); "
+                "make such an object inside the method that uses it"
+            ) from error
+        return cls(content, _PYTHON if b"cloudpickle" in content else None)
+
+    def unpack(self) -> Algorithm:
+        if self.python not in (None, _PYTHON):
+            raise OacdistError(
+                f"its own classes come from Python {self.python}, and its worker has Python {_PYTHON}; "
+                "use one version for both, or install the classes as a package on the workers"
+            )
+        algorithm: Algorithm = pickle.loads(self.content)
+        return algorithm
+
+
+def require_same_source(fingerprint: str) -> None:
+    if fingerprint != FINGERPRINT:
+        raise OacdistError(f"its worker has oacdist {FINGERPRINT}, not {fingerprint}")
+
+
+def explain(error: BaseException) -> str:
+    """One line on an error. Ours speak for themselves; any other needs its type."""
+    text = " ".join(str(error).split())
+    return text if isinstance(error, OacdistError) else f"{type(error).__name__}: {text}".removesuffix(": ")
+
+
+def count(algorithm: Algorithm, chunks: tuple[int, ...]) -> Outcome:
+    start = time.thread_time()
+    try:
+        return Outcome(sum(map(algorithm.count, chunks), Tally()), time.thread_time() - start)
+    except Exception as error:
+        return Outcome(Tally(), 0.0, explain(error))
+
+
+def count_packed(fingerprint: str, packed: Packed, chunks: tuple[int, ...]) -> Outcome:
+    """This runs in a process that started after its worker, and so may have loaded other source."""
+    require_same_source(fingerprint)
+    try:
+        algorithm = packed.unpack()
+    except Exception as error:
+        return Outcome(Tally(), 0.0, f"a worker cannot load it: {explain(error)}")
+    with on_compiling(notify_caller):
+        return count(algorithm, chunks)

@@ -9,7 +9,7 @@ import pytest
 from flint import nmod_poly
 
 from oacdist.decoding.polar.code import POLYNOMIALS, PolarCode
-from oacdist.decoding.polar.design import BINARY_SYMMETRIC, GAUSSIAN, design
+from oacdist.decoding.polar.design import BINARY_SYMMETRIC, GAUSSIAN, design, design_for_sample
 from oacdist.decoding.polar.reliability import error_chances
 from tests.decoding.support import all_words
 
@@ -130,3 +130,30 @@ def test_the_codes_never_change():
         for kind in (BINARY_SYMMETRIC, GAUSSIAN)
     ]
     assert hashlib.sha256(repr(codes).encode()).hexdigest()[:16] == "d6e4ef4bab3a94ed"
+
+
+def differing_places(code, other):
+    return len(set(code.frozen) - set(other.frozen))
+
+
+@pytest.mark.parametrize("level", [0, 1, 2])
+def test_a_sample_at_any_level_gives_nearly_the_code_of_its_kind(level):
+    crossover, sigma, erased = [(0.001, 0.5, 0.05), (0.08, 0.9, 0.45), (0.4, 1.5, 0.9)][level]
+    random, n, bits = np.random.default_rng(level), 1024, 520
+    flips = np.where(random.random(2**16) < crossover, -1, 1) * math.log(1 / crossover - 1)
+    assert differing_places(design_for_sample(n, bits, flips), design(n, bits, BINARY_SYMMETRIC)) <= 1
+    noisy = 2 / sigma**2 * (1 + sigma * random.standard_normal(2**16))
+    assert differing_places(design_for_sample(n, bits, noisy), design(n, bits, GAUSSIAN)) <= 2
+
+    code = design_for_sample(n, bits, np.where(random.random(2**16) < erased, 0, math.inf))
+    lost = np.array([0.408])  # where the bits are 6.5 deviations above the mean number of erasures
+    for _ in range(10):
+        lost = np.column_stack([2 * lost - lost**2, lost**2]).ravel()
+    assert len(set(code.frozen) - set(np.argsort(-lost)[: len(code.frozen)])) <= 1
+
+
+@pytest.mark.parametrize("llr", [[0.0], [math.inf], [-math.inf, 1e-300, 1e300], [3]])
+@pytest.mark.parametrize(("n", "bits"), [(1, 1), (64, 1), (64, 30), (64, 64)])
+def test_any_sample_gives_a_code(llr, n, bits):
+    code = design_for_sample(n, bits, np.array(llr))
+    assert len(code.frozen) + code.crc_bits == bits and code.frozen[0] == 0

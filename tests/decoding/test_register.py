@@ -1,9 +1,11 @@
 """The codec of codes with a register, against the code's definition and brute force."""
 
-import hashlib
+import json
 import os
 import subprocess
 import sys
+from itertools import compress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,6 +16,8 @@ from oacdist.decoding import register
 from oacdist.decoding.two_way import frames, workspace
 from oacdist.errors import InputError, TooLargeError
 from tests.decoding.support import all_words, extreme_words, noisy_frames, numbers
+from tests.register_oracle import defined_weights
+from tests.release.decisions import searched
 
 SHORT = [Code("3/4", 16, register=8), Code("0.7", 15, register=9), Code(1, 9, register=8)]
 LONG = [
@@ -30,7 +34,9 @@ HEADLINE = LONG[0]
 @pytest.mark.parametrize("code", [*SHORT, *LONG, Code("1/2", 8192, register=48)], ids=repr)
 def test_the_index_is_the_sum_of_the_weights(code):
     words = np.concatenate([extreme_words(code.n), noisy_frames(Codec(code), 0, 4)[0]])
-    assert numbers(Codec(code).encode(words)) == [code.coset(word) for word in words.tolist()]
+    weights = defined_weights(code.bits, code.n, code.register)
+    sums = [sum(compress(weights, word)) for word in words.tolist()]
+    assert numbers(Codec(code).encode(words)) == sums == [code.coset(word) for word in words.tolist()]
 
 
 @pytest.mark.parametrize("code", SHORT + LONG, ids=repr)
@@ -158,18 +164,18 @@ def test_an_index_past_the_last_is_refused():
         Codec(HEADLINE).decode(np.ones(136), np.zeros(256), crossover=0.05)
 
 
-def digest():
-    """Of words and risks, from hard and soft input that needs no maths library."""
-    codec = Codec(HEADLINE, paths=1000)
-    _, bits, side = noisy_frames(codec, 0.09, 100)
-    llr = (1.0 - 2 * side) * (1 + np.arange(256) % 7 / 3)
-    found = [*codec.search(bits, side, crossover=0.09), *codec.search(bits, llr=llr)]
-    return hashlib.sha256(b"".join(part.tobytes() for part in found)).hexdigest()
-
-
 @pytest.mark.slow
-def test_a_processor_without_vector_extensions_gives_the_same_words_and_risks():
-    program = "from tests.decoding.test_register import digest; print(digest())"
+def test_a_processor_without_vector_extensions_gives_the_words_and_risks_of_the_release():
+    """Its words must be those that release 1.2.0 decided, and its risks those of this processor."""
+    pins = json.loads((Path(__file__).parents[1] / "release/decoders/1.2.0.json").read_text())["codecs"]
+    cases = [case for case in pins if json.loads(case)[0].get("register") == 28]
+    assert cases
+    program = (
+        "import json, sys; from tests.release.decisions import searched; "
+        "print(json.dumps([searched(json.loads(case)) for case in sys.argv[1:]]))"
+    )
     generic = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
-    theirs = subprocess.check_output([sys.executable, "-c", program], env=os.environ | generic, text=True)
-    assert theirs.strip() == digest()
+    theirs = subprocess.check_output([sys.executable, "-c", program, *cases], env=os.environ | generic)
+    for case, found in zip(cases, json.loads(theirs), strict=True):
+        assert found | {"risk": None} == pins[case] | {"risk": None}
+        assert found["risk"] == searched(json.loads(case))["risk"]

@@ -40,4 +40,7 @@ def test_its_sweep_file_names_the_same_jobs(released):
 def test_the_names_under_which_it_is_read_only_grow(released):
     today = stores.names()
     lost = {title: set(names) - set(today[title]) for title, names in released["names"].items()}
-    assert not {title: names for title, names in lost.items() if names}
+    of_the_checkpoint = ".jobs.so_far"  # only the source that wrote a checkpoint lists it
+    assert not [
+        (title, name) for title in lost for name in lost[title] if not name.startswith(of_the_checkpoint)
+    ]

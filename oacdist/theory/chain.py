@@ -30,7 +30,9 @@ class Chain:
         for field in fields(self):
             value = getattr(self, field.name)
             if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
-                raise InputError(f"{field.name} is a chance, so give a number from 0 to 1, not {shown(value)}")
+                raise InputError(
+                    f"{field.name} is a chance, so give a number from 0 to 1, not {shown(value)}"
+                )
             object.__setattr__(self, field.name, float(value))
         if not self.to_bad and not self.to_good:
             raise InputError("with to_bad and to_good both 0 the chain has no steady law; raise one of them")

@@ -12,6 +12,7 @@ from oacdist.codes.code import Code
 from oacdist.codes.labels import label_of, read_level
 from oacdist.codes.profile import BODY, DoesNotFitError, without_tail
 from oacdist.codes.rate import Rate
+from oacdist.codes.weight_list import NO_WEIGHTS, WeightList
 
 Labels = dict[str, Any]
 Number = TypeVar("Number", Rate, Fraction)
@@ -87,6 +88,16 @@ class _RateAxis(Axis):
         return {rate: {"rate": rate.label, "r": r} for rate, r in floats.items()}
 
 
+class _WeightsAxis(Axis):
+    """Its values are lists of weights, and its index holds their labels."""
+
+    def arranged(self, values: Iterable[WeightList]) -> dict[WeightList, Labels]:
+        return {value: {self.name: str(value)} for value in sorted(set(values))}
+
+    def datum(self, value: WeightList) -> str:
+        return str(value)
+
+
 AXES = {
     axis.name: axis
     for axis in (
@@ -95,11 +106,13 @@ AXES = {
         Axis("tail", "symbols in the tail", plain=0),
         Axis("profile", "rates of the symbols, heaviest first", object, plain=BODY),
         Axis("register", "bits of the register", plain=0),
+        _WeightsAxis("weights", "weights of one's own", object, plain=NO_WEIGHTS),
         NumberAxis("bias", "chance that a symbol is 1", plain=Fraction(1, 2)),
         Axis("alphabet", "letters of the alphabet", plain=2),
     )
 }
 OPTIONAL_AXES = tuple(name for name, axis in AXES.items() if axis.is_optional)
+_ATTRIBUTES = {"r": "rate", "weights": "own_weights"}  # of a code, where they differ from the axes' names
 
 
 def code_at(values: Mapping[str, Any]) -> Code:
@@ -114,7 +127,7 @@ def values_of(code: Code, names: Collection[str]) -> dict[str, Any]:
     >>> values_of(code, ["profile"]), values_of(code, ["tail", "profile"])
     ({'profile': '*, 8@3/4, 12@1'}, {'tail': 12, 'profile': '*, 8@3/4'})
     """
-    values = {name: code.rate if name == "r" else getattr(code, name) for name in names}
+    values = {name: getattr(code, _ATTRIBUTES.get(name, name)) for name in names}
     if "profile" in values and "tail" in values:
         values["profile"] = without_tail(code.profile, code.tail)
     return values
@@ -122,7 +135,7 @@ def values_of(code: Code, names: Collection[str]) -> dict[str, Any]:
 
 def axes_of(codes: Iterable[Code]) -> list[Axis]:
     """The axes that it takes to tell these codes from all others."""
-    needed = {name for code in codes if not code.is_plain for name in code.family.parameters}
+    needed = {name for code in codes if not code.is_plain for name in code.keywords}
     return [axis for axis in AXES.values() if not axis.is_optional or axis.name in needed]
 
 

@@ -13,11 +13,13 @@ from oacdist.codes.families.biased import Biased, read_bias
 from oacdist.codes.families.binary import Binary
 from oacdist.codes.families.family import Family, Symbols
 from oacdist.codes.families.letters import Letters, read_alphabet
-from oacdist.codes.families.register import Register, read_register
+from oacdist.codes.families.register import read_register
+from oacdist.codes.families.whole import WholeWeights
 from oacdist.codes.labels import label_of
 from oacdist.codes.numerals import scalar, whole_number
 from oacdist.codes.profile import BODY, DoesNotFitError, body_index, canonical_text, fit, tail_alone
 from oacdist.codes.rate import Rate, RateLike, SupportsArray
+from oacdist.codes.weight_list import NO_WEIGHTS, WeightList, from_stored_text, read_weight_list
 from oacdist.errors import InputError, shown
 from oacdist.limits import MAX_N
 
@@ -25,6 +27,8 @@ WholeLike = int | float | str | Fraction | Decimal | SupportsArray
 """One whole number: 20, 20.0, "20", or a NumPy or xarray scalar."""
 NumberLike = float | str | Fraction | Decimal | SupportsArray
 """One number: 0.1, "0.1", "1/30", or a NumPy or xarray scalar."""
+WeightsLike = Iterable[WholeLike] | SupportsArray | WeightList
+"""Whole numbers above 0, with the lightest first."""
 Word = str | Sequence[int] | SupportsArray
 SomeFamily = TypeVar("SomeFamily", bound=Family)
 
@@ -39,6 +43,7 @@ class CodeKeys(TypedDict, total=False):
     register: WholeLike | None
     bias: NumberLike | None
     alphabet: WholeLike | None
+    weights: WeightsLike | None
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -58,6 +63,8 @@ class Code:
             both ends. It excludes every other keyword; 0 means none.
         bias: The chance that a symbol is 1. It may have a tail.
         alphabet: The number of letters, a power of 2 up to 256. It may have a tail or a profile.
+        weights: Weights of one's own, which must have this length and these bits. They exclude every other
+            keyword. `Code.from_weights` needs no rate and length.
 
     >>> code = Code("1/2", 4)
     >>> code.coset("0011"), code.members(1)
@@ -83,23 +90,48 @@ class Code:
         register: WholeLike | None = None,
         bias: NumberLike | None = None,
         alphabet: WholeLike | None = None,
+        weights: WeightsLike | None = None,
     ) -> None:
         # A rate is kept and not copied, so that its many codes work out its float and its label once.
-        object.__setattr__(self, "rate", rate if isinstance(rate, Rate) else Rate(rate))
-        object.__setattr__(self, "n", whole_number(n, "the length n", 1, MAX_N, 20))
         family = _family(
-            self.rate,
-            self.n,
+            rate if isinstance(rate, Rate) else Rate(rate),
+            whole_number(n, "the length n", 1, MAX_N, 20),
             0 if tail is None else whole_number(tail, "the tail", 0, MAX_N, 16),
             BODY if profile is None else profile,
             0 if register is None else read_register(register),
             _UNIFORM if bias is None else read_bias(bias),
             2 if alphabet is None else read_alphabet(alphabet),
+            NO_WEIGHTS if weights is None or _is_plain(weights) else read_weight_list(weights),
         )
+        object.__setattr__(self, "rate", family.rate)
+        object.__setattr__(self, "n", family.n)
         object.__setattr__(self, "family", family)
 
     @classmethod
+    def from_weights(cls, weights: WeightsLike, name: str | None = None) -> "Code":
+        """The code whose index is the sum of a word's weights. It has all that a code with a register has.
+
+        Its `bits` are those of the weights' total, and its rate is bits / n. Any weights will do while their
+        total is under 2^48. Heavier ones must be rounded, as a register's are.
+
+        Args:
+            weights: Whole numbers above 0, in the order of `Code.weights`: the first belongs to the last
+                symbol of a word.
+            name: It starts the code's label in tables and figures. One list is one code under any name.
+
+        >>> code = Code.from_weights([1, 2, 3, 5, 8, 13], name="Fibonacci")
+        >>> code.bits, code.coset("100001"), code.members(14)
+        (6, 14, ['010111', '011001', '100001'])
+        >>> code == Code.from_weights(code.weights)
+        True
+        """
+        family = WholeWeights.with_weights(read_weight_list(weights, name))
+        return cls(family.rate, family.n, weights=family.own)
+
+    @classmethod
     def from_definition(cls, definition: Mapping[str, Any]) -> "Code":
+        if "weights" in definition:
+            return cls.from_weights(from_stored_text(definition["weights"]))
         exact = {"bias": Fraction(definition["bias"])} if "bias" in definition else {}
         return cls(**{**definition, **exact})
 
@@ -111,6 +143,8 @@ class Code:
     @property
     def keywords(self) -> dict[str, Any]:
         """The keywords that make this code again, beside its rate and length."""
+        if self.own_weights:
+            return {"weights": self.own_weights}
         return self.family.parameters | ({"bias": label_of(self.bias)} if self.bias != _UNIFORM else {})
 
     @property
@@ -139,7 +173,12 @@ class Code:
     @property
     def register(self) -> int:
         """The bits of its register, or 0 if it has none."""
-        return self.family.register if isinstance(self.family, Register) else 0
+        return self.family.register if isinstance(self.family, WholeWeights) else 0
+
+    @property
+    def own_weights(self) -> WeightList:
+        """The list that it was made from, which prints as its label. It is false if there was none."""
+        return self.family.own if isinstance(self.family, WholeWeights) else NO_WEIGHTS
 
     @property
     def bias(self) -> Fraction:
@@ -244,16 +283,32 @@ class Code:
         return tuple(letters.index(symbol) for symbol in symbols)
 
 
+def _is_plain(weights: WeightsLike) -> bool:
+    """Whether it is what the axis `weights` has for a code without any."""
+    return not weights if isinstance(weights, WeightList) else isinstance(weights, str) and weights == "none"
+
+
 def _family(
-    rate: Rate, n: int, tail: int, profile: str, register: int, bias: Fraction, alphabet: int
+    rate: Rate, n: int, tail: int, profile: str, register: int, bias: Fraction, alphabet: int, own: WeightList
 ) -> Family:
     asked = {"a register": register > 0, "a bias": bias != _UNIFORM, "a larger alphabet": alphabet > 2}
+    if own:
+        if any(asked.values()) or tail or tail_alone(profile) != 0:
+            raise DoesNotFitError(
+                "weights of one's own exclude a register, a tail, a profile, a bias and an alphabet; try the "
+                "weights alone, and the other codes in a second run or in an [[also]] table"
+            )
+        family = WholeWeights.with_weights(own)
+        family.check_fits(rate, n)
+        return family
+    if rate.r > 1:
+        raise DoesNotFitError(f"only weights of one's own can have the rate {rate}, which is above 1; try 1")
     if len(chosen := [name for name, is_asked in asked.items() if is_asked]) > 1:
         raise DoesNotFitError(f"{chosen[0]} and {chosen[1]} exclude one another; try one of them alone")
     if register:
         if tail or tail_alone(profile) != 0:
             raise DoesNotFitError("a register excludes a tail and a profile; try one or the other")
-        return Register.fit(rate, n, register)
+        return WholeWeights.with_register(rate, n, register)
     if bias != _UNIFORM:
         if (own_tail := tail_alone(profile)) is None:
             raise DoesNotFitError("a bias excludes a profile; try a tail, or no bias")

@@ -123,6 +123,13 @@ RateLike = Rate | str | float | Fraction | Decimal | SupportsArray
 """Anything that reads as one rate: "1/2", 0.45, "golden", "x^3-x^2-1"."""
 
 
+def rate_of_bits(bits: int, n: int) -> Rate:
+    """bits / n. It is the only way to a rate above 1, which weights of one's own may have."""
+    rate = Rate.__new__(Rate)
+    rate._definition = Fraction(bits, n)
+    return rate
+
+
 def minimal_polynomial(rate: Rate) -> Coefficients:
     """The minimal polynomial of x. Look at `rate.degree` first: a long decimal's is astronomical."""
     if isinstance(r := rate._definition, Fraction):

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
+from oacdist.codes.families.whole import WholeWeights
 from oacdist.codes.products import bits_of
 from oacdist.codes.weights import Integers, Weights, weights_of
 from oacdist.counting import ordering, ordering_plan, sums
 from oacdist.counting.ordering import CELL, COUNT, KEY, KIND, OFFSET, QUERY, REST, Merge, distance, kind_of
-from oacdist.counting.register.weights import WholeWeights
+from oacdist.counting.register.weights import WholeRows
 from oacdist.counting.sizing import cheapest, chunks_for, fits_fixed_point
 from oacdist.counting.sums import TERNARY
 from oacdist.counting.table_sizes import TableSizes
@@ -63,11 +64,8 @@ def plan_active(code: Code) -> ActiveSplit | None:
     """The cheapest split, or None if the code is beyond the kernels' integers or a thread's memory."""
     if not fits_fixed_point(code):
         return None
-    n, weights = code.n, _weights(code)
-    probe = min(
-        3 ** (n * (math.log2(3) - code.rate.r) / (2 * math.log2(3) - code.rate.r)) / 128,
-        ordering_plan.PROBE_ROWS,
-    )
+    n, r, weights = code.n, min(code.rate.r, 1), _weights(code)
+    probe = min(3 ** (n * (math.log2(3) - r) / (2 * math.log2(3) - r)) / 128, ordering_plan.PROBE_ROWS)
     sizes = TableSizes(weights, TERNARY, probe)
     light, heavy = sizes.light, sizes.heavy(pruned=True)
 
@@ -87,12 +85,14 @@ def plan_active(code: Code) -> ActiveSplit | None:
 
 
 def _weights(code: Code) -> Weights:
-    return WholeWeights(code) if code.register else weights_of(code)
+    return WholeRows(code) if isinstance(code.family, WholeWeights) else weights_of(code)
 
 
 def _bits(code: Code, symbols: int) -> float:
     """log2 of 1 more than the weight of so many of the lightest symbols."""
-    return math.log2(1 + sum(code.weights[:symbols])) if code.register else bits_of(code, symbols)
+    if isinstance(code.family, WholeWeights):
+        return math.log2(1 + sum(code.weights[:symbols]))
+    return bits_of(code, symbols)
 
 
 class _Lists:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from oacdist.codes.code import Code
+from oacdist.codes.families.whole import WholeWeights
 from oacdist.counting.register.search import plan_search
 from oacdist.counting.walk import plan_walk
 from oacdist.counting.walk.graph import settled
@@ -27,8 +28,9 @@ class Deepening:
 
     @property
     def seconds(self) -> float:
-        """Roughly: the work doubles with two bits of a register, or with a symbol of a tail."""
-        doublings = self.code.register / 2 + 7 if self.code.register else 0.85 * min(self.code.tail, 64)
+        """Roughly: the work doubles with two bits of the states, or with a symbol of a tail."""
+        family = self.code.family
+        doublings = family.state_bits / 2 + 7 if isinstance(family, WholeWeights) else 0.85 * min(family.tail, 64)
         return _STEP_SECONDS + min(1e-8 * 2**doublings, self.most_seconds)
 
     def count(self, chunk: int) -> Tally:
@@ -41,7 +43,8 @@ class Deepening:
         return Tally({"active": active})
 
     def _searches(self) -> Iterator[Algorithm]:
-        plan: Callable[[Code, int], Algorithm | None] = plan_search if self.code.register else plan_walk
+        is_whole = isinstance(self.code.family, WholeWeights)
+        plan: Callable[[Code, int], Algorithm | None] = plan_search if is_whole else plan_walk
         is_one_to_one = self.code.is_plain and self.code.rate.fraction == 1  # no depth would find a pattern
         for last_d in range(self.code.n if is_one_to_one else 1, self.code.n + 1):
             if (search := plan(self.code, last_d)) is None or search.seconds > self.most_seconds:

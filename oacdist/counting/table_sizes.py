@@ -42,7 +42,7 @@ class TableSizes:
     def _grow(self, symbols: range, pruned: bool = False) -> list[float]:
         weights = self._weights
         sizes = _counted(sums.tables(weights, symbols, self._digits, pruned), self._probe)
-        if weights.code.is_plain or weights.code.register or len(sizes) > len(symbols):
+        if not weights.code.family.runs or len(sizes) > len(symbols):
             return _extrapolated(sizes, len(symbols))
         # Each run multiplies the rows as it would alone, and pruning keeps one sum in x.
         rates, growth = weights.code.symbol_rates, []

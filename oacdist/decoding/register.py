@@ -1,4 +1,4 @@
-"""The codec of codes with a register."""
+"""The codec of codes with whole weights: those of a register, or one's own."""
 
 import math
 from dataclasses import dataclass
@@ -6,11 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from oacdist.codes.families.register import Register
+from oacdist.codes.families.whole import WholeWeights
 from oacdist.decoding.bursts import expected_bursts, rounded
 from oacdist.decoding.family_codec import FamilyCodec, Found, Indices, Likelihoods, Words
 from oacdist.decoding.two_way import frames, workspace
-from oacdist.decoding.two_way.steps import FORWARD, encode, steps_of
+from oacdist.decoding.two_way.steps import FORWARD, encode, live_bits, steps_of
 from oacdist.decoding.two_way.workspace import FEWEST_PATHS
 
 _BATCH_SYMBOLS = 2**17
@@ -19,7 +19,7 @@ _EFFORT = 2**26  # paths times steps in one call of the kernel: about a tenth of
 # Fitted on one core with AVX-512, by tests/benchmarks/two_way.py.
 _SECONDS_PER_SYMBOL = 100e-9
 _SECONDS_PER_PATH = 1.1e-9
-_WIDE_STATES = 1.4  # times the cost of a path, for a register over 32
+_WIDE_STATES = 1.4  # times the cost of a path, for states of over 32 bits
 _DEPTH_OF_FEWEST, _DEPTH_PER_DOUBLING = 9.0, 2.0  # bits, of the bursts that a list gets through
 _RIVALS_AHEAD = 5  # bits short of the register, from which a burst fills the list with rivals
 _WINDOW_BITS, _LEAST_GAIN = 40, 0.03  # a search goes on while the true path gains so much, at slope - entropy
@@ -27,7 +27,7 @@ _WINDOW_BITS, _LEAST_GAIN = 40, 0.03  # a search goes on while the true path gai
 
 @dataclass(frozen=True)
 class RegisterCodec(FamilyCodec):
-    family = Register
+    family = WholeWeights
     default_paths = 65536
     default_max_risk = Fraction(1, 50)
 
@@ -37,29 +37,38 @@ class RegisterCodec(FamilyCodec):
         return _BATCH_SYMBOLS // self.code.n
 
     def encode(self, words: Words) -> Indices:
-        return Indices(encode(steps_of(self._family)[FORWARD], self.code.bits, words))
+        is_live = live_bits(self._family)
+        live = encode(steps_of(self._family)[FORWARD], int(is_live.sum()), words)
+        if is_live.all():
+            return Indices(live)
+        bits = np.zeros((len(words), self.code.bits), np.uint8)
+        bits[:, is_live] = live
+        return Indices(bits)
 
     def search(self, indices: Indices, likelihoods: Likelihoods) -> Found:
         work = workspace.workspace_of(self._family, self.paths, float(self.max_risk))
         words, risk = np.empty(likelihoods.shape, np.uint8), np.empty(len(likelihoods))
+        is_live = live_bits(self._family)
+        live = indices.bits if is_live.all() else np.ascontiguousarray(indices.bits[:, is_live])
         while work.frame["number"][0] < len(words):
-            frames.decode(work, indices.bits, likelihoods, _EFFORT, words, risk)
+            frames.decode(work, live, likelihoods, _EFFORT, words, risk)
+        risk[indices.bits[:, ~is_live].any(axis=1)] = 1  # no word has such an index
         return Found(words, risk)
 
     def seconds_per_frame(self, entropy: float) -> float:
-        n, register = self.code.n, self._family.register
-        slope = (self.code.bits - register + 1) / n
+        n, register = self.code.n, self._family.state_bits
+        slope = min((self._family.without_gaps.bits - register + 1) / n, 1)
         most = min(math.log2(self.paths), (1 - slope) * n)  # log2 of the longest list that there can be
         if not self.max_risk or self.paths >> n:
             visited = 2 * sum(2 ** min((1 - slope) * step, most, register + n - step) for step in range(n))
         else:
             visited = _visited_in_bursts(n, register, slope, entropy, most)
-        per_path = _SECONDS_PER_PATH * (_WIDE_STATES if register > 32 else 1)
+        per_path = _SECONDS_PER_PATH * (_WIDE_STATES if workspace.has_wide_states(self._family) else 1)
         return rounded(n * _SECONDS_PER_SYMBOL + visited * per_path)
 
     @property
-    def _family(self) -> Register:
-        return self.code.family_as(Register)
+    def _family(self) -> WholeWeights:
+        return self.code.family_as(WholeWeights)
 
     def memory_with(self, paths: int) -> int:
         return workspace.memory(self._family, paths, float(self.max_risk)) + 32 * _BATCH_SYMBOLS

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from oacdist.codes.families.binary import Binary
-from oacdist.codes.families.register import Register
+from oacdist.codes.families.whole import WholeWeights
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.formulas import NoCounting
 from oacdist.quantities.methods import Line, Mark, Method
@@ -31,7 +31,7 @@ class Bounds(Point, Derived):
             lines={"poltyrev": Line("Poltyrev bound", "--"), "union": Line("union bound", ":")},
         ),
     )
-    families = (Binary, Register)
+    families = (Binary, WholeWeights)
     options = (*Point.options, "spectrum")
     channels = ("crossover",)
     why_no_other_channel = "both bounds count the flips of a binary symmetric channel"

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from oacdist.codes.families.binary import Binary
-from oacdist.codes.families.register import Register
+from oacdist.codes.families.whole import WholeWeights
 from oacdist.counting.least_distance import Deepening
 from oacdist.counting.walk.graph import settled
 from oacdist.errors import TooLargeError
@@ -37,13 +37,14 @@ class LeastDistance(Quantity):
     name = "least_distance"
     title = "least distance between two words of a coset"
     methods = (Method(name, (name,), marks=(_EXACT, _CONVERGED), columns={name: (name, "{:.0f}")}),)
-    families = (Binary, Register)
+    families = (Binary, WholeWeights)
     dims = ()
 
     def algorithm(self, request: Request) -> Algorithm:
+        is_whole = isinstance(request.code.family, WholeWeights)
         with suppress(TooLargeError):
-            whole = exact_algorithm(request.code) if request.code.register else Pairs().algorithm(request)
-            if whole.seconds <= (_EXACT_SECONDS / 8 if request.code.register else _EXACT_SECONDS):
+            whole = exact_algorithm(request.code) if is_whole else Pairs().algorithm(request)
+            if whole.seconds <= (_EXACT_SECONDS / 8 if is_whole else _EXACT_SECONDS):
                 return whole
         return Deepening(request.code)
 
@@ -53,8 +54,8 @@ class LeastDistance(Quantity):
         found = [d for d, count in enumerate(counts) if d and count]
         is_reached = bool(found) or len(counts) > code.n
         least = found[0] if found else math.inf if is_reached else len(counts)
-        # Two words of a coset always make an active pattern. Only with a register does the converse hold.
-        is_exact = is_reached and (has_pairs or code.register > 0 or not found)
+        # Two words of a coset always make an active pattern. Only with whole weights does the converse hold.
+        is_exact = is_reached and (has_pairs or isinstance(code.family, WholeWeights) or not found)
         variables = {
             self.name: (float(least), f"{self.title}; infinite if no coset has two words"),
             _EXACT.variable: (np.int8(is_exact), "1 if it is the least distance, 0 if it is a lower limit"),

@@ -10,7 +10,7 @@ from oacdist.codes.families.biased import Biased
 from oacdist.codes.families.binary import Binary
 from oacdist.codes.families.family import Family
 from oacdist.codes.families.letters import Letters
-from oacdist.codes.families.register import Register
+from oacdist.codes.families.whole import WholeWeights
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.limits import MAX_N
 from oacdist.quantities.formulas import NoCounting
@@ -40,7 +40,7 @@ class Limits(Point):
             },
         ),
     )
-    families = (Binary, Register, Letters)
+    families = (Binary, WholeWeights, Letters)
     why_not: ClassVar[Mapping[type[Family], str]] = {Biased: "none of them bounds a code of variable length"}
     max_n = MAX_N
 

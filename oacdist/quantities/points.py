@@ -13,7 +13,7 @@ from oacdist.simulation.channels import CHANNELS, channel_for
 from oacdist.simulation.channels.channel import Channel
 
 # On which a result does not depend, if it takes only the length and the bits from its code.
-SHAPE_OF_CODE = frozenset({"tail", "profile", "register"})
+SHAPE_OF_CODE = frozenset({"tail", "profile", "register", "weights"})
 
 
 class Point(Quantity):

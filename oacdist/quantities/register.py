@@ -1,4 +1,4 @@
-"""The spectra of codes with a register, from their zero patterns."""
+"""The spectra of codes with whole weights, from their zero patterns."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -9,12 +9,13 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
-from oacdist.codes.families.register import Register
+from oacdist.codes.families.whole import WholeWeights
 from oacdist.counting.active import plan_active
 from oacdist.counting.register.errors import estimate_error
 from oacdist.counting.register.estimate import plan_estimate
+from oacdist.counting.register.search import plan_search
 from oacdist.counting.register.trellis import FloatTrellis, ModularTrellis
-from oacdist.counting.sizing import cheapest
+from oacdist.counting.sizing import MAX_SPLIT_N, cheapest
 from oacdist.counting.transfer.tallies import levels_of
 from oacdist.counting.walk.graph import settled
 from oacdist.errors import TooLargeError
@@ -30,7 +31,7 @@ _QUICK_SECONDS = 1.0  # a trellis that takes no longer is not worth a rival's pl
 
 
 class RegisterPairs(Pairs):
-    families = (Register,)
+    families = (WholeWeights,)
 
     def algorithm(self, request: Request) -> Algorithm:
         return exact_algorithm(request.code)
@@ -48,7 +49,7 @@ class RegisterPairs(Pairs):
 class RegisterTransfer(Transfer):
     """With whole weights, TH-2 without its factor at d = n is the spectrum itself."""
 
-    families = (Register,)
+    families = (WholeWeights,)
     value_name = "distance spectrum, by the transfer method"
 
     def algorithm(self, request: Request) -> Algorithm:
@@ -74,11 +75,20 @@ class RegisterTransfer(Transfer):
         return {"transfer_in_range": np.ones(len(values["psi_transfer"]), np.bool_)}
 
 
+def _plan_short(code: Code) -> Algorithm | None:
+    if code.own_weights:
+        code = Code.from_weights(code.family_as(WholeWeights).without_gaps.weights)
+    if code.bits <= _MOST_SPLIT_BITS:
+        return plan_active(code)
+    # So many bits for so few symbols leave few patterns that can still cancel.
+    return plan_search(code, code.n) if code.own_weights and code.n <= MAX_SPLIT_N else None
+
+
 def exact_algorithm(code: Code) -> Algorithm:
-    """For the zero patterns at every d: the trellis suits a short register, and the split a short code."""
+    """For the zero patterns at every d: the trellis suits small states, and the split a short code."""
     plans: list[Algorithm] = [ModularTrellis(code)]
-    if plans[0].seconds > _QUICK_SECONDS and code.bits <= _MOST_SPLIT_BITS and (split := plan_active(code)):
-        plans.append(split)
+    if plans[0].seconds > _QUICK_SECONDS or plans[0].memory > THREAD_MEMORY:
+        plans += filter(None, [_plan_short(code)])
     if (best := cheapest(plans)) is None:
         raise TooLargeError(
             f"the exact spectrum at {code.label} is out of reach; try the method transfer, which is exact at "

@@ -153,7 +153,7 @@ def test_saved_lists_stay_in_their_room(monkeypatch):
 
 def test_memory_is_stated_and_limited():
     for code, paths in [(HEADLINE, 65536), (Code("1/2", 8192, register=48), 2**20)]:
-        held = sum(part.nbytes for part in workspace.workspace_of(code.family, paths, 0.02)[5:])
+        held = sum(part.nbytes for part in workspace.workspace_of(code.family, paths, 0.02)[4:])
         assert 0.85 * Codec(code, paths=paths).memory < held <= Codec(code, paths=paths).memory <= 900 * 2**20
     with pytest.raises(TooLargeError, match="limit is 900 MiB; try paths=32768"):
         Codec(Code("1/2", 8192, register=32), max_risk=0)

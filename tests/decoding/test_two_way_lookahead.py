@@ -21,8 +21,8 @@ def last_table(direction):
     work = workspace_of(CODE.family, 1, 0.0)
     index = np.array(list(f"{INDEX:0{CODE.bits}b}"), np.uint8)
     start_frame(work, index, LLR, np.empty(CODE.n, np.uint8))
-    fill, argument = (fill_forward, 10) if direction == FORWARD else (fill_backward, INDEX >> UNITS[0])
-    fill(work.steps[direction], argument, work.masses, work.tables[direction])
+    fill, first = (fill_forward, []) if direction == FORWARD else (fill_backward, [INDEX >> UNITS[0]])
+    fill(work.steps[direction], *first, work.masses, work.tables[direction])
     entries = work.tables[direction, :CELLS]
     return 2 ** ((PENALTY_OF_ONE - np.array([entries & 0xFFFF, entries >> 16])) / PER_BIT)
 

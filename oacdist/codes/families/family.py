@@ -23,7 +23,7 @@ class Family(ABC):
     n: int
     runs: tuple[Run, ...]  # (count, rate) of each run of symbols, heaviest first; empty if all have one rate
 
-    name: ClassVar[str]  # in the plural, for messages: "codes with a register"
+    name: ClassVar[str]  # in the plural, for messages: "codes with a bias"
     what_differs: ClassVar[str] = "no algorithm knows them"  # why a method for the paper's codes is refused
     distance_name: ClassVar[str] = "Hamming distance"
 

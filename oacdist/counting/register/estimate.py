@@ -1,4 +1,4 @@
-"""A long register: every d, to a stated error.
+"""States of many bits: every d, to a stated error.
 
 Few patterns begin, and few end, in any one way, so both ends are listed. In between, the states are as good
 as evenly spread within a cell of u = state / W, and are followed as the density of `transfer`. A pattern from
@@ -76,8 +76,8 @@ def _level(code: Code, cells: int, most_states: int) -> Floats:
     """psi at every d."""
     cuts, psi = cuts_of(code), np.zeros(code.n + 1)
     whole = _Density(code, cells)
-    # Weights are odd, so in the last unit a state's parity is that of its digits there. A second density,
-    # of the even states less the odd ones, keeps track of it.
+    # In the last unit, a state's parity is that of its digits at odd weights there. A second density, of the
+    # even states less the odd ones, keeps track of it.
     last_unit = max((symbol for symbol, halving in enumerate(cuts.halvings) if halving), default=0)
     densities = [whole]
 
@@ -106,8 +106,8 @@ class _Density:
 
     def __init__(self, code: Code, cells: int, odd: int = 1) -> None:
         self._code, self._cuts, self._cells, self._odd = code, cuts_of(code), cells, odd
-        self._scale = (code.bits - code.register) // 2  # keeps the least weights clear of underflow
-        # Column d is held times odd^d, since every digit that is not zero changes the parity.
+        self._scale = self._cuts.scale
+        # Column d is held times odd^d, since a digit at an odd weight changes the parity.
         self._signs = float(odd) ** np.arange(code.n + 1)
         self._table, self._next = np.zeros((2, cells, code.n + 1))  # [cell, d]
 
@@ -125,7 +125,12 @@ class _Density:
 
     def advance(self, cut: int, given_up: Rows) -> None:
         jump = self._cuts.weights[cut - 1] / self._cuts.widths[cut]
+        keeps_parity = self._odd < 0 and self._cuts.weights[cut - 1] % 2 == 0
+        if keeps_parity:
+            self._table *= self._signs
         density.advance(self._table, self._next, 1 + jump, jump * self._cells, 1, cut)
+        if keeps_parity:
+            self._next *= self._signs
         self._table, self._next = self._next, self._table
         for d, states in given_up.items():
             self._table[:, d] += self._column(states, cut, d)

@@ -1,4 +1,4 @@
-"""A short register: a count for every state and every d, carried through all n symbols from the lightest."""
+"""States of few bits: a count for every state and every d, carried through all n symbols from the lightest."""
 
 import math
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ class FloatTrellis:
         return 8 * math.prod(_shape(self.code))
 
     def count(self, chunk: int) -> Tally:
-        scale = (self.code.bits - self.code.register) // 2  # keeps the least weights clear of underflow
+        scale = cuts_of(self.code).scale
         return tally_of(0, np.ldexp(_zero_patterns(self.code, np.float64(2.0**scale), None), -scale))
 
 
@@ -102,12 +102,16 @@ def _row(same: Table, fewer: Table, new: Table, weight: int, halving: int, prime
     """The state v comes from w = v 2^halving at this d, and from |w - weight| and w + weight at d - 1."""
     step, size = 1 << halving, len(same)
     # Between these v, all three lie in the table, and w - weight keeps its sign.
-    inner = min(len(new), max(0, size - weight + halving) >> halving) if weight < size else 0
-    turn = min(inner, weight + halving >> halving)
+    inner = min(len(new), size - weight + step - 1 >> halving) if weight < size else 0
+    turn = min(inner, weight + step - 1 >> halving)
     for v in range(turn):
         w = v * step
         new[U(v)] = _sum(same[U(w)], fewer[U(weight - w)], fewer[U(w + weight)], prime)
-    if halving:  # a constant stride is faster
+    if halving > 1:
+        for v in range(turn, inner):
+            w = v * step
+            new[U(v)] = _sum(same[U(w)], fewer[U(w - weight)], fewer[U(w + weight)], prime)
+    elif halving:  # a constant stride is faster
         for v in range(turn, inner):
             new[U(v)] = _sum(same[U(2 * v)], fewer[U(2 * v - weight)], fewer[U(2 * v + weight)], prime)
     else:

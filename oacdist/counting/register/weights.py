@@ -1,4 +1,4 @@
-"""The weights of a code with a register, for the split of `counting.active`.
+"""The weights of a code with whole weights, for the split of `counting.active`.
 
 They are whole numbers, so the patterns that the split finds active, with |tau| < 1, are the zero patterns.
 """
@@ -9,7 +9,7 @@ from oacdist.codes.code import Code
 from oacdist.codes.weights import Integers, Weights
 
 
-class WholeWeights(Weights):
+class WholeRows(Weights):
     """A whole number has no fraction and no error, and is its own identity."""
 
     def __init__(self, code: Code) -> None:

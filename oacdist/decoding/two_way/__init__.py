@@ -1,1 +1,1 @@
-"""The decoder of codes with a register: list searches from both ends, joined on equal states."""
+"""The decoder of codes with whole weights: list searches from both ends, joined on equal states."""

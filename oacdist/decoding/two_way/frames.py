@@ -51,7 +51,7 @@ def decode(held: Workspace, indices: Bits, llr: Floats, effort: int, words: Bits
                 continue
         else:
             start_frame(work, indices[frame.number], llr[frame.number], word)
-            fill_forward(work.steps[FORWARD], work.register, work.masses, work.tables[FORWARD])
+            fill_forward(work.steps[FORWARD], work.masses, work.tables[FORWARD])
             plan = Plan(FORWARD, 0, 0, fewest, NOTHING)
         low, high = plan.first + 1, search(work, plan)
         if plan.direction == BACKWARD:

@@ -14,7 +14,7 @@ import numpy as np
 
 from oacdist.decoding.lookahead import FLOOR, Entries, Singles
 from oacdist.decoding.two_way.steps import Records
-from oacdist.decoding.two_way.workspace import CELL_BITS, CELLS, KEY_BITS, PER_BIT
+from oacdist.decoding.two_way.workspace import CELLS, KEY_BITS, PER_BIT
 from oacdist.kernels.compiling import kernel
 from oacdist.kernels.wide import WIDTH, as_integers, evens, every, load, odds, store, zip_high, zip_low
 
@@ -22,8 +22,7 @@ PENALTY_OF_ONE = 128 * PER_BIT
 
 
 @kernel
-def fill_forward(steps: Records, register: int, mass: Singles, tables: Entries) -> None:
-    cell = 1 << register - CELL_BITS
+def fill_forward(steps: Records, mass: Singles, tables: Entries) -> None:
     # Two rows take turns. Each has zeros below it, for states less a weight, and above it.
     old, new = CELLS + WIDTH, 3 * CELLS + 2 * WIDTH
     mass[: 5 * CELLS + 3 * WIDTH] = 0
@@ -31,7 +30,8 @@ def fill_forward(steps: Records, register: int, mass: Singles, tables: Entries) 
     mass[old - 1] = mass[old] = CELLS / 2
     for place in range(len(steps) - 1, -1, -1):
         step = steps[place]
-        moved, part = old - (step.weight >> register - CELL_BITS), (step.weight & cell - 1) / cell
+        cell = 1 << step.unseen
+        moved, part = old - (step.weight >> step.unseen), (step.weight & cell - 1) / cell
         far, near = np.float32(part), np.float32(1 - part)
         zero, one = np.float32(1 - step.chance), np.float32(step.chance)
         previous = every(np.float32(0))
@@ -40,14 +40,28 @@ def fill_forward(steps: Records, register: int, mass: Singles, tables: Entries) 
             after_one = load(mass, moved + j - 1) * far + load(mass, moved + j) * near + FLOOR
             store(tables, place * CELLS + j, _entries(after_zero, after_one))
             joined = after_zero * zero + after_one * one
-            if not step.up:
+            if step.coarser != 1:
                 store(mass, new + j, joined)
-            elif j & WIDTH:  # the unit doubles, so each two cells become one
+            elif j & WIDTH:  # each two cells become one
                 store(mass, new + (j - WIDTH >> 1), evens(previous, joined) + odds(previous, joined))
                 store(mass, new + (CELLS + j - WIDTH >> 1), every(np.float32(0)))
             previous = joined
+        if step.coarser > 1:
+            _merge_cells(mass, new, step.coarser)
+        # A state is looked up before the index's new bits are added. They may reach into the cell's number.
+        if skipped := step.add[0] >> step.unseen:
+            for j in range(place * CELLS, (place + 1) * CELLS - skipped):
+                tables[j] = tables[j + skipped]
         mass[new - 1] = mass[old - 1] * zero + FLOOR
         old, new = new, old
+
+
+@kernel
+def _merge_cells(mass: Singles, row: int, coarser: int) -> None:
+    """Make one cell of each 2^coarser."""
+    for j in range(1, CELLS):
+        moved, mass[row + j] = mass[row + j], 0
+        mass[row + (j >> coarser)] += moved
 
 
 @kernel
@@ -59,10 +73,11 @@ def fill_backward(steps: Records, first: int, mass: Singles, tables: Entries) ->
     nothing = every(np.float32(0))
     for place in range(len(steps) - 1, -1, -1):
         step = steps[place]
-        if step.down:  # the unit halves: the top bit is forgotten, and the index gives a new lowest one
+        # Each time the unit halves, the top bit is forgotten, and the index gives a new lowest one.
+        for bit in range(step.down - 1, -1, -1):
             for j in range(0, CELLS // 2, WIDTH):
                 both = load(mass, old + j) + load(mass, old + CELLS // 2 + j)
-                even, odd = (nothing, both) if step.add[0] else (both, nothing)
+                even, odd = (nothing, both) if -step.add[0] >> bit & 1 else (both, nothing)
                 for copy in (new, new + CELLS):
                     store(mass, copy + 2 * j, zip_low(even, odd))
                     store(mass, copy + 2 * j + WIDTH, zip_high(even, odd))

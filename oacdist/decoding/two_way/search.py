@@ -10,7 +10,6 @@ from oacdist.decoding.two_way.lists import Move, advance, keep, least_key, rank,
 from oacdist.decoding.two_way.steps import FORWARD, Records
 from oacdist.decoding.two_way.workspace import (
     BLOCK,
-    CELL_BITS,
     CELLS,
     FEWEST_PATHS,
     KEY_BITS,
@@ -44,7 +43,6 @@ def search(work: Workspace, plan: Plan) -> int:
     states, costs, keys, tables = work.states, work.costs, work.keys, work.tables[plan.direction]
     blocks, fewest = len(saved) - 1, min(FEWEST_PATHS, work.paths)
     coarse = min(max(BLOCK + frame.fine - KEY_BITS, BLOCK), 31)
-    unseen = work.register - CELL_BITS if plan.direction == FORWARD else 0
     size, level, added, deepest = plan.size, plan.level, NOTHING, -NO_KEY
     guess = saved[plan.first].leader + 8 * PER_BIT
     for number in range(plan.first, blocks):
@@ -65,7 +63,7 @@ def search(work: Workspace, plan: Plan) -> int:
         block.size = min(max(block.size, size), room)
         scratch = saved[0].start if plan.direction == FORWARD else saved[0].start - work.room
         guess = _search_block(
-            steps, block, after, states, costs, keys, tables, scratch // 2, coarse, unseen, wanted, guess
+            steps, block, after, states, costs, keys, tables, scratch // 2, coarse, wanted, guess
         )
         block.is_full &= block.size == room
         frame.effort += BLOCK * (block.most + WIDTH)
@@ -84,7 +82,6 @@ def _search_block(
     tables: Entries,
     scratch: int,
     coarse: int,
-    unseen: int,
     wanted: int,
     guess: int,
 ) -> int:
@@ -109,7 +106,7 @@ def _search_block(
             -1 << BLOCK if place == block.step else -1,
             coarse,
             place * CELLS,
-            unseen,
+            step.unseen,
             old,
             count,
             new,

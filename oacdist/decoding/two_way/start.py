@@ -6,7 +6,7 @@ from oacdist.decoding.coder import Bits
 from oacdist.decoding.logarithms import BITS_PER_NAT, NOTHING, exp2, log2
 from oacdist.decoding.lookahead import Floats
 from oacdist.decoding.two_way.lookahead import PENALTY_OF_ONE
-from oacdist.decoding.two_way.steps import BACKWARD, FORWARD
+from oacdist.decoding.two_way.steps import BACKWARD, CELL_BITS, FORWARD, Records
 from oacdist.decoding.two_way.workspace import BLOCK, COST_BITS, NO_KEY, PER_BIT, Workspace
 from oacdist.kernels.compiling import kernel
 
@@ -17,7 +17,7 @@ _KNOWN = 64.0  # bits by which a known symbol outweighs all the others, if costs
 @kernel
 def start_frame(work: Workspace, index: Bits, llr: Floats, word: Bits) -> None:
     """`word` gets the symbols that cost nothing."""
-    _fill_steps(work, index, llr, word)
+    _fill_steps(work, llr, word)
     work.frame[0].best = NO_KEY
     for number in range(len(work.joins)):
         work.joins[number].least = NO_KEY
@@ -25,17 +25,32 @@ def start_frame(work: Workspace, index: Bits, llr: Floats, word: Bits) -> None:
             block = work.saved[direction, number]
             block.count, block.size, block.loosest = number == 0, 0, -NO_KEY
             block.dropped, block.siblings, block.unmet = NOTHING, NOTHING, 0.0
-    state = 0
-    for bit in index[: work.register]:
-        state = state << 1 | bit
     ahead, behind = work.saved[FORWARD, 0], work.saved[BACKWARD, 0]
-    work.states[ahead.start], ahead.leader = state, len(index) * PER_BIT
+    work.states[ahead.start], ahead.leader = write_index(work.steps, index), len(index) * PER_BIT
     work.states[behind.start], behind.leader = 0, 0
     behind.dropped = 0.0  # until that direction is searched, all of its mass is lost at its start
 
 
 @kernel
-def _fill_steps(work: Workspace, index: Bits, llr: Floats, word: Bits) -> None:
+def write_index(steps: Records, index: Bits) -> int:
+    """Fill `add` in both directions, and return the state of the empty prefix."""
+    n = steps.shape[1]
+    for place in range(n):
+        ahead, behind = steps[FORWARD, place], steps[BACKWARD, n - 1 - place]
+        lowest = len(index) - 1 - ahead.unit
+        bits = index[lowest] & min(ahead.up, 1)
+        for higher in range(1, ahead.up):
+            bits |= index[lowest - higher] << higher
+        ahead.add[0], ahead.add[1] = bits, bits - ahead.weight
+        behind.add[0], behind.add[1] = -bits, ahead.weight - bits
+    state = 0
+    for bit in index[: len(index) - steps[FORWARD, 0].unit]:
+        state = state << 1 | bit
+    return state
+
+
+@kernel
+def _fill_steps(work: Workspace, llr: Floats, word: Bits) -> None:
     frame, n, steps = work.frame[0], len(llr), work.steps
     finite, known = 0.0, 0
     for ratio in llr:
@@ -53,16 +68,14 @@ def _fill_steps(work: Workspace, index: Bits, llr: Floats, word: Bits) -> None:
             own, doubt = -log2(1 + odds), max(odds / (1 + odds), _LEAST_CHANCE)
         word[place] = symbol = int(math.copysign(1.0, llr[place]) < 0)
         cost = max(int(evidence * scale + 0.5), 1) << BLOCK
-        bit = index[len(index) - 1 - ahead.unit] & ahead.up
-        ahead.add[0], ahead.add[1] = bit, bit - ahead.weight
-        behind.add[0], behind.add[1] = -bit, ahead.weight - bit
         ahead.cost[0] = behind.cost[0] = cost * symbol
         ahead.cost[1] = cost * (1 - symbol) + (1 << place % BLOCK)
         behind.cost[1] = cost * (1 - symbol) + (1 << min(place | BLOCK - 1, n - 1) - place)
         ahead.chance = behind.chance = doubt + symbol * (1 - 2 * doubt)
-        behind.offset = int((likeliest - ahead.unit) * PER_BIT)
+        unrewarded = max(behind.down - CELL_BITS, 0)  # bits that are checked, beyond those of the lookahead
+        behind.offset = int((likeliest - (ahead.unit + unrewarded)) * PER_BIT)
         likeliest += own
-        ahead.offset = int((ahead.unit + work.register - likeliest) * PER_BIT) - PENALTY_OF_ONE
+        ahead.offset = int((ahead.span - likeliest) * PER_BIT) - PENALTY_OF_ONE
     for place in range(n):
         steps[BACKWARD, place].offset -= int(likeliest * PER_BIT) + PENALTY_OF_ONE
     frame.likeliest = likeliest

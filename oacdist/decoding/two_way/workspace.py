@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from oacdist.codes.families.register import Register
+from oacdist.codes.families.whole import WholeWeights
 from oacdist.decoding.lookahead import Entries, Floats, Singles
-from oacdist.decoding.two_way.steps import STEP, Records, steps_of
+from oacdist.decoding.two_way.steps import CELL_BITS, STEP, Records, steps_of
 from oacdist.kernels.wide import WIDTH
 
 BLOCK = 8  # symbols. A path's symbols in the current block are the low bits of its cost.
@@ -24,7 +24,6 @@ COST_BITS = 29 - BLOCK  # of the sum of a frame's costs
 KEY_BITS = 4  # a key counts 2^-4 of a bit
 PER_BIT = 1 << KEY_BITS
 NO_KEY = 1 << 30  # of a child that does not exist; as a limit, it keeps all that do
-CELL_BITS = 6  # of a state, that the lookahead sees. More save few errors, and no longer fit in registers.
 CELLS = 1 << CELL_BITS
 FEWEST_PATHS = 2 * WIDTH  # of the first search. A shorter list takes as long.
 
@@ -69,7 +68,6 @@ FRAME = np.dtype(
 
 
 class Workspace(NamedTuple):
-    register: int
     paths: int
     max_risk: float
     surest: float  # bits: no symbol's evidence counts for more
@@ -87,7 +85,7 @@ class Workspace(NamedTuple):
     sums: Floats  # likewise
 
 
-def workspace_of(code: Register, paths: int, max_risk: float) -> Workspace:
+def workspace_of(code: WholeWeights, paths: int, max_risk: float) -> Workspace:
     paths, max_risk = _settings(code, paths, max_risk)
     arrays = {name: _untouched(*kind) for name, kind in _arrays(code, paths, max_risk).items()}
     arrays["tables"] = arrays["tables"].reshape(2, -1)
@@ -98,16 +96,22 @@ def workspace_of(code: Register, paths: int, max_risk: float) -> Workspace:
     # Costs must be as fine as keys, unless the list has room for every word and no key matters.
     surest = 2.0**40 if paths >> code.n else 2.0 ** (COST_BITS - KEY_BITS) / code.n
     records = steps_of(code).copy(), saved, np.zeros(len(edges), JOIN), np.zeros(1, FRAME)
-    return Workspace(code.register, paths, max_risk, surest, room, *records, **arrays)
+    return Workspace(paths, max_risk, surest, room, *records, **arrays)
 
 
-def memory(code: Register, paths: int, max_risk: float) -> int:
+def memory(code: WholeWeights, paths: int, max_risk: float) -> int:
     """The bytes of a workspace. Only the hardest frames touch more than a little of it."""
     arrays = _arrays(code, *_settings(code, paths, max_risk)).values()
     return sum(size * np.dtype(dtype).itemsize for size, dtype in arrays) + 3 * code.n * STEP.itemsize
 
 
-def _settings(code: Register, paths: int, max_risk: float) -> tuple[int, float]:
+def has_wide_states(code: WholeWeights) -> bool:
+    """Whether a state, the end of the states or a shift would not fit a lane of 32 bits."""
+    steps = steps_of(code)
+    return bool(code.state_bits > 32 or steps["end"].max() >> 32 or steps["up"].max() >= 32)
+
+
+def _settings(code: WholeWeights, paths: int, max_risk: float) -> tuple[int, float]:
     """If the list has room for every word, one search finds the whole coset."""
     return (1 << code.n, 0.0) if paths >> code.n else (paths, max_risk)
 
@@ -117,18 +121,18 @@ def _padded(paths: int) -> int:
     return (paths // WIDTH + 2) * WIDTH
 
 
-def _room(code: Register, paths: int, max_risk: float) -> int:
+def _room(code: WholeWeights, paths: int, max_risk: float) -> int:
     room = (code.n // BLOCK + 4) * _padded(paths + FEWEST_PATHS)
     return min(room, _MOST_SAVED) if max_risk else room
 
 
-def _arrays(code: Register, paths: int, max_risk: float) -> dict[str, tuple[int, DTypeLike]]:
+def _arrays(code: WholeWeights, paths: int, max_risk: float) -> dict[str, tuple[int, DTypeLike]]:
     places, slots = (
         2 * (_padded(paths) + _room(code, paths, max_risk)),
         2 << max(paths - 1, WIDTH).bit_length(),
     )
     return {
-        "states": (places, np.uint32 if code.register <= 32 else np.uint64),
+        "states": (places, np.uint64 if has_wide_states(code) else np.uint32),
         "costs": (places, np.int32),
         "keys": (2 * _padded(paths), np.int32),
         "tables": (2 * code.n * CELLS, np.int32),

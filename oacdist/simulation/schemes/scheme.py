@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from oacdist.codes.code import Code
 from oacdist.codes.families.binary import Binary
 from oacdist.codes.families.family import Family
-from oacdist.codes.families.register import Register
+from oacdist.codes.families.whole import WholeWeights
 from oacdist.decoding.family_codec import Indices, Likelihoods, Words
 from oacdist.simulation.channels.channel import Channel
 
@@ -28,7 +28,7 @@ class Scheme(ABC):
 
     name: ClassVar[str]  # the value of the key `scheme`
     label: ClassVar[str]  # in a legend
-    families: ClassVar[tuple[type[Family], ...]] = (Binary, Register)
+    families: ClassVar[tuple[type[Family], ...]] = (Binary, WholeWeights)
     options: ClassVar[tuple[str, ...]] = ()
     # A rival takes only n and the bits from the code, so all codes with as many bits share its points.
     is_rival: ClassVar[bool] = True

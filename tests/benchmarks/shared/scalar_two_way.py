@@ -11,7 +11,7 @@ import numpy as np
 from oacdist.decoding.two_way.lookahead import fill_backward, fill_forward
 from oacdist.decoding.two_way.start import start_frame
 from oacdist.decoding.two_way.steps import BACKWARD, FORWARD
-from oacdist.decoding.two_way.workspace import BLOCK, CELL_BITS, CELLS, KEY_BITS, PER_BIT, workspace_of
+from oacdist.decoding.two_way.workspace import BLOCK, CELLS, KEY_BITS, PER_BIT, workspace_of
 
 unsigned = np.uint64  # spares Numba's test for a negative index
 SPACING = 4  # of the joins
@@ -47,7 +47,7 @@ def _decode(work, indices, llr, paths, max_risk):
                 break
             size = sizes[way] = min(4 * sizes[way], paths)
             if search == FORWARD:
-                fill_forward(work.steps[way], work.register, work.masses, work.tables[way])
+                fill_forward(work.steps[way], work.masses, work.tables[way])
             elif search == BACKWARD:
                 fill_backward(work.steps[way], first, work.masses, work.tables[way])
             lists = states[way], costs[way], counts[way]
@@ -71,7 +71,7 @@ def _search(work, way, size, lists, parents, dropped, scratch, histogram):
         scratch[0], scratch[1], scratch[2], scratch[3], scratch[4], scratch[5]
     )  # fmt: skip
     states[0], costs[0], count = saved_states[0], 0, 1
-    unseen, coarse = work.register - CELL_BITS if way == FORWARD else 0, work.frame[0].fine - KEY_BITS
+    unseen, coarse = work.steps[way, 0].unseen, work.frame[0].fine - KEY_BITS
     masses, tables = 2 ** (-1 / PER_BIT), work.tables[way]
     dropped[:] = 0
     for place, step in enumerate(work.steps[way]):

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
         ProfilesLike,
         RateLike,
         RatesLike,
+        WeightListsLike,
+        WeightsLike,
         WholeLike,
         WholesLike,
     )
@@ -43,6 +45,8 @@ _MODULES = {
         "ProfilesLike",
         "RateLike",
         "RatesLike",
+        "WeightListsLike",
+        "WeightsLike",
         "WholeLike",
         "WholesLike",
     ],
@@ -63,7 +67,8 @@ _MODULES = {
 __all__ = [
     "Code", "Codec", "CrossoversLike", "InputError", "MethodsLike", "NumberLike", "NumbersLike",
     "OacdistError", "OacdistWarning", "PathLike", "ProfilesLike", "Rate", "RateLike", "RatesLike", "Store",
-    "TooLargeError", "WholeLike", "WholesLike", "__version__", "ccs", "ccs_constants", "closed_forms",
+    "TooLargeError", "WeightListsLike", "WeightsLike",
+    "WholeLike", "WholesLike", "__version__", "ccs", "ccs_constants", "closed_forms",
     "cluster", "compare", "coset_sizes", "divergence", "error_bounds", "error_limits", "error_rates", "hds",
     "plan", "psi3", "shift_density", "shift_histogram", "sweep",
 ]  # fmt: skip

@@ -1,10 +1,10 @@
 """The types of what the public functions read. The package exports each."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
-from oacdist.codes.code import NumberLike, WholeLike
+from oacdist.codes.code import Code, NumberLike, WeightsLike, WholeLike
 from oacdist.codes.rate import RateLike, SupportsArray
 
 __all__ = [
@@ -16,6 +16,8 @@ __all__ = [
     "ProfilesLike",
     "RateLike",
     "RatesLike",
+    "WeightListsLike",
+    "WeightsLike",
     "WholeLike",
     "WholesLike",
 ]
@@ -34,3 +36,6 @@ MethodsLike = str | Iterable[str]
 """Names of methods: "exact", ["exact", "soft"] or "exact,soft"."""
 PathLike = str | os.PathLike[str]
 """A file or a folder; for a store, s3://bucket/prefix too."""
+_OneList = WeightsLike | PathLike | Code
+WeightListsLike = _OneList | Iterable[_OneList] | Mapping[str, _OneList]
+"""Weights of one's own: [1, 3, 5], "mine.txt", a `Code`, a stored label, or several of these."""

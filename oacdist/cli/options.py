@@ -104,8 +104,8 @@ def read_sweep(file: str | None, **flags: Any) -> "Sweep":
         if any(flags.values()) and not file.lower().endswith(".toml") and not os.path.lexists(file):
             raise InputError(f"{shown(file)} is not a sweep file; a flag's values take commas, as in -n 8,12")
         return read_sweep_file(file, **flags)
-    if flags.get("r") is None or flags.get("n") is None:
-        raise InputError("give a sweep file, or both rates and lengths; try -r 1/2 -n 20")
+    if flags.get("weights") is None and (flags.get("r") is None or flags.get("n") is None):
+        raise InputError("give a sweep file, --weights, or both rates and lengths; try -r 1/2 -n 20")
     return Sweep.from_values(**flags)
 
 

@@ -296,7 +296,7 @@ def _family(
         if any(asked.values()) or tail or tail_alone(profile) != 0:
             raise DoesNotFitError(
                 "weights of one's own exclude a register, a tail, a profile, a bias and an alphabet; try the "
-                "weights alone, and the other codes in a second run or in an [[also]] table"
+                "weights alone, or in a sweep add the weights none, which stand for the other codes"
             )
         family = WholeWeights.with_weights(own)
         family.check_fits(rate, n)

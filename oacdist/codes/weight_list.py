@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 from itertools import accumulate, islice
 from os import PathLike
 
@@ -99,7 +100,8 @@ def read_weight_list(given: object, name: str | None = None) -> WeightList:
     return WeightList(weights, DEFAULT_NAME if name is None else _checked_name(name), digest)
 
 
-def from_stored_text(text: object) -> WeightList:
+@lru_cache(maxsize=256)
+def from_stored_text(text: str) -> WeightList:
     parts = [_STORED.fullmatch(part) for part in str(text).split(" ")]
     if not all(parts):
         raise InputError(f"cannot read {shown(text)} as stored weights")

@@ -30,7 +30,9 @@ class Deepening:
     def seconds(self) -> float:
         """Roughly: the work doubles with two bits of the states, or with a symbol of a tail."""
         family = self.code.family
-        doublings = family.state_bits / 2 + 7 if isinstance(family, WholeWeights) else 0.85 * min(family.tail, 64)
+        doublings = (
+            family.state_bits / 2 + 7 if isinstance(family, WholeWeights) else 0.85 * min(family.tail, 64)
+        )
         return _STEP_SECONDS + min(1e-8 * 2**doublings, self.most_seconds)
 
     def count(self, chunk: int) -> Tally:

@@ -49,6 +49,11 @@ def with_same_bits(code: Code) -> Code:
     Code(rate=Rate('17/32'), n=256)
     """
     source_bits = code.n * (code.alphabet.bit_length() - 1)
+    if code.bits > source_bits:
+        raise InputError(
+            f"rivals and limits are for codes that compress, and the index at {code.label} is longer than "
+            "the word; try lighter weights"
+        )
     return Code(Fraction(code.bits, source_bits), code.n, alphabet=code.alphabet)
 
 

@@ -11,12 +11,13 @@ import numpy as np
 import xarray as xr
 
 from oacdist.codes.code import Code
+from oacdist.codes.weight_list import DEFAULT_NAME
 from oacdist.quantities.job import Job
 from oacdist.store.backends.files import Files, Stamp
 from oacdist.store.cubes import Entry
 from oacdist.store.errors import ConflictError, DamageError, ForbiddenError, StoreError
 from oacdist.store.layers import Values
-from oacdist.store.records import Record, job_of_damaged
+from oacdist.store.records import Record, job_of_damaged, with_weights_name
 from oacdist.store.results import CONFLICTS, RESULTS, SET_ASIDE, key_in, result_name, shared_disagreement
 from oacdist.store.sealed import checksum, unseal
 from oacdist.store.selection import Selection
@@ -62,6 +63,7 @@ class Inventory:
                 self.entries[key] = known[key]
         changed = sorted(stamps.keys() - self.entries.keys())
         self.entries |= self.read(changed, lambda key, content: self._entry(key, content, stamps[key]))
+        self._renamed = _with_one_name_for_each_list([entry.record for entry in self.entries.values()])
         self._by_code: dict[Code, list[Job]] = defaultdict(list)
         for job, _ in self:
             self._by_code[job.code].append(job)
@@ -69,7 +71,8 @@ class Inventory:
 
     def __iter__(self) -> Iterator[tuple[Job, Entry]]:
         """The sound results that this release understands."""
-        return iter([(entry.record.job, entry) for entry in self.entries.values() if entry.record.job])
+        jobs = ((self._renamed.get(key) or entry.record.job, entry) for key, entry in self.entries.items())
+        return iter([(job, entry) for job, entry in jobs if job])
 
     def keep_only(self, is_kept: Callable[[str, Entry], bool]) -> None:
         """Show the store as it was at some time."""
@@ -183,6 +186,18 @@ class Inventory:
                     conflicts[other.key] = f"its {variable} differs from that of {one}"
         for key, cause in conflicts.items():
             self.reject(key, "conflict", cause)
+
+
+def _with_one_name_for_each_list(records: Iterable[Record]) -> dict[str, Job]:
+    """By key, the jobs with weights of one's own. A list goes by the first name that anyone gave it."""
+    names: dict[Code, str] = {}
+    named = (record for record in records if record.weights_name)
+    jobs = {}
+    for record in sorted(named, key=lambda one: (one.weights_name == DEFAULT_NAME, one.time, one.key)):
+        if (job := record.job) and (own := job.code.own_weights):
+            name = names.setdefault(job.code, own.name)
+            jobs[record.key] = job if name == own.name else with_weights_name(job, name)
+    return jobs
 
 
 def disagreements(results: Sequence[tuple[Job, xr.Dataset]]) -> Iterator[tuple[Job, Job, str]]:

@@ -13,6 +13,7 @@ import xarray as xr
 
 from oacdist.codes.axes import AXES, OPTIONAL_AXES
 from oacdist.codes.rate import Rate
+from oacdist.codes.weight_list import WeightList
 from oacdist.errors import InputError, warn
 from oacdist.fingerprint import FINGERPRINT
 from oacdist.quantities.job import Job
@@ -100,6 +101,10 @@ class JobStore:
         """The rates of its results, by the float r that each has alone and in a cube of them all."""
         arranged = AXES["r"].arranged(job.code.rate for job, _ in self.inventory())
         return {rate.r: rate for rate in arranged} | {labels["r"]: rate for rate, labels in arranged.items()}
+
+    def weights(self) -> list[WeightList]:
+        """The lists of weights of one's own that its results have."""
+        return sorted(filter(None, {job.code.own_weights for job, _ in self.inventory()}))
 
     def missing(self, jobs: Iterable[Job]) -> list[Job]:
         """The jobs that no sound result covers."""

@@ -4,14 +4,18 @@ import getpass
 import json
 import os
 import re
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, Self
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field, ValidationError, model_serializer
 
+from oacdist.codes.code import Code
 from oacdist.codes.rate import Rate
+from oacdist.errors import InputError
 from oacdist.forks import lazy_property
 from oacdist.quantities.job import Job
 from oacdist.store.errors import DamageError
@@ -30,6 +34,11 @@ class Record(BaseModel, frozen=True, ignored_types=(lazy_property,)):
     time: str
     user: str
     core_seconds: float = Field(ge=0, allow_inf_nan=False)
+    weights_name: str | None = None  # not in the definition, since one list is one code under any name
+
+    @model_serializer(mode="wrap")
+    def _without_absent_name(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        return {name: value for name, value in dump(self).items() if name != "weights_name" or value}
 
     @classmethod
     def new(cls, job: Job, core_seconds: float, user: str | None, **more: Any) -> Self:
@@ -40,6 +49,7 @@ class Record(BaseModel, frozen=True, ignored_types=(lazy_property,)):
             time=now(),
             user=user or current_user(),
             core_seconds=core_seconds,
+            weights_name=job.code.own_weights.name if job.code.own_weights else None,
             **more,
         )
 
@@ -57,7 +67,17 @@ class Record(BaseModel, frozen=True, ignored_types=(lazy_property,)):
     @lazy_property
     def job(self) -> Job | None:
         """None if a later release wrote it, with a quantity or an option that this one does not know."""
-        return _known_job(self.definition, self.key)
+        job = _known_job(self.definition, self.key)
+        with suppress(InputError):  # a name that cannot be shown is no reason to hide a result
+            if job and self.weights_name:
+                return with_weights_name(job, self.weights_name)
+        return job
+
+
+def with_weights_name(job: Job, name: str) -> Job:
+    """The same job, with another name for its code's own weights."""
+    code = Code.from_weights(job.code.own_weights, name)
+    return replace(job, request=replace(job.request, code=code))
 
 
 def job_of_damaged(content: bytes, key: str) -> Job | None:
@@ -70,7 +90,8 @@ def job_of_damaged(content: bytes, key: str) -> Job | None:
 
 def _known_job(definition: dict[str, Any], key: str) -> Job | None:
     try:
-        job = Job.from_definition(definition | {"rate": _rate(definition["rate"])})
+        rate = {} if "weights" in definition else {"rate": _rate(definition["rate"])}  # theirs may pass 1
+        job = Job.from_definition(definition | rate)
     except (ValueError, KeyError, TypeError):
         return None
     return job if job.key == key else None

@@ -162,7 +162,7 @@ def selection_of(job: Job) -> Selection:
 
 def sends_as_many_bits(rate: Rate, code: Code) -> bool:
     """Whether a code of this rate, with the other's length and alphabet, has as many bits as it."""
-    is_possible = code.alphabet == 2 or rate.fraction is not None
+    is_possible = rate.r <= 1 and (code.alphabet == 2 or rate.fraction is not None)
     return is_possible and Code(rate, code.n, alphabet=code.alphabet).bits == code.bits
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypedDict
 from oacdist.limits import MAX_DISTANCE, MAX_FRAMES, MAX_N, MAX_SEED
 
 if TYPE_CHECKING:
-    from oacdist.aliases import MethodsLike, NumbersLike, ProfilesLike, WholeLike, WholesLike
+    from oacdist.aliases import MethodsLike, NumbersLike, ProfilesLike, WeightListsLike, WholeLike, WholesLike
 
 # An axis names codes. An option defines each job that reads it. A view changes how results are read.
 Role = Literal["axis", "methods", "option", "view", "run"]
@@ -38,6 +38,7 @@ class Axes(TypedDict, total=False):
     register: "WholesLike | None"
     bias: "NumbersLike | None"
     alphabet: "WholesLike | None"
+    weights: "WeightListsLike | None"
 
 
 class Draws(TypedDict, total=False):
@@ -102,6 +103,10 @@ _TABLE = (
     Key(
         "register", "axis", ("readers:read_registers",), "--register BITS",
         "Bits of a register, from 8 to 48, for a code that is decoded from both ends; 0 for none.",
+    ),
+    Key(
+        "weights", "axis", ("own_weights:read_weight_lists",), "--weights FILES",
+        "Files with weights of your own, or their labels in the store. They need no rate and length.",
     ),
     Key(
         "bias", "axis", ("readers:read_biases",), "--bias CHANCES",

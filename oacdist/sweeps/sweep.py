@@ -18,6 +18,7 @@ from oacdist.store.job_store import JobStore
 from oacdist.store.selection import Choices, Selection
 from oacdist.sweeps import keys
 from oacdist.sweeps.keys import KEYS
+from oacdist.sweeps.own_weights import with_own_sizes
 from oacdist.sweeps.ranges import is_list, read_rates, with_known_rates
 
 
@@ -49,7 +50,8 @@ class Sweep:
         grids: list[Selection] = []
         for table in (first, *others):
             rates = with_known_rates(table.get("r"), lambda: JobStore(steering["store"]).rates())
-            grids.append(_read_grid({**table, "r": rates}, MAX_CELLS - sum(grid.cells for grid in grids)))
+            for part in with_own_sizes({**table, "r": rates}, lambda: JobStore(steering["store"]).weights()):
+                grids.append(_read_grid(part, MAX_CELLS - sum(grid.cells for grid in grids)))
         check_options(grids)
         _check_codes(grids)
         return cls(tuple(grids), **steering)

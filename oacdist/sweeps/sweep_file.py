@@ -1,11 +1,13 @@
 """A sweep from a sweep file."""
 
 import os
+from pathlib import Path
 from typing import Any
 
 from oacdist.errors import InputError
 from oacdist.limits import MAX_GRIDS
 from oacdist.sweeps.keys import KEYS, names
+from oacdist.sweeps.own_weights import read_weight_lists
 from oacdist.sweeps.sweep import Sweep
 from oacdist.sweeps.toml_file import read_toml, with_known_keys
 
@@ -16,12 +18,12 @@ def read_sweep_file(path: str | os.PathLike[str], **overrides: object) -> Sweep:
     """The file's sweep. An override that is not None takes the place of its key, in every grid."""
     given = {key: value for key, value in overrides.items() if value is not None}
     try:
-        return _sweep(with_known_keys(read_toml(path), [*KEYS, "also"]), given)
+        return _sweep(with_known_keys(read_toml(path), [*KEYS, "also"]), given, Path(path).parent)
     except InputError as error:
         raise type(error)(f"{os.fspath(path)}: {error}") from None
 
 
-def _sweep(table: dict[str, Any], overrides: dict[str, object]) -> Sweep:
+def _sweep(table: dict[str, Any], overrides: dict[str, object], folder: Path) -> Sweep:
     also = table.pop("also", [])
     also = [also] if isinstance(also, dict) else also
     if not isinstance(also, list) or not all(isinstance(grid, dict) for grid in also):
@@ -30,9 +32,18 @@ def _sweep(table: dict[str, Any], overrides: dict[str, object]) -> Sweep:
         raise InputError(f"the file passes the limit of {MAX_GRIDS} [[also]] tables; try several files")
     # What is left out of an [[also]] comes from the top, but for the options that pick a part of a result.
     shared = {key: table[key] for key in _GRID_KEYS if key in table and not KEYS[key].picks_a_part}
-    tables = [table, *(shared | with_known_keys(grid, _GRID_KEYS) for grid in also)]
+    tables = [table, *(_with_shared(with_known_keys(grid, _GRID_KEYS), shared) for grid in also)]
     for values in tables:
+        if "weights" in values and "weights" not in overrides:
+            values["weights"] = read_weight_lists(values["weights"], folder) or "all"
         for key, example in (("r", '"1/2"'), ("n", "20")):
-            if key not in values | overrides:
+            if not {key, "weights"} & {*values, *overrides}:
                 raise InputError(f"the key {key!r} is missing; try {key} = {example}, above any [table]")
     return Sweep.from_tables(*(values | overrides for values in tables))
+
+
+def _with_shared(grid: dict[str, Any], shared: dict[str, Any]) -> dict[str, Any]:
+    """Weights name whole codes. So they inherit no other axis, and no other axis inherits them."""
+    axes = set(names("axis"))
+    left_out = axes if "weights" in grid else {"weights"} if axes & grid.keys() else set()
+    return {key: value for key, value in shared.items() if key not in left_out} | grid

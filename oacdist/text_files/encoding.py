@@ -21,15 +21,15 @@ _MARKS = {
 _INVISIBLE = str.maketrans({"\ufeff": "", "\x1a": "", "\u00a0": " "})
 
 
-def read_bytes(path: str | os.PathLike[str], advice: str) -> bytes:
+def read_bytes(path: str | os.PathLike[str], advice: str, most: int = MAX_FILE_BYTES) -> bytes:
     """The content of a file. `advice` says what to try if the file is too large."""
     try:
         with Path(os.path.expanduser(path)).open("rb") as file:  # noqa: PTH111 (Path's fails on a ~name)
-            data = file.read(MAX_FILE_BYTES + 1)
+            data = file.read(most + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise TooLargeError(f"the file passes the limit of {MAX_FILE_BYTES:,} bytes; try {advice}")
+    if len(data) > most:
+        raise TooLargeError(f"the file passes the limit of {most:,} bytes; try {advice}")
     return data
 
 

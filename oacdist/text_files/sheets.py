@@ -8,6 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 from oacdist.errors import InputError
+from oacdist.limits import MAX_FILE_BYTES
 from oacdist.text_files.cells import number_in
 from oacdist.text_files.encoding import as_windows_text, decode, read_bytes
 
@@ -40,9 +41,9 @@ class Sheet(NamedTuple):
     separator: str
 
 
-def read_sheet(path: str | os.PathLike[str]) -> Sheet:
+def read_sheet(path: str | os.PathLike[str], most_bytes: int = MAX_FILE_BYTES) -> Sheet:
     """Read a file. The messages of its errors leave the naming of the file to the caller."""
-    data = read_bytes(path, "a file with only the rows that are needed")
+    data = read_bytes(path, "a file with only the rows that are needed", most_bytes)
     if data.startswith(_NOT_TEXT):
         raise InputError("it is not text; try saving the sheet as CSV")
     return sheet_of(as_windows_text(decode(data)))

@@ -1,4 +1,4 @@
-"""States of few bits: a count for every state and every d, carried through all n symbols from the lightest."""
+"""Small states: a count for every state and every d, carried through all n symbols from the lightest."""
 
 import math
 from dataclasses import dataclass

@@ -49,7 +49,8 @@ def fill_forward(steps: Records, mass: Singles, tables: Entries) -> None:
         if step.coarser > 1:
             _merge_cells(mass, new, step.coarser)
         # A state is looked up before the index's new bits are added. They may reach into the cell's number.
-        if skipped := step.add[0] >> step.unseen:
+        skipped = step.add[0] >> step.unseen
+        if skipped:
             for j in range(place * CELLS, (place + 1) * CELLS - skipped):
                 tables[j] = tables[j + skipped]
         mass[new - 1] = mass[old - 1] * zero + FLOOR

@@ -1,0 +1,131 @@
+"""Files of weights: one column or one row of whole numbers, with the lightest first."""
+
+import os
+import re
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+from oacdist.codes.numerals import plain
+from oacdist.codes.weight_list import MOST_NAME_CHARACTERS, MOST_STATE_BITS, WeightList, read_weight_list
+from oacdist.errors import InputError, TooLargeError, shown
+from oacdist.limits import MAX_WEIGHT_DIGITS, MAX_WEIGHTS_FILE_BYTES
+from oacdist.text_files.cells import is_missing
+from oacdist.text_files.sheets import Row, read_sheet
+
+_FLOAT_DIGITS = 15  # that a spreadsheet keeps of a number
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([,_' ])[0-9]{3}(\1[0-9]{3})*")
+_DECIMAL = re.compile(r"\+?([0-9]+)(?:[.,]([0-9]*))?(?:e([-+]?[0-9]{1,4}))?")
+_OPENING = re.compile(r"^[^0-9#]*?[\[({]")  # of a list that a program printed, as in "w = array(["
+
+
+class _Cell(NamedTuple):
+    line: int
+    text: str
+
+
+def read_weights_file(path: str | os.PathLike[str], name: str | None = None) -> WeightList:
+    """The file's weights. By default they are named after it."""
+    stem = "".join(filter(str.isprintable, Path(path).stem)).strip()[:MOST_NAME_CHARACTERS]
+    try:
+        rows = read_sheet(path, MAX_WEIGHTS_FILE_BYTES).rows
+        cells = _cells([row for row in rows if not row.is_comment])
+        return read_weight_list(list(map(_weight, cells)), (stem or None) if name is None else name)
+    except InputError as error:
+        raise type(error)(f"{os.fspath(path)}: {error}") from None
+
+
+def weights_file_text(weights: list[int], remarks: list[str]) -> str:
+    """A weights file that starts with these remarks."""
+    return "".join([*(f"# {remark}\n" for remark in remarks), *(f"{weight}\n" for weight in weights)])
+
+
+def _cells(rows: list[Row]) -> list[_Cell]:
+    """The cells that must hold the weights: all but a header, and a column or row that only counts them."""
+    if printed := _printed_list(rows):
+        return printed
+    has_header = len(rows) > 1 and _is_header(rows[0])
+    while len(rows) > 1 and _is_header(rows[0]):
+        rows = rows[1:]
+    table = [[_Cell(row.line, text) for text in _before_remark(row.cells)] for row in rows]
+    if not table or (_is_header(rows[0]) and not any(cell.text[:1].isdigit() for cell in table[0])):
+        raise InputError("it holds no weights; try one whole number on each line, with the lightest first")
+    if len(table) == 1:
+        return table[0][next(i for i, cell in enumerate(table[0]) if not _is_word(cell.text)) :]
+    if all(len(cells) == 1 for cells in table):
+        return [cells[0] for cells in table]
+    if len(table) == 2 and len(table[0]) == len(table[1]) > 2 and _only_counts(table[0]):
+        return table[1]
+    is_numbered = all(len(cells) == 2 for cells in table) and _only_counts([cells[0] for cells in table])
+    may_be_grouped = not has_header and all(_GROUPED.fullmatch(row.text.strip()) for row in rows)
+    if is_numbered and not may_be_grouped:
+        return [cells[1] for cells in table]
+    wide = next(cells for cells in table if len(cells) != 1)
+    raise InputError(
+        f"line {wide[0].line} has {len(wide)} values, and there are other lines; try one column or one row "
+        "of weights, with no separators between their thousands"
+    )
+
+
+def _printed_list(rows: list[Row]) -> list[_Cell]:
+    """The items of a list in brackets, which may run over several lines. Other files give none."""
+    if not rows or not _OPENING.match(rows[0].text) or not re.search(r"[\])}][\s;]*$", rows[-1].text):
+        return []
+    texts = [_OPENING.sub("", rows[0].text).lstrip("[("), *(row.text for row in rows[1:])]
+    texts[-1] = re.sub(r"[\])}](, dtype=\w+)?[\])};\s]*$", "", texts[-1])
+    items = (
+        _Cell(row.line, item.strip("\"'"))
+        for row, text in zip(rows, texts, strict=True)
+        for item in re.split(r"[,;\s]+", text)
+    )
+    return [cell for cell in items if cell.text]
+
+
+def _before_remark(cells: list[str]) -> list[str]:
+    ends = (i for i, cell in enumerate(cells) if i and re.match(r"#(\s|$|[a-z])", cell))
+    return [re.sub(r"\s+#.*", "", cell) for cell in cells[: next(ends, None)]]
+
+
+def _is_word(cell: str) -> bool:
+    return cell == "=" or (cell[:1].isalpha() and not is_missing(cell) and plain(cell) != "inf")
+
+
+def _is_header(row: Row) -> bool:
+    """pandas leaves the heading of its index empty."""
+    return _is_word(row.cells[0]) or (not row.cells[0] and len(row.cells) == 2)
+
+
+def _only_counts(cells: list[_Cell]) -> bool:
+    texts = [cell.text for cell in cells]
+    return any(texts == list(map(str, range(first, first + len(texts)))) for first in (0, 1))
+
+
+def _weight(cell: _Cell) -> int:
+    text, where = plain(cell.text).lstrip("'"), f"line {cell.line} has {shown(cell.text)}"
+    if _GROUPED.fullmatch(text):
+        text = re.sub("[^0-9]", "", text)
+    if len(text) > MAX_WEIGHT_DIGITS:
+        raise TooLargeError(f"{where}, which passes the limit of {MAX_WEIGHT_DIGITS:,} digits; try fewer")
+    refusal = InputError(f"{where}, and a weight is a whole number above 0; try 1 or more, in plain digits")
+    if not (found := _DECIMAL.fullmatch(text)):
+        raise refusal
+    whole, decimals, exponent = found[1], found[2] or "", int(found[3] or 0)
+    number = int(whole + decimals) * Fraction(10) ** (exponent - len(decimals))
+    if number.denominator > 1 or not number:
+        raise refusal
+    if len(decimals) == 3 and not found[3]:
+        raise InputError(f"{where}, which is ambiguous; try {whole} or {whole}{decimals}")
+    if exponent > len(decimals) or _is_rounded(int(number), is_float=bool(found[2] or found[3])):
+        raise InputError(
+            f"{where}, which seems to have lost its last digits, as in a spreadsheet or a float; try writing "
+            "the file from whole numbers, and in a spreadsheet keep its cells as text"
+        )
+    return int(number)
+
+
+def _is_rounded(weight: int, is_float: bool) -> bool:
+    """A spreadsheet that shows a long number in full has zeros in place of its last digits."""
+    if is_float:
+        return weight >= 2**53
+    odd_part = weight // (weight & -weight)
+    return odd_part >> MOST_STATE_BITS > 0 and set(str(weight)[_FLOAT_DIGITS:]) == {"0"}

@@ -73,10 +73,8 @@ def with_own_sizes(table: Table, stored: Stored) -> Iterator[Table]:
 
 
 def _check_size(code: WholeWeights, table: Table) -> None:
-    rates, lengths = (
-        (own,) if table.get(name) is None else KEYS[name].read(table[name])
-        for name, own in (("r", code.rate), ("n", code.n))
-    )
+    rates = (code.rate,) if table.get("r") is None else KEYS["r"].read(table["r"])
+    lengths = (code.n,) if table.get("n") is None else KEYS["n"].read(table["n"])
     misfits = []
     for rate in rates:
         try:

@@ -1,5 +1,5 @@
 # One image for the scheduler, the workers and the driver. From the top of the repository:
-#   docker build -f deploy/Dockerfile -t my-group/oacdist:1.2.0 .
+#   docker build -f deploy/Dockerfile -t my-group/oacdist:1.3.0 .
 ARG PYTHON_VERSION=3.11.11
 
 FROM python:${PYTHON_VERSION}-slim-bookworm AS build

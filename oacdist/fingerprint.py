@@ -49,7 +49,7 @@ def module_fingerprint(path: Path) -> bytes:
 @cache
 def _digest_and_imports(path: Path) -> tuple[bytes, list[Path]]:
     source = path.read_bytes()
-    imported = []
+    imported: list[Path] = []
     for module, names in _IMPORT.findall(source):
         place = _ROOT.joinpath(*module.decode().split("."))
         # From a package, each name that is imported may be a module.

@@ -108,7 +108,7 @@ class Slurm(Certified, Scalable):
 
 class Kubernetes(Scalable):
     kind: Literal["kubernetes"] = "kubernetes"
-    image: Image | None = Field(default=None, examples=['"my-group/oacdist:1.2.0"'])
+    image: Image | None = Field(default=None, examples=['"my-group/oacdist:1.3.0"'])
     name: KubernetesName | None = Field(default=None, examples=['"oacdist"'])
     namespace: KubernetesName | None = Field(default=None, examples=['"oacdist"'])
     workers: Count = Field(default=1, examples=["10"])
@@ -117,7 +117,7 @@ class Kubernetes(Scalable):
     def _starts_or_joins(self) -> Self:
         if (self.image is None) == (self.name is None):
             raise ValueError(
-                'give either image = "my-group/oacdist:1.2.0" to start a cluster, '
+                'give either image = "my-group/oacdist:1.3.0" to start a cluster, '
                 'or name = "oacdist" to join a standing one'
             )
         if self.name and (unused := self.model_fields_set & {"workers", "cores", "memory", "adaptive"}):

@@ -30,7 +30,7 @@ CRDS = files("dask_kubernetes") / "operator/deployment/helm/dask-kubernetes-oper
 
 
 def built_by_oacdist():
-    return cluster_spec(read_cluster("kubernetes", image="my-group/oacdist:1.2.0"), "oacdist")
+    return cluster_spec(read_cluster("kubernetes", image="my-group/oacdist:1.3.0"), "oacdist")
 
 
 @cache
@@ -97,7 +97,7 @@ def test_nothing_is_exposed_and_every_pod_is_confined(source):
         assert pod["spec"]["securityContext"]["runAsNonRoot"]
         assert not container["securityContext"]["allowPrivilegeEscalation"]
         assert container["resources"]["limits"].keys() == {"cpu", "memory"}
-        assert container["image"] == "my-group/oacdist:1.2.0"
+        assert container["image"] == "my-group/oacdist:1.3.0"
 
 
 def test_the_store_reaches_the_pods_that_write_it():

@@ -167,7 +167,7 @@ class Site:
 
     def write_profile(self, **keys):
         """By default, of a cluster for one run, with one small worker."""
-        own = {} if "name" in keys else {"image": f"{IMAGE}:1.2.0", "cores": 1}
+        own = {} if "name" in keys else {"image": f"{IMAGE}:1.3.0", "cores": 1}
         keys = {"kind": "kubernetes", "namespace": self.namespace} | own | keys
         table = "".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items())
         (self.folder / "pods.toml").write_text(f"[cluster]\n{table}")

@@ -5,4 +5,4 @@ namespace: oacdist
 images:
   - name: oacdist
     newName: my-group/oacdist
-    newTag: 1.2.0
+    newTag: 1.3.0

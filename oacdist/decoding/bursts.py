@@ -14,7 +14,7 @@ _LENGTHS = 48  # tried, in equal ratios
 
 
 def expected_bursts(n: int, slope: float, entropy: float, depth: float) -> float:
-    """Roughly how many bursts of a frame are so deep, on a binary symmetric channel with this entropy.
+    """Estimate how many bursts of a frame are so deep, on a binary symmetric channel with this entropy.
 
     >>> expected_bursts(256, 0.41, 0.33, 30) < 0.1 < expected_bursts(256, 0.41, 0.33, 5)
     True
@@ -30,11 +30,14 @@ def expected_bursts(n: int, slope: float, entropy: float, depth: float) -> float
 
 
 def _chance_of_share(share: float, p: float, length: float) -> float:
-    """That at least this share of the symbols flip: a normal tail with the binomial's own exponent."""
+    """Return the chance that at least this share of the symbols flip.
+
+    It is a normal tail with the binomial's own exponent.
+    """
     divergence = share * math.log(share / p) + (1 - share) * math.log((1 - share) / (1 - p))
     return math.erfc(math.copysign(math.sqrt(max(length * divergence, 0)), share - p)) / 2
 
 
 def rounded(seconds: float) -> float:
-    """To three digits, so that another maths library cuts the same chunks."""
+    """Round to three digits, so that another maths library cuts the same chunks."""
     return float(f"{seconds:.2e}")

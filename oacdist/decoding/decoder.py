@@ -37,7 +37,10 @@ def memory(code: Code, paths: int) -> int:
 
 
 def decode(code: Code, indices: Bits, llr: Floats, paths: int) -> Bits:
-    """A word for each row of `indices`, which must have one. `llr` is ln p(0)/p(1), and is never NaN."""
+    """Decode each row of `indices`, which must be the index of some word.
+
+    `llr` is ln p(0)/p(1), and is never NaN.
+    """
     return search.decode(coder_of(code), indices, llr, *sizes(code, paths), np.empty((0, 2)))
 
 

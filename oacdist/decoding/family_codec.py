@@ -46,7 +46,10 @@ class Found(NamedTuple):
 
 @dataclass(frozen=True)
 class FamilyCodec(ABC):
-    """Its results are the same on every machine. Its input has been checked, and is contiguous."""
+    """The encoder and decoder of one family of codes.
+
+    Its results are the same on every machine. Its input has been checked, and is contiguous.
+    """
 
     code: Code
     paths: int  # the most that a search keeps at each symbol
@@ -91,7 +94,7 @@ class FamilyCodec(ABC):
 
     @abstractmethod
     def seconds_per_frame(self, entropy: float) -> float:
-        """About how long encoding and decoding take, where H(X | Y) is so many bits a symbol.
+        """Estimate how long encoding and decoding take, where H(X | Y) is so many bits a symbol.
 
         It cuts the chunks of a simulation, so it is a formula and no measurement.
         """

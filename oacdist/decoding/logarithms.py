@@ -29,7 +29,7 @@ _SLOPES = np.diff(_GAINS, append=0.0)
 
 @kernel
 def exp2(x: float) -> float:
-    """2^x to nine digits. It is 0 below 2^-1000, and stays at 2^1000 above that."""
+    """Return 2^x to nine digits. It is 0 below 2^-1000, and stays at 2^1000 above that."""
     if x < -1000:
         return 0.0
     x = min(x, 1000.0)
@@ -42,7 +42,7 @@ def exp2(x: float) -> float:
 
 @kernel
 def log2(x: float) -> float:
-    """To nine places."""
+    """Return log2(x) to nine places."""
     if x < 2.0**-1022:
         return NOTHING
     bits = np.float64(x).view(np.int64)
@@ -56,7 +56,7 @@ def log2(x: float) -> float:
 
 @kernel
 def log_add(x: float, y: float) -> float:
-    """log2(2^x + 2^y), to 0.0001."""
+    """Return log2(2^x + 2^y), to 0.0001."""
     gap = min(abs(x - y), _WIDEST_GAP) * _STEPS
     below = np.uint64(gap)
     return float(max(x, y) + _GAINS[below] + (gap - below) * _SLOPES[below])

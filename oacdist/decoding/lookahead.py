@@ -30,7 +30,10 @@ _SUREST = 24.0  # bits of certainty about one symbol: with `FLOOR`, this stays a
 
 @kernel
 def table_starts(coder: Coder, cell_bits: int) -> Integers:
-    """Where each symbol's table starts, and where the last ends. A cell is 2^(61 - cell_bits) units."""
+    """Return where each symbol's table starts, and where the last ends.
+
+    A cell is 2^(61 - cell_bits) units.
+    """
     starts = np.zeros(len(coder.shifts) + 1, dtype=np.int64)
     for step in range(len(coder.shifts)):
         cells = (coder.widths[step] + coder.weights[step] >> PRECISION - cell_bits) + 1
@@ -40,7 +43,7 @@ def table_starts(coder: Coder, cell_bits: int) -> Integers:
 
 @kernel
 def fill_tables(coder: Coder, llr: Floats, cell_bits: int, starts: Integers, tables: Entries) -> None:
-    """For each symbol and cell, -log2 g after a 0 in the low 16 bits, and after a 1 in the high ones.
+    """Fill each symbol's cells with -log2 g: after a 0 in the low 16 bits, and after a 1 in the high.
 
     `llr` is in bits. A penalty is positive, and known up to a constant for each symbol.
     """
@@ -78,13 +81,16 @@ def _join(mass: Singles, moved: Singles, part: float, chance: float, table: Entr
 
 @kernel
 def penalty(mass: np.float32) -> int:
-    """A constant less log2(mass), to within 0.09 bit: the exponent and the top of the mantissa."""
+    """Return a constant less log2(mass), to within 0.09 bit.
+
+    It reads the exponent and the top of the mantissa.
+    """
     return int(np.float32(mass).view(np.uint32) >> 23 - PENALTY_BITS ^ (256 << PENALTY_BITS) - 1)
 
 
 @kernel
 def _chance_of_one(llr: float) -> float:
-    """1 / (1 + 2^llr), to 0.4%: between whole numbers, 2^llr is taken as a parabola."""
+    """Return 1 / (1 + 2^llr), to 0.4%. Between whole numbers, 2^llr is taken as a parabola."""
     llr = min(max(llr, -_SUREST), _SUREST)
     whole = math.floor(llr)
     part = llr - whole

@@ -3,17 +3,14 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from oacdist.decoding.coder import Coder
 from oacdist.decoding.logarithms import BITS_PER_NAT, NOTHING, exp2, log2, log_add
 from oacdist.decoding.lookahead import PENALTY_BITS, PENALTY_OF_ONE, Entries, Floats
+from oacdist.decoding.survivors import LANES, Cut, Masks
 from oacdist.kernels.compiling import kernel
 from oacdist.kernels.simd import bit_length
-from oacdist.kernels.vectors import LANES
 from oacdist.kernels.wide import WIDTH, as_floats, every, load, total, where
-
-Masks = NDArray[np.uint16]
 
 _LARGEST_RATIO = 1e304  # a frame's sum of these is still finite
 _ROUNDING = 1 - 1e-12  # sums that differ by less are a tie
@@ -21,7 +18,7 @@ _ROUNDING = 1 - 1e-12  # sums that differ by less are a tie
 
 @kernel
 def needs_exact_costs(llr: Floats, costs: Entries, best: int, surest: int) -> bool:
-    """Whether rounding, or the cut at the cost `surest`, may have put the survivors in the wrong order."""
+    """Say whether rounding, or the cut at the cost `surest`, may have misordered the survivors."""
     close = unequal = 0
     for cost in costs:
         close += cost <= costs[best] + len(llr)
@@ -50,7 +47,7 @@ def exact_costs(llr: Floats, masks: Masks) -> Floats:
 
 @kernel
 def cheapest(costs: Floats, best: int) -> int:
-    """`best` wins a tie."""
+    """Return the place of the least cost. `best` wins a tie."""
     for path in range(len(costs)):
         if costs[path] < costs[best] * _ROUNDING:
             best = path
@@ -58,22 +55,22 @@ def cheapest(costs: Floats, best: int) -> int:
 
 
 @kernel
-def dropped_mass(keys: Entries, count: int, limit: int, spare: int) -> float:
-    """log2 of the sum of 2^-key, with a key in bits, over the children that were not kept.
+def dropped_mass(keys: Entries, count: int, cut: Cut) -> float:
+    """Return log2 of the sum of 2^-key, with a key in bits, over the children that were not kept.
 
     A key is written into a float's exponent and the top of its mantissa, which undoes a penalty.
     """
-    masses = every(np.float32(0))
+    (limit, spare), masses = cut, every(np.float32(0))
     for first in range(0, 2 * count, WIDTH):
         key = load(keys, first)
         mass = as_floats(every(limit + (127 << PENALTY_BITS)) - key << 23 - PENALTY_BITS)
-        masses = masses + where((every(limit - 1) < key) & (key < limit + (126 << PENALTY_BITS)), mass, 0)
+        masses = masses + where((key >= limit) & (key < limit + (126 << PENALTY_BITS)), mass, 0)
     return log2(float(total(masses)) - spare) - limit / (1 << PENALTY_BITS)
 
 
 @kernel
 def missing_likelihood(coder: Coder, evidence: Floats, cell_bits: int, dropped: Floats) -> float:
-    """log2 of the expected likelihood of the words that were dropped, over that of the side information.
+    """Return log2 of the expected likelihood of the dropped words, over that of the side information.
 
     `dropped` has each step's `dropped_mass`. A table holds the chance of a cell, so a dropped prefix stands
     for its own likelihood times that chance, over the cell's width.
@@ -87,7 +84,7 @@ def missing_likelihood(coder: Coder, evidence: Floats, cell_bits: int, dropped: 
 
 @kernel
 def found_over_best(costs: Floats, best: int) -> float:
-    """log2 of the likelihood of all the survivors, over that of the best. Their costs are in nats."""
+    """Return log2 of the likelihood of all the survivors, over that of the best. Their costs are in nats."""
     found = 0.0
     for cost in costs:
         found += exp2((costs[best] - cost) * BITS_PER_NAT) if cost != costs[best] else 1.0

@@ -21,7 +21,7 @@ _SECONDS_PER_SYMBOL = 100e-9
 _SECONDS_PER_PATH = 1.1e-9
 _WIDE_STATES = 1.4  # times the cost of a path, for states of over 32 bits
 _DEPTH_OF_FEWEST, _DEPTH_PER_DOUBLING = 9.0, 2.0  # bits, of the bursts that a list gets through
-_RIVALS_AHEAD = 5  # bits short of the register, from which a burst fills the list with rivals
+_CROWDING_BITS = 5  # short of the register, from which a burst fills the list with wrong paths
 _WINDOW_BITS, _LEAST_GAIN = 40, 0.03  # a search goes on while the true path gains so much, at slope - entropy
 
 
@@ -79,7 +79,7 @@ def _visited_in_bursts(n: int, register: int, slope: float, entropy: float, most
     visited = bursts = 0.0
     for doublings in range(math.ceil(most - math.log2(FEWEST_PATHS))):
         depth = _DEPTH_OF_FEWEST + _DEPTH_PER_DOUBLING * doublings
-        depth = min(depth, max(register - _RIVALS_AHEAD, _DEPTH_OF_FEWEST) + doublings)
+        depth = min(depth, max(register - _CROWDING_BITS, _DEPTH_OF_FEWEST) + doublings)
         bursts = expected_bursts(n, slope, entropy, depth)
         visited += bursts * (FEWEST_PATHS << doublings + 1)
     window = min(n, _WINDOW_BITS / max(slope - entropy, _LEAST_GAIN))

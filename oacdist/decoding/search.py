@@ -1,22 +1,19 @@
 """The M-algorithm, eight paths at a time.
 
-A path is the point's offset in its interval, in two lanes of 31 bits, and its cost: the evidence that
-its symbols go against. Each symbol gives a path one or two children. A child's key is its cost plus the
-lookahead's penalty, in eighths of a bit. The `paths` least keys survive, and ties go to the earlier child.
-
-Children are ordered by blocks: those of eight paths by a 0, then those of the same paths by a 1. All
-that is kept of a step is a 16-bit mask of the survivors of each block, which is enough to trace one back.
+A path is the point's offset in its interval, and its cost: the evidence that its symbols go against. Each
+symbol gives a path one or two children. A child's key is its cost plus the lookahead's penalty, in eighths of
+a bit. `survivors.py` says which children go on.
 """
 
-import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from oacdist.decoding.coder import PRECISION, Bits, Coder, Integers, encode_word, point_bit
+from oacdist.decoding.costs import SUREST, weigh
 from oacdist.decoding.logarithms import BITS_PER_NAT, NOTHING, log_add
 from oacdist.decoding.lookahead import PENALTY_BITS, Entries, Floats, fill_tables, table_starts
 from oacdist.decoding.outcome import (
-    Masks,
     cheapest,
     dropped_mass,
     exact_costs,
@@ -24,79 +21,96 @@ from oacdist.decoding.outcome import (
     missing_likelihood,
     needs_exact_costs,
 )
+from oacdist.decoding.survivors import DEAD, LANES, Cut, Masks, survivors, threshold, trace_back
 from oacdist.decoding.widening import chances
+from oacdist.kernels.borrowing import borrowed
 from oacdist.kernels.compiling import kernel
-from oacdist.kernels.simd import bit_length, popcount
-from oacdist.kernels.vectors import LANES, below, every, load, look_up, negatives, store, store_chosen, total
+from oacdist.kernels.simd import popcount
+from oacdist.kernels.wide import (
+    every_of_eight,
+    gather_eight,
+    load_eight,
+    store,
+    store_chosen_of_eight,
+    total,
+    where,
+)
 
-_LOW = (1 << 31) - 1
-_COST_BITS = 29  # of the sum of a frame's costs
-DEAD = 1 << 30  # is set in the key of a child that does not exist
-_SUREST = 1024.0  # bits: the odds of 2^1024 are past every float
+# An offset has 62 bits, so it takes two lanes: it is high * 2^31 + low.
+_LOW_BITS = 31
+_LOW = (1 << _LOW_BITS) - 1
+
+
+class _Workspace(NamedTuple):
+    starts: Integers  # where each symbol's table starts
+    tables: Entries  # the lookahead's penalties
+    lists: Entries  # two `_Paths`, which are the old and the new by turns
+    keys: Entries
+    masks: Masks  # by [symbol, block]
+    dropped: Floats  # each step's `dropped_mass`; it is empty if no risk is wanted
+
+
+class _Paths(NamedTuple):
+    highs: Entries
+    lows: Entries
+    costs: Entries
+
+
+class _Step(NamedTuple):
+    """What one symbol does to every path. `Coder` defines the shift, the width and the weight."""
+
+    shift: int
+    bit: int  # of the point, which the shift brings into each offset
+    width: int
+    weight: int
+    cost_0: int
+    cost_1: int
 
 
 @kernel
 def decode(coder: Coder, indices: Bits, llr: Floats, paths: int, cell_bits: int, risks: Floats) -> Bits:
-    """The likeliest word that the search finds in each frame's coset.
+    """Return the likeliest word that the search finds in each frame's coset.
 
     If `risks` has rows, each gets the `chances` of its frame. That takes longer, and changes no word.
     """
     frames, n = llr.shape
     starts = table_starts(coder, cell_bits)
-    tables = np.empty(starts[-1], dtype=np.int32)
     blocks = -(-paths // LANES)
-    masks = np.empty((n, blocks), dtype=np.uint16)
-    lists = np.empty((2, 3, (blocks + 1) * LANES), dtype=np.int32)
-    keys = np.empty((blocks + 1) * 2 * LANES, dtype=np.int32)
+    work = _Workspace(
+        starts,
+        np.empty(starts[-1], dtype=np.int32),
+        np.empty((2, 3, (blocks + 1) * LANES), dtype=np.int32),
+        np.empty((blocks + 1) * 2 * LANES, dtype=np.int32),
+        np.empty((n, blocks), dtype=np.uint16),
+        np.empty(n if len(risks) else 0),
+    )
     words = np.empty((frames, n), dtype=np.uint8)
     index = np.empty(coder.bits, dtype=np.uint8)
-    dropped = np.empty(n if len(risks) else 0)
     for frame in range(frames):
         evidence, costs, fine = weigh(llr[frame], words[frame])
         encode_word(coder, words[frame], index)
         is_likeliest = _equal(index, indices[frame])  # no word is likelier than the side information
         if is_likeliest and not len(risks):
             continue
-        fill_tables(coder, evidence, cell_bits, starts, tables)
-        rounded = _search(
-            coder, indices[frame], costs, fine, paths, cell_bits, starts, tables, lists, keys, masks, dropped
-        )
+        fill_tables(coder, evidence, cell_bits, starts, work.tables)
+        rounded = _search(coder, indices[frame], costs, fine, paths, cell_bits, work)
         best, per_bit = int(rounded.argmin()), 1 << fine + PENALTY_BITS
         nats = np.empty(len(rounded))
         for path in range(len(rounded)):
             nats[path] = rounded[path] / (per_bit * BITS_PER_NAT)
-        if needs_exact_costs(llr[frame], rounded, best, int(_SUREST) * per_bit):
-            nats = exact_costs(llr[frame], masks)
+        if needs_exact_costs(llr[frame], rounded, best, int(SUREST) * per_bit):
+            nats = exact_costs(llr[frame], work.masks)
             best = cheapest(nats, best)
         if not is_likeliest:
-            trace_back(masks, best, words[frame])
+            trace_back(work.masks, best, words[frame])
         if len(risks):
-            chosen, rivals = max(-nats[best] * BITS_PER_NAT, NOTHING / 4), found_over_best(nats, best)
+            # These are log2 of likelihoods: the chosen word's, and all the found words' over that.
+            chosen, found = max(-nats[best] * BITS_PER_NAT, NOTHING / 4), found_over_best(nats, best)
             if is_likeliest and rounded.min():  # the search lost it
-                chosen, rivals = 0.0, log_add(chosen + rivals, 0.0)
-            missing = missing_likelihood(coder, evidence, cell_bits, dropped)
-            risks[frame, 0], risks[frame, 1] = chances(0.0, rivals, missing - chosen)
+                chosen, found = 0.0, log_add(chosen + found, 0.0)
+            missing = missing_likelihood(coder, evidence, cell_bits, work.dropped)
+            risks[frame, 0], risks[frame, 1] = chances(0.0, found, missing - chosen)
     return words
-
-
-@kernel
-def weigh(llr: Floats, likeliest: Bits) -> tuple[Floats, Integers, int]:
-    """The ratios in bits, and the cost of a 0 and of a 1 at each symbol, in 2^-fine of a key's unit.
-
-    The costs are as fine as their sum allows. `likeliest` gets the symbols that cost nothing.
-    """
-    evidence = np.empty(len(llr))
-    whole = 0.0
-    for step in range(len(llr)):
-        evidence[step] = min(max(llr[step] * BITS_PER_NAT, -_SUREST), _SUREST)
-        whole += abs(evidence[step])
-    fraction_bits = _COST_BITS - math.frexp(max(whole, 1.0))[1]
-    costs = np.zeros((len(llr), 2), dtype=np.int64)
-    for step in range(len(llr)):
-        likeliest[step] = math.copysign(1.0, llr[step]) < 0
-        cost = int(abs(evidence[step]) * (1 << fraction_bits) + 0.5)
-        costs[step, 1 - int(likeliest[step])] = max(cost, 1)
-    return evidence, costs, fraction_bits - PENALTY_BITS
 
 
 @kernel
@@ -109,177 +123,93 @@ def _equal(left: Bits, right: Bits) -> bool:
 
 @kernel
 def _search(
-    coder: Coder,
-    index: Bits,
-    costs: Integers,
-    fine: int,
-    paths: int,
-    cell_bits: int,
-    starts: Integers,
-    tables: Entries,
-    lists: Entries,
-    keys: Entries,
-    masks: Masks,
-    dropped: Floats,
+    coder: Coder, index: Bits, costs: Integers, fine: int, paths: int, cell_bits: int, work: _Workspace
 ) -> Entries:
-    """Fill `masks`, and `dropped` unless it is empty. Return the costs of the last survivors."""
-    place = coder.shifts.sum() - (PRECISION - 1)
-    point = 0
+    """Fill the workspace's `masks` and `dropped`, and return the costs of the last survivors."""
+    starts, tables, lists, keys, masks, dropped = borrowed(work)
+    old, new = _Paths(lists[0, 0], lists[0, 1], lists[0, 2]), _Paths(lists[1, 0], lists[1, 1], lists[1, 2])
+    place, point = coder.shifts.sum() - (PRECISION - 1), 0
     for bit in range(PRECISION):
         point |= point_bit(coder, index, place + bit) << bit
-    old, new = lists[0], lists[1]
-    old[:, :LANES] = 0
-    old[0, 0], old[1, 0] = point >> 31, point & _LOW
-    count, limit = 1, 0
-    for step in range(len(costs)):
-        shift, weight = coder.shifts[step], coder.weights[step]
-        zero, one = costs[step, 0], costs[step, 1]
+    lists[0, :, :LANES] = 0
+    old.highs[0], old.lows[0] = point >> _LOW_BITS, point & _LOW
+    count, guess = 1, 0
+    for i in range(len(costs)):
+        shift = coder.shifts[i]
         place -= shift
         bit = point_bit(coder, index, place) & shift
-        table = tables[starts[step] :]
-        children = _rank(
-            old, count, shift, bit, coder.widths[step], weight, zero, one, fine, table, cell_bits, keys
-        )
-        if len(dropped):
-            dropped[step] = NOTHING
+        step = _Step(shift, bit, coder.widths[i], coder.weights[i], costs[i, 0], costs[i, 1])
+        children = _rank(old, count, step, fine, tables[starts[i] :], cell_bits, keys)
+        cut = Cut(DEAD, 0)
         if children > paths:
-            limit, spare = threshold(keys, count, paths, limit)
-            if len(dropped):
-                dropped[step] = dropped_mass(keys, count, limit, spare)
-            count = _keep(old, count, weight, zero, one, keys, limit, spare, new, masks[step])
-        else:
-            count = _keep(old, count, weight, zero, one, keys, DEAD, 0, new, masks[step])
+            cut = threshold(keys, count, paths, guess)
+            guess = cut.limit
+        if len(dropped):
+            dropped[i] = dropped_mass(keys, count, cut) if children > paths else NOTHING
+        count = _keep(old, count, step, keys, cut, new, masks[i])
         old, new = new, old
-    last: Entries = old[2, :count]
-    return last
+    return old.costs[:count]
 
 
 @kernel
 def _rank(
-    old: Entries,
-    count: int,
-    shift: int,
-    bit: int,
-    width: int,
-    weight: int,
-    zero: int,
-    one: int,
-    fine: int,
-    table: Entries,
-    cell_bits: int,
-    keys: Entries,
+    old: _Paths, count: int, step: _Step, fine: int, table: Entries, cell_bits: int, keys: Entries
 ) -> int:
-    """Move the paths to this symbol's unit, give their children keys, and count the children."""
-    highs, lows, costs = old[0], old[1], old[2]
-    lost = every(0)
+    """Move the paths to this symbol's unit, give their children keys, and return the number of children."""
+    high_to_cell = PRECISION - cell_bits - _LOW_BITS - step.shift
+    counts, one = every_of_eight(0), every_of_eight(1)
     for first in range(0, count, LANES):
-        penalties = look_up(table, highs, first, PRECISION - 31 - cell_bits - shift)
-        high, low, cost = load(highs, first), load(lows, first), load(costs, first)
-        if shift:
-            high, low = high << 1 | low >> 30, (low << 1 | bit) & _LOW
-            store(highs, first, high)
-            store(lows, first, low)
-        no_zero = every(width - 1 >> 31) - high + (every(width - 1 & _LOW) - low >> 31) >> 31
-        no_one = high - (weight >> 31) + (low - (weight & _LOW) >> 31) >> 31
-        store(keys, 2 * first, (cost + zero >> fine) + (penalties & 0xFFFF) | no_zero & DEAD)
-        store(keys, 2 * first + LANES, (cost + one >> fine) + (penalties >> 16) | no_one & DEAD)
-        lost = lost + no_zero + no_one
-    last = (count - 1) // LANES * LANES
-    children = 2 * (last + LANES) + total(lost)
-    for lane in range(count - last, LANES):  # these hold no path
+        penalties = gather_eight(table, old.highs, first, high_to_cell)
+        penalty_0, penalty_1 = penalties & 0xFFFF, penalties >> 16
+        high, low = load_eight(old.highs, first), load_eight(old.lows, first)
+        cost = load_eight(old.costs, first)
+        if step.shift:
+            high, low = high << 1 | low >> _LOW_BITS - 1, (low << 1 | step.bit) & _LOW
+            store(old.highs, first, high)
+            store(old.lows, first, low)
+        # A 0 takes the offsets below the width, and a 1 those from the weight up.
+        has_0 = _minus(high, low, step.width)[0] < 0
+        has_1 = _minus(high, low, step.weight)[0] >= 0
+        store(keys, 2 * first, where(has_0, (cost + step.cost_0 >> fine) + penalty_0, DEAD))
+        store(keys, 2 * first + LANES, where(has_1, (cost + step.cost_1 >> fine) + penalty_1, DEAD))
+        counts = counts + where(has_0, one, 0) + where(has_1, one, 0)
+    children, last = int(total(counts)), (count - 1) // LANES * LANES
+    for lane in range(count - last, LANES):  # these lanes of the last block hold no path
         for child in (2 * last + lane, 2 * last + LANES + lane):
             children -= keys[child] < DEAD
             keys[child] = DEAD
-    return int(children)
+    return children
 
 
 @kernel
-def threshold(keys: Entries, count: int, paths: int, guess: int) -> tuple[int, int]:
-    """The greatest limit with at most `paths` keys below it, and how much room that leaves for ties.
-
-    The limit moves little from one symbol to the next, so a few counts beat a histogram.
-    """
-    low, high, kept, stride = 0, DEAD, 0, 2
-    while high - low > 1:
-        if not low < guess < high:
-            guess = (low + high) // 2
-        zeros = ones = every(0)
-        for first in range(0, 2 * count, 2 * LANES):
-            zeros = zeros - below(load(keys, first), guess)
-            ones = ones - below(load(keys, first + LANES), guess)
-        found = total(zeros + ones)
-        if found <= paths:
-            low, kept, guess = guess, found, guess + stride
-        else:
-            high, guess = guess, guess - stride
-        stride = min(2 * stride, DEAD)
-    return low, paths - kept
+def _minus(high: Any, low: Any, number: int) -> tuple[Any, Any]:
+    """Subtract a number from eight offsets. The high part of a difference has its sign."""
+    low = low - (number & _LOW)
+    borrow = low >> _LOW_BITS  # -1 where the low part went below zero, and else 0
+    return high - (number >> _LOW_BITS) + borrow, low & _LOW
 
 
 @kernel
-def survivors(keys: Entries, block: int, limit: int, spare: int) -> tuple[int, int]:
-    """The mask of a block's children with keys below `limit`, or among the first `spare` at it.
-
-    It also returns what is left of `spare`.
-    """
-    zeros, ones = load(keys, 2 * block * LANES) - limit, load(keys, (2 * block + 1) * LANES) - limit
-    mask = negatives(zeros) | negatives(ones) << LANES
-    if spare:
-        ties = (negatives(zeros - 1) | negatives(ones - 1) << LANES) ^ mask
-        while popcount(ties) > spare:
-            ties ^= 1 << bit_length(ties) - 1
-        spare -= popcount(ties)
-        mask |= ties
-    return mask, spare
-
-
-@kernel
-def _keep(
-    old: Entries,
-    count: int,
-    weight: int,
-    zero: int,
-    one: int,
-    keys: Entries,
-    limit: int,
-    spare: int,
-    new: Entries,
-    masks: Masks,
-) -> int:
-    """List the children with keys below `limit` and the first `spare` at it. Return their number."""
-    highs, lows, costs = old[0], old[1], old[2]
-    new_highs, new_lows, new_costs = new[0], new[1], new[2]
+def _keep(old: _Paths, count: int, step: _Step, keys: Entries, cut: Cut, new: _Paths, masks: Masks) -> int:
+    """List the children that survive the cut in `new`, and return their number."""
     kept = 0
     for block in range(-(-count // LANES)):
-        first = block * LANES
-        mask, spare = survivors(keys, block, limit, spare)
-        masks[block] = mask
-        high, low, cost = load(highs, first), load(lows, first), load(costs, first)
-        chosen = mask & (1 << LANES) - 1
-        store_chosen(new_highs, kept, high, chosen)
-        store_chosen(new_lows, kept, low, chosen)
-        store_chosen(new_costs, kept, cost + zero, chosen)
-        kept += popcount(chosen)
-        low, chosen = low - (weight & _LOW), mask >> LANES
-        store_chosen(new_highs, kept, high - (weight >> 31) + (low >> 31), chosen)
-        store_chosen(new_lows, kept, low & _LOW, chosen)
-        store_chosen(new_costs, kept, cost + one, chosen)
-        kept += popcount(chosen)
-    store(new_highs, kept, every(0))  # the lanes past the last path are read too
-    store(new_costs, kept, every(0))
+        mask, cut = survivors(keys, block, cut)
+        masks[block], first = mask, block * LANES
+        high, low = load_eight(old.highs, first), load_eight(old.lows, first)
+        cost = load_eight(old.costs, first)
+        kept = _append(new, kept, high, low, cost + step.cost_0, mask & (1 << LANES) - 1)
+        high, low = _minus(high, low, step.weight)
+        kept = _append(new, kept, high, low, cost + step.cost_1, mask >> LANES)
+    store(new.highs, kept, every_of_eight(0))  # the lanes past the last path are read too
+    store(new.costs, kept, every_of_eight(0))
     return kept
 
 
 @kernel
-def trace_back(masks: Masks, survivor: int, word: Bits) -> None:
-    """Write the word of the path at this place among the last survivors."""
-    for step in range(len(word) - 1, -1, -1):
-        block = 0
-        while survivor >= popcount(masks[step, block]):
-            survivor -= popcount(masks[step, block])
-            block += 1
-        mask = np.int64(masks[step, block])
-        for _ in range(survivor):
-            mask &= mask - 1
-        word[step], lane = divmod(bit_length(mask & -mask) - 1, LANES)
-        survivor = block * LANES + lane
+def _append(paths: _Paths, count: int, high: Any, low: Any, cost: Any, mask: int) -> int:
+    """Add the lanes that `mask` names to a list of `count` paths, and return its new length."""
+    store_chosen_of_eight(paths.highs, count, high, mask)
+    store_chosen_of_eight(paths.lows, count, low, mask)
+    store_chosen_of_eight(paths.costs, count, cost, mask)
+    return count + int(popcount(mask))

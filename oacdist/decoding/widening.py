@@ -19,7 +19,7 @@ _WORK = 2**27  # symbols times paths in one call: about a quarter of a second, s
 
 @kernel
 def chances(best: float, found: float, missing: float) -> tuple[float, float]:
-    """That the best word is wrong, and that the true word was not found at all.
+    """Return the chance that the best word is wrong, and the chance that the true word was not found at all.
 
     The arguments are log2 of likelihoods: that of the best word, the sum over all the words found, and the
     expected sum over the coset's other words.
@@ -29,7 +29,8 @@ def chances(best: float, found: float, missing: float) -> tuple[float, float]:
 
 
 def list_sizes(paths: int, max_risk: Fraction) -> list[int]:
-    """
+    """Return the length of the list in each search of a frame that stays in doubt.
+
     >>> list_sizes(1000, Fraction(1, 50)), list_sizes(1000, Fraction(0))
     ([16, 64, 256, 1000], [1000])
     """
@@ -44,7 +45,7 @@ def frames_per_call(n: int, paths: int) -> int:
 
 
 def widen(search: Search, frames: int, n: int, paths: int, max_risk: Fraction) -> Found:
-    """Each frame gets the outcome of its last search."""
+    """Search with ever longer lists. Each frame gets the outcome of its last search."""
     words, risk, unsure = np.empty((frames, n), np.uint8), np.empty(frames), np.arange(frames)
     for size in list_sizes(paths, max_risk):
         missed, step = np.zeros(frames), frames_per_call(n, size)

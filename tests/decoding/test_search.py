@@ -12,6 +12,7 @@ import pytest
 from oacdist.codes.code import Code
 from oacdist.decoding import search
 from oacdist.decoding.coder import coder_of, encode
+from oacdist.decoding.costs import weigh
 from oacdist.decoding.lookahead import fill_tables, table_starts
 from oacdist.simulation.frames import failed_frames
 from tests.decoding.support import all_words, model_widths, numbers
@@ -28,7 +29,7 @@ def tables_of(coder, evidence, cell_bits):
 def model_search(code, index, llr, paths, cell_bits):
     """The M-algorithm with a sort, on whole words and unscaled big integers."""
     coder = coder_of(code)
-    evidence, costs, fine = search.weigh(llr, np.empty(code.n, dtype=np.uint8))
+    evidence, costs, fine = weigh(llr, np.empty(code.n, dtype=np.uint8))
     widths = [int(width * 2**60) for width in reversed(model_widths(code))]
     alive = [((index << 60) + coder.slack, 0, 0)]  # offset, cost, word
     for step, table in enumerate(tables_of(coder, evidence, cell_bits)):

@@ -29,7 +29,7 @@ from oacdist.kernels import simd
 from oacdist.kernels.algorithm import Tally, by_distance
 from oacdist.kernels.compiling import kernel
 from oacdist.kernels.sharing import shared
-from oacdist.kernels.vectors import LANES, load, store
+from oacdist.kernels.wide import HALF, load_eight, store
 
 Counts = NDArray[np.int32]
 
@@ -101,7 +101,7 @@ class PairSplit:
     @property
     def _light_distances(self) -> int:
         """Rounded up to whole vectors."""
-        return self.light_symbols * (self.code.alphabet - 1) // LANES * LANES + LANES
+        return self.light_symbols * (self.code.alphabet - 1) // HALF * HALF + HALF
 
     @property
     def _tasks(self) -> int:
@@ -179,10 +179,10 @@ def _count(
             _change(light, passed, light_partners, difference, 0, 1, tree, width)
             passed += 1
         for other in range(first, stop):
-            for lane in range(0, width, LANES):
-                counts, node = load(tree, lane), partners.words.ranks[other]
+            for lane in range(0, width, HALF):
+                counts, node = load_eight(tree, lane), partners.words.ranks[other]
                 while node:
-                    counts = counts + load(tree, node * width + lane)
+                    counts = counts + load_eight(tree, node * width + lane)
                     node &= node - 1
                 store(fitting, lane, counts + counts if difference else counts)
             row = total[_distance(heavy.letters, h, partners.words.letters, other)]

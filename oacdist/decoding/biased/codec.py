@@ -97,12 +97,11 @@ class BiasedCodec(FamilyCodec):
         assert indices.lengths is not None
         coder, bits, lengths = self._coder, indices.bits[chosen], indices.lengths[chosen]
         llr = likelihoods[chosen] + (coder.costs[1, 1] - coder.costs[1, 0]) / BITS_PER_NAT
-        words, outcomes = np.empty(llr.shape, np.uint8), np.empty((len(llr), 3))
         grid, work = (
             grid_of(coder.widths, _cells(paths)),
             workspace(self.code.n, coder.body, paths, _cells(paths)),
         )
-        search(coder, grid, bits, lengths, llr, paths, work, words, outcomes)
+        words, outcomes = search(coder, grid, bits, lengths, llr, paths, work)
 
         # Side information that is itself a word of the coset counts as found, however narrow the search.
         side = (likelihoods[chosen] < 0).astype(np.uint8)

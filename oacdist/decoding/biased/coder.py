@@ -23,7 +23,7 @@ _ROUNDING = np.uint64(3)  # more than what `part_of` leaves out
 
 
 class Coder(NamedTuple):
-    """Its tables go by [0 in the body or 1 in the tail, symbol]."""
+    """A biased code in whole numbers. Its tables go by [0 in the body or 1 in the tail, symbol]."""
 
     shares: NDArray[np.uint64]  # of the interval, in 2^-64
     widths: Floats  # the same in floats

@@ -17,7 +17,7 @@ from oacdist.decoding.biased.coder import Coder
 from oacdist.decoding.coder import Integers
 from oacdist.decoding.logarithms import exp2, log2
 from oacdist.decoding.lookahead import PENALTY_BITS, Entries, Floats, penalty
-from oacdist.decoding.search import DEAD
+from oacdist.decoding.survivors import DEAD
 from oacdist.kernels.compiling import kernel
 
 U = np.uint64  # as an index, it spares Numba's test for a negative one
@@ -31,7 +31,10 @@ _LARGEST_TILT = 32.0
 
 @kernel
 def columns_for(variance: float) -> int:
-    """A row covers five deviations of the count of ones on each side of its mean."""
+    """Return the columns of a row of penalties.
+
+    A row covers five deviations of the count of ones on each side of its mean.
+    """
     return 2 * (int(5 * math.sqrt(variance)) + 4 + _EDGE)
 
 
@@ -103,7 +106,7 @@ def fill_penalties(
 
 @kernel
 def _fitting_ones(coder: Coder, m: int) -> Integers:
-    """For each count of ones in the tail, the counts in the body that give m, as a start and a stop."""
+    """For each count of ones in the tail, return the start and stop of the body's counts that give m."""
     sign = 1 if coder.lengths[-1, -1] >= coder.lengths[0, 0] else -1
     fitting = np.empty((coder.lengths.shape[1], 2), np.int64)
     for b in range(len(fitting)):
@@ -141,7 +144,7 @@ def _tilt(coder: Coder, evidence: Floats, low: float, high: float, chances: Floa
 
 @kernel
 def _chances_of_counts(chances: Floats) -> Floats:
-    """Of each count of ones, among symbols with these chances of a 1."""
+    """Return the chance of each count of ones, among symbols with these chances of a 1."""
     counts = np.empty(len(chances) + 1)
     counts[0] = 1.0
     for i in range(len(chances)):

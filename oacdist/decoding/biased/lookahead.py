@@ -33,7 +33,7 @@ def grid_of(widths: Floats, cells: int) -> Grid:
 
 @kernel
 def fill_tables(grid: Grid, body: int, chances: Floats, tables: Entries) -> None:
-    """For each symbol and cell, -log2 g after a 0 in the low 16 bits, and after a 1 in the high ones."""
+    """Fill each symbol's cells with -log2 g: after a 0 in the low 16 bits, and after a 1 in the high."""
     edges = grid.cells.shape[2]
     integral, after = np.empty(edges), np.empty((2, edges))
     for edge in range(edges):

@@ -3,7 +3,7 @@
 A child's key is its cost, which is the evidence that its symbols go against, plus two penalties: one for
 where the point lies in its interval, and one for its count of ones. The key is then -log2 of the expected
 likelihood of the coset's words that begin with the child. Keys and masks are laid out as in
-`oacdist.decoding.search`, in blocks of the children of eight paths.
+`oacdist.decoding.survivors`, in blocks of the children of eight paths.
 """
 
 from typing import Any, NamedTuple
@@ -16,8 +16,9 @@ from oacdist.decoding.biased.lengths import OFFSET, columns_for
 from oacdist.decoding.coder import Bits, Integers
 from oacdist.decoding.logarithms import NOTHING, log_add
 from oacdist.decoding.lookahead import PENALTY_BITS, PENALTY_OF_ONE, Entries, Floats
-from oacdist.decoding.outcome import Masks, dropped_mass
-from oacdist.decoding.search import DEAD, survivors, threshold
+from oacdist.decoding.outcome import dropped_mass
+from oacdist.decoding.survivors import DEAD, LANES, Cut, Masks, survivors, threshold
+from oacdist.kernels.borrowing import borrowed
 from oacdist.kernels.compiling import kernel
 from oacdist.kernels.simd import aligned_zeros, popcount
 from oacdist.kernels.wide import (
@@ -41,23 +42,38 @@ from oacdist.kernels.wide import (
 
 Longs = NDArray[np.uint64]
 
-# The fields of a path, each of which is a stretch of an array. In 64 bits: the point's offset in the path's
-# interval, the interval's width, and the parts of it that a 0 and a 1 take.
-_POINT, _WIDTH, _PART_OF_0, _PART_OF_1 = range(4)
-# In 32 bits: its cost, its ones (2^16 for each in the tail), and how many bits of the index it has read.
-_COST, _ONES, _PLACE = range(3)
-_FIELDS, _IN_TAIL, _LOW = 4, 16, 0xFFFF
+_IN_TAIL, _LOW = 16, 0xFFFF  # a count of ones has those of the body in its low bits, and the tail's above
 _AHEAD_BITS = 31  # of the index, in one entry. No symbol takes more
 _SHORT_TABLE = 64  # what `look_up` reads
 _KEY_OF_ONE = OFFSET + 2 * PENALTY_OF_ONE
+
+
+class _Paths(NamedTuple):
+    """A list of paths, with an array for each of their fields."""
+
+    offsets: Longs  # of the point in the path's interval
+    widths: Longs  # of that interval
+    parts_0: Longs  # the part of the width that a 0 takes, from the bottom
+    parts_1: Longs  # and that a 1 takes, from the top
+    costs: Entries
+    ones: Entries
+    places: Entries  # how many bits of the index the path has read
+
+
+class _Step(NamedTuple):
+    """What one symbol adds to a path."""
+
+    cost_0: int
+    cost_1: int
+    one: int  # to its count of ones, if the symbol is a 1
 
 
 class Workspace(NamedTuple):
     tables: Entries  # of the lookahead, by [symbol, cell]
     penalties: Entries  # by [symbol, count of ones less the row's first]
     firsts: Integers
-    longs: Longs  # the fields of two lists of paths, the old and the new by turns
-    shorts: Entries
+    longs: Longs  # the 64-bit fields of two `_Paths`, which are the old and the new by turns
+    shorts: Entries  # their 32-bit fields
     keys: Entries
     masks: Masks
 
@@ -68,8 +84,8 @@ def workspace(n: int, body: int, paths: int, cells: int) -> Workspace:
         tables=np.empty((n + _SHORT_TABLE // cells, cells), np.int32),
         penalties=np.empty((body + 2, max(columns_for(body / 4), _SHORT_TABLE)), np.int32),
         firsts=np.empty(body + 1, np.int64),
-        longs=aligned_zeros((2 * _FIELDS * room,), np.uint64),
-        shorts=aligned_zeros((2 * _FIELDS * room,), np.int32),
+        longs=aligned_zeros((2, 4, room), np.uint64),
+        shorts=aligned_zeros((2, 3, room), np.int32),
         keys=aligned_zeros((2 * room,), np.int32),
         masks=np.empty((n, 2 * room // WIDTH), np.uint16),
     )
@@ -77,91 +93,96 @@ def workspace(n: int, body: int, paths: int, cells: int) -> Workspace:
 
 @kernel
 def follow(
-    coder: Coder, index: Bits, m: int, costs: Integers, fine: int, paths: int, columns: int, work: Workspace
+    coder: Coder, index: Bits, costs: Integers, fine: int, paths: int, columns: int, work: Workspace
 ) -> tuple[Floats, NDArray[np.bool_], float]:
-    """Each last survivor's cost in bits, and whether it lies in the coset; and log2 of what was dropped."""
+    """Search the coset of one index.
+
+    Return each last survivor's cost in bits, whether it lies in the coset, and log2 of the likelihood that
+    was dropped.
+    """
+    m, work = len(index), borrowed(work)
     ahead, point = np.empty(m + 1, np.int32), 0  # the bits of the index from each place on
     ahead[m] = 0
     for place in range(m - 1, -1, -1):
         point = int(np.int64(index[place])) << WIDTH_BITS - 2 | point >> 1
         ahead[place] = point >> WIDTH_BITS - 1 - _AHEAD_BITS
-    longs, shorts, keys, masks = work.longs, work.shorts, work.keys, work.masks
     tables, penalties = work.tables.ravel(), work.penalties.ravel()
-    cells, room = work.tables.shape[1], len(keys) // 2
+    cells, keys = work.tables.shape[1], work.keys
+    old, new = _paths_in(work.longs[0], work.shorts[0]), _paths_in(work.longs[1], work.shorts[1])
     # As plain numbers these would be constants to Numba, which would compile each callee twice.
-    old, count, limit = int(np.int64(0)), int(np.int64(1)), int(np.int64(_KEY_OF_ONE))
-    new, dropped = _FIELDS * room, NOTHING
-    _start_paths(longs, shorts, old, room)
-    longs[old + _POINT * room] = point
+    count, guess, dropped = int(np.int64(1)), int(np.int64(_KEY_OF_ONE)), NOTHING
+    _start_paths(old, count - 1)
+    old.offsets[0] = point
     for i in range(len(costs)):
         in_tail, row, children = int(i >= coder.body), min(i, coder.body), 0
-        cost_0, cost_1, row_start = costs[i, 0], costs[i, 1], row * work.penalties.shape[1]
+        step = _Step(costs[i, 0], costs[i, 1], 1 << in_tail * _IN_TAIL)
+        row_start = row * work.penalties.shape[1]
         for first in range(0, count, WIDTH):
-            at = old + first
-            offset, width = _in_new_unit(longs, shorts, at, room, ahead)
-            part_0, part_1 = (
-                part_of(width, coder.shares[in_tail, 0]),
-                part_of(width, coder.shares[in_tail, 1]),
-            )
-            store(longs, at + _PART_OF_0 * room, part_0)
-            store(longs, at + _PART_OF_1 * room, part_1)
+            offset, width = _in_new_unit(old, first, ahead)
+            part_0 = part_of(width, coder.shares[in_tail, 0])
+            part_1 = part_of(width, coder.shares[in_tail, 1])
+            store(old.parts_0, first, part_0)
+            store(old.parts_1, first, part_1)
             cell = quotient(
                 as_integers(offset >> 32), as_integers(width >> 32), np.float32(cells - cells / 2**20)
             )
-            column = _clip((load(shorts, at + _ONES * room) & _LOW) - work.firsts[row], columns - 2)
-            both, cost = _entries(tables, i * cells, cell, cells), load(shorts, at + _COST * room)
-            key_0 = (cost + cost_0 >> fine) + (both & _LOW) + _entries(penalties, row_start, column, columns)
-            key_1 = (
-                (cost + cost_1 >> fine) + (both >> 16) + _entries(penalties, row_start + 1, column, columns)
-            )
+            column = _clip((load(old.ones, first) & _LOW) - work.firsts[row], columns - 2)
+            of_cell, cost = _entries(tables, i * cells, cell, cells), load(old.costs, first)
+            penalty_0 = (of_cell & _LOW) + _entries(penalties, row_start, column, columns)
+            penalty_1 = (of_cell >> 16) + _entries(penalties, row_start + 1, column, columns)
             is_path = lane_numbers() < count - first
-            key_0 = where(is_path & (offset < part_0), key_0, DEAD)
-            key_1 = where(is_path & (offset - (width - part_1) < part_1), key_1, DEAD)
+            has_0, has_1 = is_path & (offset < part_0), is_path & (offset - (width - part_1) < part_1)
+            key_0 = where(has_0, (cost + step.cost_0 >> fine) + penalty_0, DEAD)
+            key_1 = where(has_1, (cost + step.cost_1 >> fine) + penalty_1, DEAD)
             children += popcount(mask_of(key_0 < DEAD)) + popcount(mask_of(key_1 < DEAD))
             store(keys, 2 * first, low_halves(key_0, key_1))
             store(keys, 2 * first + WIDTH, high_halves(key_0, key_1))
-        bound, spare = int(np.int64(DEAD)), int(np.int64(0))
+        cut = Cut(DEAD, 0)
         if children > paths:
-            limit, spare = threshold(keys, count, paths, limit)
-            bound, dropped = limit, log_add(dropped, dropped_mass(keys, count, limit, spare))
-        count = _keep(longs, shorts, keys, masks, i, old, new, count, bound, spare, cost_0, cost_1, in_tail)
+            cut = threshold(keys, count, paths, guess)
+            guess, dropped = cut.limit, log_add(dropped, dropped_mass(keys, count, cut))
+        count = _keep(old, count, step, keys, cut, new, work.masks[i])
         old, new = new, old
 
     bits, is_member = np.empty(count), np.empty(count, np.bool_)
     for first in range(0, count, WIDTH):
-        _in_new_unit(longs, shorts, old + first, room, ahead)
+        _in_new_unit(old, first, ahead)
     for path in range(count):
-        ones, place = shorts[old + _ONES * room + path], shorts[old + _PLACE * room + path]
-        bits[path] = shorts[old + _COST * room + path] / (1 << fine + PENALTY_BITS)
+        ones, bits[path] = old.ones[path], old.costs[path] / (1 << fine + PENALTY_BITS)
         # Its interval holds the point. It must also have the length m, and start within 2^-m of the point.
         is_member[path] = (
             coder.lengths[ones & _LOW, ones >> _IN_TAIL] == m
-            and np.int64(longs[old + _POINT * room + path]) >> place - m == 0
+            and np.int64(old.offsets[path]) >> old.places[path] - m == 0
         )
     return bits, is_member, dropped + _KEY_OF_ONE / (1 << PENALTY_BITS)
 
 
 @kernel
-def _start_paths(longs: Longs, shorts: Entries, at: int, room: int) -> None:
-    """Sixteen paths with no symbols. They also fill the lanes past the last path, which are read too."""
-    store(longs, at + _POINT * room, as_long(every(0)))
-    store(longs, at + _WIDTH * room, as_long(every(1)) << WIDTH_BITS - 1)
-    store(shorts, at + _COST * room, every(0))
-    store(shorts, at + _ONES * room, every(0))
-    store(shorts, at + _PLACE * room, every(WIDTH_BITS - 1))
+def _paths_in(longs: Longs, shorts: Entries) -> _Paths:
+    return _Paths(longs[0], longs[1], longs[2], longs[3], shorts[0], shorts[1], shorts[2])
 
 
 @kernel
-def _in_new_unit(longs: Longs, shorts: Entries, at: int, room: int, ahead: Entries) -> tuple[Any, Any]:
-    """Halve sixteen paths' units until their widths have all their bits. Return their points and widths."""
-    point, width = load(longs, at + _POINT * room), load(longs, at + _WIDTH * room)
-    shift, place = leading_zeros(as_integers(width >> WIDTH_BITS - 32)), load(shorts, at + _PLACE * room)
+def _start_paths(paths: _Paths, first: int) -> None:
+    """Write sixteen paths with no symbols. They also fill the lanes past the last path, which are read."""
+    store(paths.offsets, first, as_long(every(0)))
+    store(paths.widths, first, as_long(every(1)) << WIDTH_BITS - 1)
+    store(paths.costs, first, every(0))
+    store(paths.ones, first, every(0))
+    store(paths.places, first, every(WIDTH_BITS - 1))
+
+
+@kernel
+def _in_new_unit(paths: _Paths, first: int, ahead: Entries) -> tuple[Any, Any]:
+    """Halve sixteen paths' units until their widths have all their bits. Return their offsets and widths."""
+    offset, width, place = load(paths.offsets, first), load(paths.widths, first), load(paths.places, first)
+    shift = leading_zeros(as_integers(width >> WIDTH_BITS - 32))
     incoming = gather(ahead, 0, _clip(place, len(ahead) - 1)) >> every(_AHEAD_BITS) - shift
-    point, width = point << as_long(shift) | as_long(incoming), width << as_long(shift)
-    store(longs, at + _POINT * room, point)
-    store(longs, at + _WIDTH * room, width)
-    store(shorts, at + _PLACE * room, place + shift)
-    return point, width
+    offset, width = offset << as_long(shift) | as_long(incoming), width << as_long(shift)
+    store(paths.offsets, first, offset)
+    store(paths.widths, first, width)
+    store(paths.places, first, place + shift)
+    return offset, width
 
 
 @kernel
@@ -175,42 +196,25 @@ def _entries(table: Entries, start: int, places: Any, size: int) -> Any:
 
 
 @kernel
-def _keep(
-    longs: Longs,
-    shorts: Entries,
-    keys: Entries,
-    masks: Masks,
-    i: int,
-    old: int,
-    new: int,
-    count: int,
-    limit: int,
-    spare: int,
-    cost_0: int,
-    cost_1: int,
-    in_tail: int,
-) -> int:
-    """List the children with keys below `limit` and the first `spare` at it. Return their number."""
-    room, to, is_one = len(keys) // 2, new, every(WIDTH // 2 - 1) < lane_numbers()
-    more_cost, more_ones = (
-        where(is_one, every(cost_1), cost_0),
-        where(is_one, every(1 << in_tail * _IN_TAIL), 0),
-    )
-    for block in range(-(-2 * count // WIDTH)):
-        mask, spare = survivors(keys, block, limit, spare)
-        masks[i, block] = mask
-        at, chosen = old + block * WIDTH // 2, every(mask) >> lane_numbers() & 1 == 1
-        point, part_1 = load(longs, at + _POINT * room), load(longs, at + _PART_OF_1 * room)
-        start_1 = load(longs, at + _WIDTH * room) - part_1
-        cost, ones = load(shorts, at + _COST * room), load(shorts, at + _ONES * room)
-        place = load(shorts, at + _PLACE * room)
-        store_chosen(longs, to + _POINT * room, low_halves(point, point - start_1), chosen)
-        store_chosen(
-            longs, to + _WIDTH * room, low_halves(load(longs, at + _PART_OF_0 * room), part_1), chosen
-        )
-        store_chosen(shorts, to + _COST * room, low_halves(cost, cost) + more_cost, chosen)
-        store_chosen(shorts, to + _ONES * room, low_halves(ones, ones) + more_ones, chosen)
-        store_chosen(shorts, to + _PLACE * room, low_halves(place, place), chosen)
-        to += popcount(mask)
-    _start_paths(longs, shorts, to, room)
-    return to - new
+def _keep(old: _Paths, count: int, step: _Step, keys: Entries, cut: Cut, new: _Paths, masks: Masks) -> int:
+    """List the children that survive the cut in `new`, and return their number.
+
+    A vector holds a block of children: `low_halves` puts those of eight paths by a 0 before those by a 1.
+    """
+    kept, is_one = 0, lane_numbers() >= LANES
+    more_cost, more_ones = where(is_one, every(step.cost_1), step.cost_0), where(is_one, every(step.one), 0)
+    for block in range(-(-count // LANES)):
+        mask, cut = survivors(keys, block, cut)
+        masks[block], first = mask, block * LANES
+        chosen = (every(mask) >> lane_numbers() & 1) == 1
+        offset, part_0, part_1 = load(old.offsets, first), load(old.parts_0, first), load(old.parts_1, first)
+        start_1 = load(old.widths, first) - part_1
+        cost, ones, place = load(old.costs, first), load(old.ones, first), load(old.places, first)
+        store_chosen(new.offsets, kept, low_halves(offset, offset - start_1), chosen)
+        store_chosen(new.widths, kept, low_halves(part_0, part_1), chosen)
+        store_chosen(new.costs, kept, low_halves(cost, cost) + more_cost, chosen)
+        store_chosen(new.ones, kept, low_halves(ones, ones) + more_ones, chosen)
+        store_chosen(new.places, kept, low_halves(place, place), chosen)
+        kept += popcount(mask)
+    _start_paths(new, kept)
+    return kept

@@ -30,7 +30,7 @@ _CHANCES = np.array([1 / (1 + float(decimal.Context(prec=20).exp(size))) for siz
 
 
 def degrees(n: int, checks: int) -> Integers:
-    """How many checks each symbol is in: 2, 3 or many. Those of degree 2 are too few to form a cycle.
+    """Return how many checks each symbol is in: 2, 3 or many. Those of degree 2 are too few to form a cycle.
 
     >>> np.bincount(degrees(256, 128)).tolist()
     [0, 0, 115, 103, 0, 0, 0, 0, 0, 0, 0, 0, 38]
@@ -59,7 +59,7 @@ def syndromes(matrix: Any, words: Bits) -> Bits:
 
 
 def decode(matrix: Any, sent: Bits, llr: NDArray[np.float64]) -> Bits:
-    """A word for each row of `sent`. `llr` is ln p(0)/p(1) for each symbol.
+    """Decode each row of `sent`. `llr` is ln p(0)/p(1) for each symbol.
 
     It uses normalised min-sum decoding, symbol by symbol, and then ordered statistics where that finds no
     word. Past LONGEST_WITH_OSD there is no second step, and the word may have another syndrome.

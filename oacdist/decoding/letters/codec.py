@@ -64,7 +64,7 @@ class LettersCodec(FamilyCodec):
 
     @property
     def _vectors(self) -> NDArray[np.int64]:
-        """That the children of a path fill, at each symbol."""
+        """The number of vectors that the children of a path fill, at each symbol."""
         return -(-self._coder.overlaps // WIDTH)
 
     def _possible(self, paths: int) -> int:
@@ -85,5 +85,5 @@ class LettersCodec(FamilyCodec):
 
 
 def _cell_bits(paths: int) -> int:
-    """log2 of the lookahead's cells. It then takes about as long as the search."""
+    """Return log2 of the lookahead's cells, with which it takes about as long as the search."""
     return min(max(paths.bit_length(), _LEAST_CELL_BITS), _MOST_CELL_BITS)

@@ -59,7 +59,10 @@ def coder_of(code: Letters) -> Coder:
 
 @kernel
 def encode(coder: Coder, words: Words) -> Bits:
-    """Each word's index, most significant bit first. The lightest go first, so a bit shifted out is final."""
+    """Return each word's index, most significant bit first.
+
+    The lightest go first, so a bit shifted out is final.
+    """
     indices = np.zeros((len(words), coder.bits), dtype=np.uint8)
     for frame in range(len(words)):
         total = (1 << UNIT_BITS) - 1 - coder.slack  # turns the floor into a ceiling
@@ -76,7 +79,7 @@ def encode(coder: Coder, words: Words) -> Bits:
 
 @kernel
 def point_bits(index: Bits, slack: int, place: int, count: int) -> int:
-    """So many bits of the point that the decoder follows, the index plus the slack, from 2^place upwards."""
+    """Return `count` bits of the point, from 2^place upwards. The point is the index plus the slack."""
     bits = 0
     for at in range(place + count - 1, place - 1, -1):
         if at < 0:

@@ -34,7 +34,7 @@ class Tables(NamedTuple):
 
 @kernel
 def empty_tables(coder: Coder, cell_bits: int) -> tuple[Tables, Singles, Singles]:
-    """With room for g on the cells of one slot, and on those of a whole interval."""
+    """Return the tables, and room for g on the cells of one slot, and on those of a whole interval."""
     n, letters = coder.starts.shape
     cells = (2 << cell_bits) + WIDTH
     costs, penalties = np.zeros((n, letters + WIDTH), np.int32), np.zeros((n, cells), np.int32)
@@ -51,7 +51,10 @@ def cost_in_bits(top: float, likelihood: float) -> float:
 def fill(
     coder: Coder, likelihoods: Floats, cell_bits: int, tables: Tables, mass: Singles, joined: Singles
 ) -> None:
-    """`likelihoods` is [symbol, letter]. A cell is 2^(53 - cell_bits) units."""
+    """Fill the tables for one frame.
+
+    `likelihoods` is [symbol, letter]. A cell is 2^(53 - cell_bits) units.
+    """
     tops, costs, penalties, scales = tables
     n, letters = likelihoods.shape
     starts, slots, cell = coder.starts, coder.slots, 1 << UNIT_BITS - cell_bits

@@ -22,7 +22,7 @@ from oacdist.decoding.letters.lookahead import (
 )
 from oacdist.decoding.logarithms import NOTHING, exp2, log2, log_add
 from oacdist.decoding.lookahead import Entries, Floats
-from oacdist.decoding.search import DEAD, threshold
+from oacdist.decoding.survivors import DEAD, Cut, threshold
 from oacdist.decoding.widening import chances
 from oacdist.kernels.compiling import kernel
 from oacdist.kernels.simd import bit_length, popcount
@@ -31,57 +31,55 @@ from oacdist.kernels.wide import WIDTH, every, gather, lane_numbers, load, mask_
 _SLOT_BITS = 8
 
 
-class _Lists(NamedTuple):
+class _Workspace(NamedTuple):
     offsets: Integers  # [old or new, path]
     costs: Floats
     lowest: Entries  # the slot of each path's first child
     keys: Entries  # whole vectors for each path
     history: Entries  # [symbol, survivor]: its parent, and its slot in the low bits
+    high_starts: Entries  # [symbol, slot]: enough of the slot's start to find a cell
 
 
 @kernel
 def decode(
     coder: Coder, indices: Bits, likelihoods: Likelihoods, chosen: Integers, paths: int, cell_bits: int
 ) -> tuple[Words, Floats]:
-    """For each of the chosen frames, the likeliest word that the search finds, and its `chances`."""
+    """Return the likeliest word that the search finds in each chosen frame, and its `chances`."""
     n, letters = coder.starts.shape
     tables, mass, joined = empty_tables(coder, cell_bits)
-    lists = _Lists(
+    work = _Workspace(
         np.empty((2, paths), np.int64),
         np.empty((2, paths)),
         np.empty(paths, np.int32),
         np.empty(paths * -(-coder.overlaps.max() // WIDTH) * WIDTH, np.int32),
         np.empty((n, paths), np.int32),
+        np.zeros((n, letters + WIDTH), np.int32),
     )
-    high_starts = np.zeros((n, letters + WIDTH), np.int32)  # enough of a start to find a cell
     for step in range(n):
         for slot in range(letters):
-            high_starts[step, slot] = coder.starts[step, slot] >> 32
+            work.high_starts[step, slot] = coder.starts[step, slot] >> 32
     words, both = np.empty((len(chosen), n), np.uint8), np.empty((len(chosen), 2))
     for row, frame in enumerate(chosen):
         fill(coder, likelihoods[frame], cell_bits, tables, mass, joined)
-        count, missing = _search(
-            coder, high_starts, indices[frame], likelihoods[frame], cell_bits, tables, lists
-        )
-        costs = lists.costs[n % 2, :count]
+        count, missing = _search(coder, indices[frame], likelihoods[frame], cell_bits, tables, work)
+        costs = work.costs[n % 2, :count]
         survivor, found = costs.argmin(), 0.0
         best = costs[survivor]
         for cost in costs:
             found += exp2(best - cost)
         both[row, 0], both[row, 1] = chances(-best, log2(found) - best, missing)
         for step in range(n - 1, -1, -1):
-            survivor, slot = divmod(lists.history[step, survivor], 1 << _SLOT_BITS)
+            survivor, slot = divmod(work.history[step, survivor], 1 << _SLOT_BITS)
             words[row, step] = coder.letters[step, slot]
     return words, both
 
 
 @kernel
 def _search(
-    coder: Coder, high_starts: Entries, index: Bits, likelihoods: Floats, cell_bits: int, tables: Tables,
-    lists: _Lists,
-) -> tuple[int, float]:  # fmt: skip
-    """Fill `lists`. Return the number of last survivors, and log2 of the likelihood that was dropped."""
-    offsets, costs, lowest, keys, _ = lists
+    coder: Coder, index: Bits, likelihoods: Floats, cell_bits: int, tables: Tables, work: _Workspace
+) -> tuple[int, float]:
+    """Fill `work`. Return the number of last survivors, and log2 of the likelihood that was dropped."""
+    offsets, costs, lowest, keys = work.offsets, work.costs, work.lowest, work.keys
     paths, place = len(lowest), coder.shifts.sum() - UNIT_BITS
     offsets[0, 0], costs[0, 0] = point_bits(index, coder.slack, place, UNIT_BITS + 1), 0.0
     count, limit, missing = 1, 0, NOTHING
@@ -92,27 +90,26 @@ def _search(
         for path in range(count):
             offsets[old, path] = offsets[old, path] << shift | bits
             least = min(least, costs[old, path])
-        children = _rank(coder, high_starts[step], step, count, least, cell_bits, tables, lists)
+        children = _rank(coder, step, count, least, cell_bits, tables, work)
+        cut = Cut(DEAD, 0)
         if children > paths:
-            limit, spare = threshold(keys, count * vectors * WIDTH // 2, paths, limit)
-            dropped = log2(max(dropped_likelihood(keys, count * vectors * WIDTH, limit) - spare, 0.0))
+            cut = threshold(keys, count * vectors * WIDTH // 2, paths, limit)
+            limit = cut.limit
+            dropped = log2(max(dropped_likelihood(keys, count * vectors * WIDTH, limit) - cut.spare, 0.0))
             missing = log_add(missing, dropped - least - limit / (1 << KEY_BITS) - tables.scales[step])
-            count = _keep(coder, step, count, limit, spare, likelihoods[step], tables.tops[step], lists)
-        else:
-            count = _keep(coder, step, count, DEAD, 0, likelihoods[step], tables.tops[step], lists)
+        count = _keep(coder, step, count, cut, likelihoods[step], tables.tops[step], work)
     return count, missing
 
 
 @kernel
 def _rank(
-    coder: Coder, high_starts: Entries, step: int, count: int, least: float, cell_bits: int, tables: Tables,
-    lists: _Lists,
-) -> int:  # fmt: skip
+    coder: Coder, step: int, count: int, least: float, cell_bits: int, tables: Tables, work: _Workspace
+) -> int:
     """Give the children keys, in which a path's cost counts from `least`. Return their number."""
-    offsets, costs, lowest, keys = lists.offsets[step % 2], lists.costs[step % 2], lists.lowest, lists.keys
+    offsets, costs, lowest, keys = work.offsets[step % 2], work.costs[step % 2], work.lowest, work.keys
     starts, width, letter_costs = coder.starts[step], coder.widths[step], tables.costs[step]
     penalties, last, vectors = tables.penalties[step], len(starts) - 1, -(-coder.overlaps[step] // WIDTH)
-    per_unit, children = last / max(starts[last], 1), 0
+    high_starts, per_unit, children = work.high_starts[step], last / max(starts[last], 1), 0
     for path in range(count):
         offset = offsets[path]
         high = _last_at_most(starts, offset, per_unit)
@@ -141,17 +138,10 @@ def _last_at_most(starts: Integers, offset: int, per_unit: float) -> int:
 
 @kernel
 def _keep(
-    coder: Coder,
-    step: int,
-    count: int,
-    limit: int,
-    spare: int,
-    likelihoods: Floats,
-    top: float,
-    lists: _Lists,
+    coder: Coder, step: int, count: int, cut: Cut, likelihoods: Floats, top: float, work: _Workspace
 ) -> int:
-    """List the children with keys below `limit` and the first `spare` at it. Return their number."""
-    offsets, costs, lowest, keys, history = lists
+    """List the children that survive the cut, and return their number."""
+    (offsets, costs, lowest, keys, history, _), (limit, spare) = work, cut
     starts, letters, vectors = coder.starts[step], coder.letters[step], -(-coder.overlaps[step] // WIDTH)
     old, new, kept = step % 2, 1 - step % 2, 0
     for path in range(count):

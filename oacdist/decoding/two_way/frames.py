@@ -33,8 +33,8 @@ def decode(held: Workspace, indices: Bits, llr: Floats, effort: int, words: Bits
     while frame.number < len(llr) and frame.effort < effort:
         word = words[frame.number]
         if frame.searches:
-            rivals, missing = found_over_best(work), missing_likelihood(work)
-            risk, miss = chances(0.0, rivals, missing - best_likelihood(work))
+            found, missing = found_over_best(work), missing_likelihood(work)
+            risk, miss = chances(0.0, found, missing - best_likelihood(work))
             if missing < NOTHING / 2 or (frame.best < NO_KEY and miss <= work.max_risk and work.max_risk):
                 plan = Plan(FORWARD, 0, 0, 0, NOTHING)
             elif frame.searches == 1:

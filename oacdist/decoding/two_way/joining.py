@@ -69,11 +69,11 @@ def _meet(
     for place in range(ones):
         path = item(hashes, place)
         slot = _slot(states, hashes, table, slot_bits, path)
-        rival = item(hashes, table + slot)
-        if rival < 0:
+        holder = item(hashes, table + slot)
+        if holder < 0:
             hashes[table + slot], sums[slot] = path, 1.0
             continue
-        excess = ((costs[path] >> BLOCK) - (costs[rival] >> BLOCK)) * bits_per_cost
+        excess = ((costs[path] >> BLOCK) - (costs[holder] >> BLOCK)) * bits_per_cost
         if excess < 0:
             hashes[table + slot], sums[slot] = path, sums[slot] * exp2(excess) + 1
         else:

@@ -66,8 +66,8 @@ def missing_likelihood(work: Workspace) -> float:
 def weigh_siblings(work: Workspace, word: Bits) -> None:
     """A sibling is a path that follows the best word but for its own last symbol.
 
-    A rival often differs from the best word over one stretch only, and is then far likelier than a word of
-    the coset that is drawn at random. The siblings stand for such rivals.
+    Another word often differs from the best over one stretch only, and is then far likelier than a word of
+    the coset that is drawn at random. The siblings stand for such words.
     """
     keys_per_cost, n = exp2(float(-work.frame[0].fine - BLOCK)) * PER_BIT, len(word)
     for direction in (FORWARD, BACKWARD):

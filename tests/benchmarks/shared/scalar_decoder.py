@@ -8,9 +8,9 @@ import numba
 import numpy as np
 
 from oacdist.decoding.coder import PRECISION, coder_of, point_bit
+from oacdist.decoding.costs import weigh
 from oacdist.decoding.decoder import sizes
 from oacdist.decoding.lookahead import fill_tables, table_starts
-from oacdist.decoding.search import weigh
 
 unsigned = np.uint64  # spares Numba's test for a negative index
 

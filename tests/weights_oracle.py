@@ -2,6 +2,7 @@
 
 import random
 from collections import defaultdict
+from itertools import combinations
 
 import numpy as np
 
@@ -51,3 +52,12 @@ def pairs_of(weights):
     for words in map(np.array, cosets_of(weights).values()):
         pairs += np.bincount(np.bitwise_count(words[:, None] ^ words).ravel(), minlength=len(pairs))
     return pairs.tolist()
+
+
+def patterns_of(weights):
+    """Every zero pattern that starts with 1, with the heaviest symbol first."""
+    places, patterns = range(len(weights))[::-1], set()
+    for words in cosets_of(weights).values():
+        for low, high in combinations(words, 2):
+            patterns.add(tuple((high >> i & 1) - (low >> i & 1) for i in places))
+    return patterns

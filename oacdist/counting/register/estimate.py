@@ -16,7 +16,7 @@ from oacdist.codes.code import Code
 from oacdist.codes.weights import Integers
 from oacdist.counting.register.cuts import Cuts, cuts_of
 from oacdist.counting.register.lists import Rows, U, first_rows, next_row
-from oacdist.counting.register.search import Search, plan_search
+from oacdist.counting.register.search import Search, ever_deeper, plan_search
 from oacdist.counting.transfer import atoms, density
 from oacdist.counting.transfer.atoms import Floats
 from oacdist.counting.transfer.tallies import tally_of
@@ -61,13 +61,8 @@ class Estimate:
 
 
 def plan_estimate(code: Code, search_seconds: float = SEARCH_SECONDS) -> Estimate:
-    search = plan_search(code, 1)
+    *_, search = plan_search(code, 1), *ever_deeper(code, search_seconds)
     assert search is not None
-    while search.last_d < code.n:
-        deeper = plan_search(code, search.last_d + 1)
-        if deeper is None or deeper.seconds > search_seconds:
-            break
-        search = deeper
     cells = min(max(2 * _TERMS // code.n**2, _FEWEST_CELLS), _MOST_CELLS)
     return Estimate(code, cells, min(_STATES // code.n, 2**17), search)
 

@@ -5,8 +5,10 @@ a list from the light end hold the same state. That takes about the square root 
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +24,16 @@ _LIST_SECONDS, _JOIN_SECONDS, _CALL_SECONDS = 3e-9, 4e-9, 1e-5  # a state listed
 _HELD_STATES = 2**25  # of the heavy lists of one chunk
 _HASH = U(0x9E3779B97F4A7C15)  # 2^64 / the golden ratio
 _SAMPLE = 2000  # states of each row in a census
+
+
+class Meeting(NamedTuple):
+    """The zero patterns that have so many digits before a cut, and so many after it."""
+
+    cut: int
+    heavy_d: int
+    light_d: int
+    states: Integers  # that they have there; one may be listed more than once
+    patterns: int  # a pattern and its negative count once
 
 
 @dataclass(frozen=True)
@@ -42,24 +54,39 @@ class Search:
         return len(self.edges) - 1
 
     def count(self, chunk: int) -> Tally:
+        zeros = np.zeros(self.last_d + 1, object)
+        for meeting in self.meetings(chunk):
+            zeros[meeting.heavy_d + meeting.light_d] += 2 * meeting.patterns
+        zeros[0] = int(chunk == self.chunks - 1)
+        return Tally({"active": zeros})
+
+    def meetings(self, chunk: int) -> Iterator[Meeting]:
         cuts, (start, stop), h = cuts_of(self.code), self.edges[chunk : chunk + 2], self.h
-        zeros, rows, heavy = np.zeros(self.last_d + 1, object), first_rows(), []
+        rows, heavy = first_rows(), []
         for symbol in range(stop):
             if symbol >= start:
                 heavy.append(next_row(cuts, rows, h, symbol, is_forward=True).copy())
             rows = {d: next_row(cuts, rows, d, symbol, is_forward=True) for d in range(h)}
         if stop == self.code.n:  # where only the state 0 is left
-            zeros[:h] = [1, *(2 * len(rows[d]) for d in range(1, h))]
+            yield from (Meeting(stop, d, 0, rows[d][:1], len(rows[d])) for d in range(1, h) if len(rows[d]))
 
         rows, last = first_rows(), self.last_d - h
         for symbol in range(self.code.n - 1, start - 1, -1):
             if symbol < stop:
                 light = [rows.get(d, NO_STATES) for d in range(last + 1)]
-                zeros[h:] += _meetings(heavy.pop(), light)
+                for d, states, patterns in _shared_states(heavy.pop(), light):
+                    yield Meeting(symbol + 1, h, d, states, patterns)
             # The last row can take no more digits, so it must already be a multiple of this chunk's units.
             needed = {last: sum(cuts.halvings[stop:symbol])}
             rows = {d: next_row(cuts, rows, d, symbol, False, needed.get(d, 0)) for d in range(last + 1)}
-        return Tally({"active": zeros})
+
+
+def ever_deeper(code: Code, most_seconds: float) -> Iterator[Search]:
+    """The searches up to d = 1, 2, .., while they fit. Their seconds are a formula, and no measurement."""
+    for last_d in range(1, code.n + 1):
+        if (search := plan_search(code, last_d)) is None or search.seconds > most_seconds:
+            return
+        yield search
 
 
 def plan_search(code: Code, last_d: int) -> Search | None:
@@ -108,19 +135,19 @@ def _census(code: Code, last_d: int, is_forward: bool) -> Floats:
     return sizes if is_forward else sizes[::-1]
 
 
-def _meetings(heavy: Integers, light: list[Integers]) -> list[int]:
-    """For each light row, the zero patterns that it makes with the heavy one."""
+def _shared_states(heavy: Integers, light: list[Integers]) -> Iterator[tuple[int, Integers, int]]:
+    """For each light row that meets the heavy one: its d, the states of both, and the patterns up to sign."""
     # Tables of bits that fit the cache rule out nearly all states, and only the rest are sorted.
     marks = _marks(heavy)
     light = [_marked(row, marks) for row in light]
     heavy = np.sort(_marked(heavy, _marks(np.concatenate(light))))
-    marks, found = _marks(heavy), []
+    marks = _marks(heavy)
     for d, row in enumerate(light):
         likely = np.sort(_marked(row, marks))
         equal = np.searchsorted(heavy, likely, "right") - np.searchsorted(heavy, likely)
         # One sign of the light part cancels the heavy one; at the state 0, both do.
-        found.append(2 * int(equal.sum() + (equal[likely == 0].sum() if d else 0)))
-    return found
+        if patterns := int(equal.sum() + (equal[likely == 0].sum() if d else 0)):
+            yield d, likely[equal > 0], patterns
 
 
 @kernel

@@ -70,3 +70,6 @@ def test_the_private_parts_that_we_use_are_still_there():
     assert "self._loop_runner.start()" in inspect.getsource(KubeCluster.__init__)
     assert "self.sync(self._start)" in inspect.getsource(KubeCluster.__init__)
     assert "self._session: httpx.AsyncClient" in inspect.getsource(kr8s.asyncio.Api.__init__)
+    signing_in = inspect.getsource(type(kr8s.asyncio.Api(bypass_factory=True).auth))
+    assert all(f"await self._load_{part}()" in signing_in for part in ("kubeconfig", "service_account"))
+    assert "verify=await self.auth.ssl_context()" in inspect.getsource(kr8s.asyncio.Api)

@@ -13,6 +13,8 @@ INTERPRETER := $(shell "$(PYTHON)" -c 'import sys; print(sys.version_info >= (3,
 READY := $(VENV)/ready-$(INTERPRETER)
 # etcd, Kubernetes and bubblewrap, from conda-forge.
 PROGRAMS := $(VENV)/programs
+# The Dask operator as its image has it: its own Python, the Dask of its release, and no oacdist.
+OPERATOR := $(VENV)/operator
 # The folders of tests that have a target of their own.
 APART := notebooks kubernetes hosts image
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup $(APART:%=--ignore tests/%)
@@ -50,7 +52,7 @@ test-notebooks: $(READY)-test
 	$(BIN)/pytest -n 2 tests/notebooks
 
 # These three need root, since they make network namespaces. .ci/run lists their Debian packages.
-test-kubernetes: $(READY)-test programs
+test-kubernetes: $(READY)-test $(READY)-operator programs
 	$(BIN)/pytest tests/kubernetes $(SLOW_START) $(PYTEST_ARGS)
 
 test-hosts: $(READY)-test
@@ -99,6 +101,15 @@ $(READY)-programs: $(READY)
 	@mkdir $(PROGRAMS)/on-path
 	@for name in etcd kube-apiserver kube-controller-manager kube-scheduler kubectl bwrap; do \
 	  ln -s ../bin/$$name $(PROGRAMS)/on-path; done
+	@touch $@
+
+$(READY)-operator: $(READY)-test $(READY)-programs
+	@echo "Installing the Dask operator into $(OPERATOR)"
+	@rm -rf $(OPERATOR)
+	@micromamba create --quiet --yes --prefix "$(HERE)$(OPERATOR)" --channel conda-forge python=3.12
+	@grep -Ev '^(dask|distributed)==' constraints.txt > $(OPERATOR)/constraints.txt
+	@$(UV) pip install --quiet --python $(OPERATOR)/bin/python -c $(OPERATOR)/constraints.txt \
+	  dask-kubernetes distributed==2026.3.0
 	@touch $@
 
 # pip takes over where uv fails. Where a pinned version has no wheel, as on Intel Macs and with

@@ -1,5 +1,7 @@
 """Programs run as a container runtime would run them, by bubblewrap."""
 
+from pathlib import Path
+
 import psutil
 
 
@@ -17,6 +19,16 @@ def contained(command, *, env, user, mounts, options=()):
         *("--inh-caps=-all", "--ambient-caps=-all", "--no-new-privs", "--", *command),
     ]
     return [str(word) for word in words]
+
+
+def read_only(*paths, source=None):
+    """The arguments that show each path in a container, from `source` or else from the same path here."""
+    mounts = []
+    for path in map(Path, paths):
+        for parent in reversed(path.parents[:-1]):  # bubblewrap would make them for root alone
+            mounts += ["--dir", parent]
+        mounts += ["--ro-bind-try", source or path, path]
+    return mounts
 
 
 def first_process(pid):

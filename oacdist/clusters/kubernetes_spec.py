@@ -12,9 +12,23 @@ LABELS = {"app.kubernetes.io/name": "oacdist"}  # the NetworkPolicy in deploy/ s
 PORTS = {"tcp-comm": 8786, "http-dashboard": 8787}  # the operator knows the ports by these names
 SCHEDULER_MEMORY = 4 * 2**30  # ample, since the driver hands over only a few tasks for each thread
 IDLE_SECONDS = 3600  # after which the operator removes a cluster whose driver was killed outright
-# The operator gives a scheduler that has no idle time-out one of 300 s. Ours is IDLE_SECONDS and a dozen of
-# the operator's 5 s checks: a scheduler that stopped first would be restarted, and the cluster never removed.
+# The operator may give a scheduler that has no idle time-out one of 300 s. Ours is IDLE_SECONDS and a dozen
+# of its 5 s checks: a scheduler that stopped first would be restarted, and the cluster never removed.
 SCHEDULER_IDLE_SECONDS = IDLE_SECONDS + 60
+# The operator asks over HTTP since when the scheduler is idle. If there is no such route, it sends a busy
+# scheduler bytecode, which crashes any Python but the operator's. Dask's own route would come with others
+# that retire workers, and says None for busy, which the operator logs as a fault. This one is text, so that
+# it works in any image.
+_ANSWER_IDLE_CHECKS = """\
+from tornado.web import RequestHandler
+
+def dask_setup(scheduler):
+    class CheckIdle(RequestHandler):
+        def get(self):
+            self.write({"idle_since": scheduler.check_idle() or 0})
+
+    scheduler.http_application.add_handlers(".*", [("/api/v1/check_idle", CheckIdle)])
+"""
 
 _POD_IP = {"name": "POD_IP", "valueFrom": {"fieldRef": {"fieldPath": "status.podIP"}}}
 # `dask scheduler` takes one host. This takes two: the pod's address, and loopback for a port-forward.
@@ -61,6 +75,7 @@ def _scheduler(settings: Kubernetes, name: str) -> Manifest:
             _POD_IP,
             {"name": "DASK_DISTRIBUTED__ADAPTIVE__TARGET_DURATION", "value": ADAPTIVE_TARGET},
             {"name": "DASK_DISTRIBUTED__SCHEDULER__IDLE_TIMEOUT", "value": f"{SCHEDULER_IDLE_SECONDS}s"},
+            {"name": "DASK_DISTRIBUTED__SCHEDULER__PRELOAD", "value": _ANSWER_IDLE_CHECKS},
         ],
         "ports": [{"name": port, "containerPort": number} for port, number in PORTS.items()],
         "readinessProbe": {"httpGet": {"path": "/health", "port": "http-dashboard"}, "periodSeconds": 2},

@@ -10,6 +10,7 @@ import pytest
 
 from tests.clusters.support import SWEEP_FILE, counts_in
 from tests.kubernetes.sites import Site, control_plane, plain_environment
+from tests.kubernetes.stock_operator import PYTHON
 from tests.programs import go_without, require
 
 PROGRAMS = ("etcd", "kube-apiserver", "kube-controller-manager", "kube-scheduler", "kubectl", "bwrap")
@@ -19,6 +20,8 @@ PROGRAMS = ("etcd", "kube-apiserver", "kube-controller-manager", "kube-scheduler
 def kernels(pytestconfig):
     """The folder of compiled kernels that all pods read, as they would those of the image."""
     require(*PROGRAMS, "openssl", "nsenter", "setpriv")
+    if not PYTHON.exists():
+        go_without("needs the operator's own environment, which `make test-kubernetes` installs")
     if os.geteuid():
         go_without("needs root, to make namespaces")
     folder = pytestconfig.cache.mkdir("kernels")

@@ -11,13 +11,12 @@ import secrets
 import socket
 import subprocess
 import sys
-from importlib.resources import files
 from pathlib import Path
 
 from tests.clusters.support import until
+from tests.kubernetes.stock_operator import CHART, KOPF, as_the_operator, write_account
 
 SERVER = "https://127.0.0.1:6443"
-CHART = files("dask_kubernetes") / "operator/deployment/helm/dask-kubernetes-operator"
 USER = "theorist"  # has no right but those that a test grants
 # Those for endpoints and for the life cycle of nodes are left out, since they need a real node.
 CONTROLLERS = (
@@ -44,9 +43,9 @@ def with_cluster_names(folder, command):
     return ["bwrap", "--dev-bind", "/", "/", "--ro-bind", str(folder / "hosts"), "/etc/hosts", *command]
 
 
-def start(name, command, **env):
+def start(name, command):
     with Path(f"{name}.log").open("w") as log:
-        subprocess.Popen(command, stdout=log, stderr=log, env=os.environ | env)
+        subprocess.Popen(command, stdout=log, stderr=log)
 
 
 def kubectl(line, *more, **options):
@@ -78,6 +77,7 @@ def start_api_server():
         "service-cluster-ip-range": "127.2.0.0/16",
         "tls-cert-file": "tls.crt",
         "tls-private-key-file": "tls.key",
+        "client-ca-file": "tls.crt",
         "token-auth-file": "tokens.csv",
         "authorization-mode": "RBAC",
         "service-account-issuer": SERVER,
@@ -112,10 +112,9 @@ def start_operator():
     kubectl(
         "create clusterrolebinding dask --clusterrole=dask-role-cluster --serviceaccount=default:operator"
     )
-    write_kubeconfig(Path("operator.conf"), kubectl("create token operator --duration=24h").stdout.strip())
-    kopf = [sys.executable, "-m", "kopf", "run", "-m", "dask_kubernetes.operator.controller"]
-    command = with_cluster_names(Path.cwd(), [*kopf, "--all-namespaces"])
-    start("operator", command, KUBECONFIG=str(Path("operator.conf").absolute()))
+    token = kubectl("create token operator --duration=24h").stdout.strip()
+    write_account(Path("operator-account"), token, "default", Path("tls.crt"))
+    start("operator", as_the_operator(KOPF, Path.cwd()))
     until(lambda: "authentication has finished" in Path("operator.log").read_text())
 
 

@@ -70,6 +70,16 @@ class Node:
         with os.fdopen(os.open(self.folder / "hosts", os.O_WRONLY | os.O_CREAT, 0o644), "w") as file:
             file.write("\n".join(lines).ljust(HOSTS_BYTES, "\n"))
 
+    def service_variables(self, namespace):
+        """A kubelet tells each pod of the Services beside it, in variables that are named after them."""
+        variables = {}
+        for service in self._services.values():
+            if service["metadata"]["namespace"] == namespace:
+                name = service["metadata"]["name"].upper().replace("-", "_")
+                host, port = service["spec"]["clusterIP"], service["spec"]["ports"][0]["port"]
+                variables |= {f"{name}_SERVICE_HOST": host, f"{name}_PORT": f"tcp://{host}:{port}"}
+        return variables
+
     async def _watch(self, plural, handle, **query):
         query |= {"watch": "true", "resourceVersion": "0"}
         while True:

@@ -1,7 +1,7 @@
 """One pod of the stand-in node: its container, its volumes, and the status that a kubelet would report.
 
 There are no limits on CPU or memory, and nothing is pulled. The image of oacdist is this machine's own
-programs, this Python and this clone, read-only.
+programs, this Python and the package in this clone, read-only.
 """
 
 import asyncio
@@ -17,9 +17,11 @@ from pathlib import Path
 import aiohttp
 import psutil
 
-from tests.containers import contained, first_process
+from tests.containers import contained, first_process, read_only
+from tests.kubernetes.stock_operator import API_VARIABLES
 
 ROOT = Path(__file__).parents[2]
+GATE = Path(__file__).with_name("gate.py")
 IMAGE = "my-group/oacdist"  # with any tag
 IMAGE_WITHOUT_DASK = "debian"
 RETRY_SECONDS = 3
@@ -128,7 +130,7 @@ class Pod:
         await self._request("PATCH", f"pods/{self.name}/status", {"status": status})
 
     async def _command(self):
-        env = self._environment_of_image()
+        env = self._environment_of_image() | API_VARIABLES | self._node.service_variables(self.namespace)
         for source in self._container.get("envFrom", []):
             if not (secret := await self._request("GET", f"secrets/{(name := source['secretRef']['name'])}")):
                 raise CannotStartError("CreateContainerConfigError", f'secret "{name}" not found')
@@ -157,16 +159,12 @@ class Pod:
             "NUMBA_CACHE_DIR": "/tmp/numba",
             "OACDIST_PRECOMPILED": "/kernels",
             "PYTHONUNBUFFERED": "1",
-            "DASK_DISTRIBUTED__WORKER__PRELOAD": repr([str(Path(__file__).with_name("gate.py"))]),
+            "DASK_DISTRIBUTED__WORKER__PRELOAD": repr([str(GATE)]),
         }
 
     def _mounts_of_image(self):
-        shared = ["/usr", "/bin", "/lib", "/lib64", "/etc", sys.base_prefix, sys.prefix, ROOT]
-        mounts = []
-        for path in map(Path, shared):
-            for parent in reversed(path.parents[:-1]):  # bubblewrap would make them for root alone
-                mounts += ["--dir", parent]
-            mounts += ["--ro-bind-try", path, path]
+        system = ["/usr", "/bin", "/lib", "/lib64", "/etc"]
+        mounts = read_only(*system, sys.base_prefix, sys.prefix, ROOT / "oacdist", GATE)
         mounts += ["--ro-bind", self._node.folder / "hosts", "/etc/hosts"]
         mounts += ["--ro-bind", self._node.folder / "kernels", "/kernels"]
         return [*mounts, "--bind", self._node.folder / "gates" / self.namespace, "/gate"]
@@ -181,8 +179,11 @@ class Pod:
             folder.chmod(0o777)
         elif "configMap" in volume:
             config_map = await self._request("GET", f"configmaps/{volume['configMap']['name']}")
-            for key, text in config_map["data"].items():
-                (folder / key).write_text(text)
+            (folder / "..data").mkdir(exist_ok=True)
+            for key, text in config_map["data"].items():  # a kubelet's files are links, too
+                (folder / "..data" / key).write_text(text)
+                (folder / key).unlink(missing_ok=True)
+                (folder / key).symlink_to(f"..data/{key}")
         elif group := self._spec["securityContext"].get("fsGroup"):
             os.chown(folder, 0, group)
             folder.chmod(0o2775)

@@ -191,6 +191,28 @@ class Site:
 
             yield SimpleNamespace(process=process, says=says, ends=ends)
 
+    def operator_log(self):
+        lines = (self.plane.folder / "operator.log").read_text().splitlines()
+        return "\n".join(line for line in lines if f"[{self.namespace}/" in line)
+
+    def stays_busy(self, checks):
+        """Wait at the closed gate while the operator makes so many idle checks. Each must get its answer."""
+
+        def schedulers():
+            pods = self.list("pods", component="scheduler")
+            return [one for pod in pods for one in pod["status"].get("containerStatuses", [])]
+
+        def log_from(start):
+            endings = [scheduler["lastState"] for scheduler in schedulers()]
+            assert endings == [{}], f"the scheduler has died or gone: {endings}"
+            return self.operator_log()[start:]
+
+        self.until(schedulers)
+        self.until(lambda: log_from(0) and any(self.gate.glob("held-*")))
+        start = len(log_from(0))
+        self.until(lambda: log_from(start).count("Timer 'daskcluster_autoshutdown' succeeded") >= checks)
+        assert "skipping autoshutdown check" not in log_from(start)
+
     def what_is_left(self):
         pods = [pod for pod in self.list("pods") if pod["status"]["phase"] not in ("Succeeded", "Failed")]
         others = [one for plural in PARTS_OF_A_CLUSTER for one in self.list(plural)]

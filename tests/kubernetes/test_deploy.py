@@ -103,7 +103,8 @@ def test_the_job_on_a_volume_resumes_after_its_driver_is_evicted_and_its_cluster
     site.edit("parts/job/job.yaml", "backoffLimit: 3", "backoffLimit: 0")  # an eviction must need no try
     (site.gate / "closed").touch()
     site.kubectl("apply -k deploy/kubernetes/job-volume")
-    site.until(lambda: any(site.gate.glob("held-*")) and len(JobStore(volume).missing(jobs)) < len(jobs))
+    site.stays_busy(checks=4)
+    site.until(lambda: len(JobStore(volume).missing(jobs)) < len(jobs))
 
     [name] = [pod["metadata"]["name"] for pod in drivers(site)]
     eviction = json.dumps({"apiVersion": "policy/v1", "kind": "Eviction", "metadata": {"name": name}})

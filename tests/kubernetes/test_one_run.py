@@ -27,9 +27,11 @@ for _ in range({}):
 print(json.dumps(threads))
 """
 SEND_MEGABYTES = """
-import json, os, oacdist
+import json, os, cloudpickle, oacdist
+from tests.clusters import support
 from tests.clusters.support import listening_hosts
 
+cloudpickle.register_pickle_by_value(support)  # the pods do not have the tests
 data = os.urandom(20 * 2**20)
 with oacdist.cluster("pods.toml") as client:
     back = client.gather(client.submit(bytes.upper, client.scatter(data)))

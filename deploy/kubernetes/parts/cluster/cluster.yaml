@@ -30,6 +30,18 @@ spec:
                 fieldRef: {fieldPath: status.podIP}
             # oacdist queues only a few tasks for each thread, too few to scale up at Dask's default.
             - {name: DASK_DISTRIBUTED__ADAPTIVE__TARGET_DURATION, value: 100ms}
+            # With an idleTimeout, the operator asks this route. Without the route it would send a busy scheduler
+            # bytecode, which crashes any Python but the operator's own.
+            - name: DASK_DISTRIBUTED__SCHEDULER__PRELOAD
+              value: |
+                from tornado.web import RequestHandler
+
+                def dask_setup(scheduler):
+                    class CheckIdle(RequestHandler):
+                        def get(self):
+                            self.write({"idle_since": scheduler.check_idle() or 0})
+
+                    scheduler.http_application.add_handlers(".*", [("/api/v1/check_idle", CheckIdle)])
           ports:
             - {name: tcp-comm, containerPort: 8786}
             - {name: http-dashboard, containerPort: 8787}

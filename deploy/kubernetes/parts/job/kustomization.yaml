@@ -11,7 +11,7 @@ patches:
     patch: |
       - {op: replace, path: /spec, value: {cluster: oacdist-sweep, minimum: 0, maximum: 4}}  # the job's workers
   # The operator deletes the cluster after 15 idle minutes, in which a new driver can take an evicted one's place.
-  # The scheduler's own time-out must be longer, or the operator would set it to 5 minutes.
+  # The scheduler's own time-out must be longer, or the operator might set it to 5 minutes.
   - target: {kind: DaskCluster}
     patch: |
       - {op: add, path: /spec/idleTimeout, value: 900}

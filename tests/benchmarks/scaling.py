@@ -1,11 +1,12 @@
 """What Dask and the store cost, how one cell scales, and how good a plan is.
 
-    python -m tests.benchmarks.scaling [scaling] [scheduler] [start] [plans] [--tiny]
+    python -m tests.benchmarks.scaling [scaling] [ldpc] [scheduler] [start] [plans] [--tiny]
 
 It needs two idle cores, and runs every part unless some are named.
 """
 
 import argparse
+import json
 import subprocess
 import sys
 import time
@@ -36,6 +37,16 @@ PLANNED = [
     ("histogram", "1/2"),
     ("histogram", "1/4"),
 ]
+
+LDPC_POINT = """
+import json, os, sys, time
+os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: int(sys.argv[1])])
+from oacdist import Code, error_rates
+start = time.perf_counter()
+stop = {"max_errors": 10**5, "max_frames": int(sys.argv[2])}
+point = error_rates(Code("1/2", 256), crossover=0.05, scheme="ldpc", **stop)
+print(json.dumps([time.perf_counter() - start, [point.frame_errors.item(), point.bit_errors.item()]]))
+"""
 
 
 @dataclass(frozen=True)
@@ -95,6 +106,19 @@ def scaling(tiny):
         print(f"  {kind}: two workers are {ratio:.2f} times as fast as one")
 
 
+def ldpc(tiny):
+    """Its decoder holds the GIL. Nothing is set but the cores that the program may use."""
+
+    def on(cores, frames):
+        command = [sys.executable, "-c", LDPC_POINT, str(cores), str(frames)]
+        return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+
+    on(1, 10)  # compiles the kernels
+    (one, counts), (two, again) = (on(cores, 100 if tiny else 60_000) for cores in (1, 2))
+    assert counts == again
+    print(f"an LDPC point: {one:.1f} s on one core, {two:.1f} s on two: {one / two:.2f} times as fast")
+
+
 def scheduler(tiny):
     job = EmptyJob("pairs", Request(Code("1/2", 1)), 100 if tiny else 5000)
     for processes in (False, True):
@@ -130,7 +154,7 @@ def plans(tiny):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (scaling, scheduler, start, plans)}
+    parts = {part.__name__: part for part in (scaling, ldpc, scheduler, start, plans)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", type=parts.__getitem__)
     parser.add_argument("--tiny", action="store_true", help="only check that the benchmark runs")

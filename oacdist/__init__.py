@@ -29,10 +29,13 @@ if TYPE_CHECKING:
     from oacdist.api.counts import coset_sizes, hds, shift_histogram
     from oacdist.api.densities import shift_density
     from oacdist.api.error_rates import error_bounds, error_limits, error_rates
+    from oacdist.api.frames import frames
     from oacdist.api.store import Store
     from oacdist.api.sweeps import plan, sweep
     from oacdist.codes.code import Code
     from oacdist.codes.rate import Rate
+    from oacdist.simulation.channels.channel import Channel
+    from oacdist.simulation.schemes.scheme import Scheme
 
 # Names load on first use, so that `oacdist --help` imports neither Dask nor Numba.
 _MODULES = {
@@ -58,27 +61,66 @@ _MODULES = {
     "api.counts": ["coset_sizes", "hds", "shift_histogram"],
     "api.densities": ["shift_density"],
     "api.error_rates": ["error_bounds", "error_limits", "error_rates"],
+    "api.frames": ["frames"],
     "api.store": ["Store"],
     "api.sweeps": ["plan", "sweep"],
     "codes.code": ["Code"],
     "codes.rate": ["Rate"],
+    "simulation.channels.channel": ["Channel"],
+    "simulation.schemes.scheme": ["Scheme"],
 }
 
 __all__ = [
-    "Code", "Codec", "CrossoversLike", "InputError", "MethodsLike", "NumberLike", "NumbersLike",
-    "OacdistError", "OacdistWarning", "PathLike", "ProfilesLike", "Rate", "RateLike", "RatesLike", "Store",
-    "TooLargeError", "WeightListsLike", "WeightsLike",
-    "WholeLike", "WholesLike", "__version__", "ccs", "ccs_constants", "closed_forms",
-    "cluster", "compare", "coset_sizes", "divergence", "error_bounds", "error_limits", "error_rates", "hds",
-    "plan", "psi3", "shift_density", "shift_histogram", "sweep",
-]  # fmt: skip
+    "Channel",
+    "Code",
+    "Codec",
+    "CrossoversLike",
+    "InputError",
+    "MethodsLike",
+    "NumberLike",
+    "NumbersLike",
+    "OacdistError",
+    "OacdistWarning",
+    "PathLike",
+    "ProfilesLike",
+    "Rate",
+    "RateLike",
+    "RatesLike",
+    "Scheme",
+    "Store",
+    "TooLargeError",
+    "WeightListsLike",
+    "WeightsLike",
+    "WholeLike",
+    "WholesLike",
+    "__version__",
+    "ccs",
+    "ccs_constants",
+    "closed_forms",
+    "cluster",
+    "compare",
+    "coset_sizes",
+    "divergence",
+    "error_bounds",
+    "error_limits",
+    "error_rates",
+    "frames",
+    "hds",
+    "plan",
+    "psi3",
+    "shift_density",
+    "shift_histogram",
+    "sweep",
+]
 
 if not TYPE_CHECKING:  # or a type checker would take any misspelt name
 
     def __getattr__(name: str) -> object:
         for module, names in _MODULES.items():
             if name in names:
-                return getattr(import_module(f"oacdist.{module}"), name)
+                from oacdist.signatures import with_brief_help
+
+                return with_brief_help(getattr(import_module(f"oacdist.{module}"), name))
         raise AttributeError(f"module 'oacdist' has no attribute {name!r}")
 
 

@@ -5,8 +5,6 @@ user's script is not run again, as it would be by multiprocessing. A process ser
 """
 
 import atexit
-import io
-import marshal
 import os
 import pickle
 import signal
@@ -17,13 +15,11 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
-from types import CodeType
-from typing import IO, Any, TypeVar, cast
-
-import cloudpickle
+from typing import IO, TypeVar, cast
 
 from oacdist.errors import OacdistError
 from oacdist.forks import after_fork, fork_safe_lock
+from oacdist.pickling import pickled
 
 POLL_SECONDS = 0.1
 # There is a process for each core, so a library's own threads would only compete for the cores.
@@ -44,20 +40,6 @@ class ProcessDiedError(OacdistError):
 
 class AbandonedError(Exception):
     """The process was ended in the middle of a call, since nobody wanted the result any more."""
-
-
-class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    def reducer_override(self, value: object) -> Any:
-        """cloudpickle would drop the name of the code's file, which a traceback needs."""
-        if isinstance(value, CodeType):
-            return marshal.loads, (marshal.dumps(value),)
-        return super().reducer_override(value)
-
-
-def pickled(value: object) -> bytes:
-    """As `pickle.dumps`, but the classes and functions of a script or a notebook travel by value."""
-    _Pickler(buffer := io.BytesIO()).dump(value)
-    return buffer.getvalue()
 
 
 class _Process:

@@ -8,6 +8,7 @@ from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, cast, get_arg
 from oacdist.aliases import RateLike, WholeLike
 from oacdist.codes.code import Code, CodeKeys
 from oacdist.errors import InputError, unknown_name
+from oacdist.signatures import brief_signature
 
 Rest = ParamSpec("Rest")
 Result = TypeVar("Result", covariant=True)
@@ -39,10 +40,12 @@ def may_take_code(function: Function) -> Function:
     return cast(Function, _unpacking(function, int(is_method)))
 
 
-def lists_keys(**shown_defaults: Any) -> Callable[[Function], Function]:
+def lists_keys(
+    defaults: Mapping[str, Any] | None = None, released: Mapping[str, Any] | None = None
+) -> Callable[[Function], Function]:
     """Check the names in a function's `**keys: Unpack[..]`, and show each of them in its signature.
 
-    A key is shown with the default None, unless `shown_defaults` has another.
+    A key has the default None, unless `defaults` has another. `released` is as for `brief_signature`.
     """
 
     def decorate(function: Function) -> Function:
@@ -50,7 +53,7 @@ def lists_keys(**shown_defaults: Any) -> Callable[[Function], Function]:
         *own, rest = signature.parameters.values()
         (keys,) = get_args(rest.annotation)
         listed = [
-            inspect.Parameter(name, rest.KEYWORD_ONLY, default=shown_defaults.get(name), annotation=kind)
+            inspect.Parameter(name, rest.KEYWORD_ONLY, default=(defaults or {}).get(name), annotation=kind)
             for name, kind in keys.__annotations__.items()
         ]
         valid = [parameter.name for parameter in (*own, *listed) if parameter.name != "self"]
@@ -64,7 +67,9 @@ def lists_keys(**shown_defaults: Any) -> Callable[[Function], Function]:
                 )
             return function(*arguments, **keywords)
 
-        vars(checked)["__signature__"] = signature.replace(parameters=[*own, *listed, rest])
+        vars(checked)["__signature__"] = brief_signature(
+            signature.replace(parameters=[*own, *listed, rest]), released
+        )
         return cast(Function, checked)
 
     return decorate

@@ -1,7 +1,7 @@
 """Checking what users give to a codec: words, indices and side information."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,7 @@ from oacdist.codes.labels import read_level
 from oacdist.decoding.family_codec import FamilyCodec, Indices, Likelihoods
 from oacdist.errors import InputError, shown, unknown_name, warn
 from oacdist.simulation.channels import CHANNELS, channel_for
+from oacdist.simulation.channels.keyed import KeyedChannel
 
 _WRAPPED = [2.0**bits - 1 for bits in (8, 16, 32, 64)]  # what -1 becomes in an unsigned type
 
@@ -42,9 +43,10 @@ def read_side_information(
         )
     likelihoods: Callable[[NDArray[Any]], Likelihoods] = np.ascontiguousarray
     if side is not None:
-        channel = channel_for(code, {name: _level(name, one) for name, one in levels.items()}, "a decoder")
+        named = {name: _level(name, one) for name, one in levels.items()}
+        channel = cast(KeyedChannel, channel_for(code, named, "a decoder"))
         given = read_words(side, "side", code) if channel.has_letters else _signed(side, "side", code.n)
-        likelihoods = channel.likelihoods
+        likelihoods = channel.llr
     elif llr is not None:
         given = _ratios(llr, code)
     else:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, Unpack, cast
 
 import numpy as np
@@ -28,13 +27,15 @@ from oacdist.export.points import LABEL_AXES, PointValues, distinct, points_of
 from oacdist.export.target import check_target
 from oacdist.limits import MAX_FRAMES
 from oacdist.quantities.catalogue import METHODS, serves
+from oacdist.quantities.error_rates import experiment_of
 from oacdist.quantities.job import Job
 from oacdist.simulation.channels import CHANNELS
-from oacdist.simulation.chunks import Simulation
+from oacdist.simulation.pilots import pilot
 from oacdist.store.cells import read_readings
 from oacdist.store.job_store import JobStore
 from oacdist.store.selection import Selection
 from oacdist.sweeps.keys import DEFAULT_STORE, Axes, SimulationOptions
+from oacdist.sweeps.plugins import runnable
 from oacdist.sweeps.sweep import read_selection
 
 TIMING = 0.5  # core-seconds for each row
@@ -146,8 +147,10 @@ def _limit(job: Job) -> Limit | None:
     """It is a quick formula, so it need not have been swept. A code of variable length has none."""
     if not serves("limits", job.code):
         return None
-    channel = cast(str, job.channel)
-    limits = Job.for_method("limits", job.code, **{channel: job.request.get(channel)}).compute()
+    try:
+        limits = Job.for_method("limits", job.code, channel=runnable(job).request.channel).compute()
+    except OacdistError:  # a user's channel that is not at hand, or does not give its information
+        return None
     return next(Limit(name, limits[name].item()) for name in _LIMITS if name in limits)
 
 
@@ -156,11 +159,11 @@ def _timed(job: Job, seconds: float) -> tuple[float | None, int]:
     if not seconds:
         return None, 0
     try:
-        pilot = replace(cast(Simulation, job.algorithm()), max_frames=MAX_FRAMES).pilot(seconds)
+        run = pilot(experiment_of(runnable(job).with_options(max_frames=MAX_FRAMES).request), seconds)
     except OacdistError as error:  # such as a scheme whose extra is not installed here
         warn(f"a row is not timed: {error}")
         return None, 0
-    return pilot.seconds_per_frame, pilot.frames
+    return run.seconds_per_frame, run.frames
 
 
 def _dataset(records: list[dict[str, Any]]) -> xr.Dataset:

@@ -1,4 +1,4 @@
-"""The counts of one code, computed now and not stored."""
+"""The counts of one code, computed now."""
 
 from dataclasses import replace
 from typing import Unpack
@@ -6,15 +6,16 @@ from typing import Unpack
 import xarray as xr
 from distributed import Client
 
-from oacdist.aliases import MethodsLike, RateLike, WholeLike, WholesLike
+from oacdist.aliases import MethodsLike, PathLike, RateLike, WholeLike, WholesLike
 from oacdist.api.calls import code_and_rest, lists_keys, takes_code
 from oacdist.api.one_code import assemble
+from oacdist.api.running import in_memory, through_store
 from oacdist.codes.code import Code, CodeKeys
 from oacdist.execution.runner import compute
 from oacdist.quantities.catalogue import METHODS
 from oacdist.quantities.labels import labelled_array, one_cell
 from oacdist.sweeps.keys import KEYS, SpectrumOptions, read
-from oacdist.sweeps.sweep import check_options, read_selection, read_spectra
+from oacdist.sweeps.sweep import Sweep, check_options, read_selection, read_spectra
 
 _USUAL: tuple[str, ...] = KEYS["methods"].default
 
@@ -32,6 +33,7 @@ def hds(
     max_d: WholeLike | None = None,
     client: Client | None = None,
     *,
+    store: PathLike | None = None,
     budget: float | None = None,
     **keys: Unpack[SpectrumKeys],
 ) -> xr.Dataset:
@@ -44,6 +46,7 @@ def hds(
             sampled and least_distance. The default is those of the first three that serve the code.
         max_d: The largest distance that is wanted.
         client: Where the work runs; by default, on your current Dask client, or else on this machine's cores.
+        store: Where the spectra are kept. What it holds already is not computed again.
         budget: A job that would take more core-hours than this (24 by default) raises TooLargeError at once.
         **keys: The keywords of `Code`; and for sampled, `words`, `seed` and `pool`.
 
@@ -61,9 +64,12 @@ def hds(
     wanted = read_spectra(methods=read("methods", methods), max_d=max_d, **options)
     wanted = replace(wanted, has_default_methods=methods is None or methods is _USUAL)
     check_options([wanted])
-    jobs = wanted.jobs_of(code)
-    results = dict(zip(jobs, compute(jobs, client, budget), strict=True))
-    parts = [assemble(code, method, wanted, results.__getitem__) for method in wanted.methods_for(code)]
+    if store is None:
+        result_of = in_memory(wanted.jobs_of(code), client, budget)
+    else:
+        named = {"methods": wanted.methods_for(code), "max_d": max_d, **options}
+        result_of = through_store(Sweep.of_code(code, store=store, budget=budget, **named), client)
+    parts = [assemble(code, method, wanted, result_of) for method in wanted.methods_for(code)]
     return one_cell(parts, code, [METHODS[name] for name in wanted.methods], wanted.max_d)
 
 

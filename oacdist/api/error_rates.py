@@ -1,41 +1,45 @@
 """How often one code is decoded wrongly: by simulation, by bounds, and at the very least."""
 
-import inspect
-from functools import partial
+from collections.abc import Sequence
 from typing import Any, Unpack
 
 import xarray as xr
 from distributed import Client
 
-from oacdist.aliases import MethodsLike, PathLike, RateLike, WholeLike
+from oacdist.aliases import MethodsLike, NumbersLike, PathLike, RateLike, WholeLike
 from oacdist.api.calls import code_and_rest, lists_keys, takes_code
 from oacdist.api.one_code import assemble, with_settings
-from oacdist.codes.code import CodeKeys
-from oacdist.execution.runner import compute, run_sweep
+from oacdist.api.running import in_memory, through_store
+from oacdist.codes.code import Code, CodeKeys
 from oacdist.quantities.job import Job
 from oacdist.quantities.labels import code_labels
-from oacdist.store.job_store import JobStore
-from oacdist.sweeps.keys import Channels, SimulationOptions
+from oacdist.signatures import REQUIRED
+from oacdist.simulation.aliases import ChannelsLike, SchemesLike
+from oacdist.simulation.channels.channel import Channel
+from oacdist.simulation.experiment import Experiment, StopRule
+from oacdist.sweeps.experiments import read_channels
+from oacdist.sweeps.keys import DecodingOptions
 from oacdist.sweeps.sweep import Sweep
 
-# As release 1.1 showed it, when there was no other channel.
-_NO_DEFAULT = inspect.Parameter.empty
 
-
-class ChannelKeys(CodeKeys, Channels, total=False):
-    """The keywords of `Code`, and the levels of one channel."""
-
-
-class SimulationKeys(CodeKeys, SimulationOptions, total=False):
-    """The keywords of `Code`, and the options of the method fer."""
+class SimulationKeys(CodeKeys, DecodingOptions, total=False):
+    """The keywords of `Code`, and the options of the method fer beside its channel and its scheme."""
 
 
 @takes_code
-@lists_keys(crossover=_NO_DEFAULT, paths=1024, max_errors=100, max_frames=10**6, seed=0)
+@lists_keys(
+    {"max_errors": StopRule.max_errors, "max_frames": StopRule.max_frames, "seed": Experiment.seed},
+    released={"crossover": REQUIRED, "paths": 1024},
+)
 def error_rates(
     r: RateLike,
     n: WholeLike,
     *,
+    crossover: NumbersLike | None = None,
+    sigma: NumbersLike | None = None,
+    laplace: NumbersLike | None = None,
+    channel: ChannelsLike | None = None,
+    scheme: SchemesLike | None = None,
     store: PathLike | None = None,
     client: Client | None = None,
     budget: float | None = None,
@@ -49,16 +53,18 @@ def error_rates(
     Args:
         r: The rate; or a `Code`, which then stands for n and the keywords of `Code` too.
         n: The length.
+        crossover: The levels of a binary symmetric channel.
+        sigma: Or those of a Gaussian channel.
+        laplace: Or those of a Laplacian channel, for a larger alphabet.
+        channel: Or any other `Channel`, or a list of them from one class.
+        scheme: "overlapped" for the code itself, which is the default; "polar" or "ldpc" for a rival with as
+            many bits; a `Scheme` of your own; or a list of these.
         store: Where points are kept, so that a stricter stop rule goes on from them.
         client: As for `hds`.
         budget: As for `hds`.
         **keys: The keywords of `Code`, and those below. Each option may be a list, which makes a dimension.
 
     Keyword Args:
-        crossover (NumbersLike): The levels of a binary symmetric channel. Or give `sigma` for a Gaussian one,
-            or `laplace` for a larger alphabet.
-        scheme (MethodsLike): "overlapped" for the code itself; "polar" or "ldpc" for a rival with as many
-            bits.
         paths (WholesLike): As for `Codec`: 1024, or 65536 with a register. For polar it is the list, 32.
         max_risk (NumbersLike): As for `Codec`.
         max_errors (WholesLike): A point stops at this wrong frame,
@@ -75,39 +81,50 @@ def error_rates(
     >>> rates.frame_errors.values.tolist(), rates.fer_high[0].round(4).item()
     ([0, 20], 0.0037)
     """
-    return _curves("fer", r, n, store, client, {"budget": budget, **keys})
+    code, options = code_and_rest(r, n, keys)
+    channels = read_channels(crossover, sigma, laplace, channel)
+    return _curves("fer", code, channels, store, client, scheme=scheme, budget=budget, **options)
 
 
 @takes_code
-@lists_keys(crossover=_NO_DEFAULT)
+@lists_keys(released={"crossover": REQUIRED})
 def error_bounds(
     r: RateLike,
     n: WholeLike,
     *,
+    crossover: NumbersLike | None = None,
+    sigma: NumbersLike | None = None,
+    laplace: NumbersLike | None = None,
+    channel: ChannelsLike | None = None,
     spectrum: MethodsLike | None = None,
     store: PathLike | None = None,
     client: Client | None = None,
     budget: float | None = None,
-    **keys: Unpack[ChannelKeys],
+    **keys: Unpack[CodeKeys],
 ) -> xr.Dataset:
     """The `union` bound and `poltyrev`'s on the frame error rate of nearest-word decoding, at each crossover.
 
     Args:
         r: The rate, or a `Code`.
         n: The length.
+        crossover: The levels of a binary symmetric channel.
+        sigma: It is refused, since both bounds count flips.
+        laplace: It is refused too.
+        channel: It is refused too.
         spectrum: "exact" or "transfer", on which the bounds rest; by default the exact one, if it is cheap or
             in the store. From transfer they are estimates of bounds. `bounds_exact` is then 0, and
             `union_error` and `poltyrev_error` say how far the error of that spectrum can move them.
         store: Where the spectrum and the bounds are kept.
         client: As for `hds`.
         budget: As for `hds`.
-        **keys: `crossover`, and the keywords of `Code`.
+        **keys: The keywords of `Code`.
 
     >>> found = error_bounds("1/2", 12, crossover=0.05)
     >>> found.poltyrev.round(6).item(), found.union.round(6).item(), found.spectrum
     (0.215928, 0.339231, 'exact')
     """
-    return _curves("bounds", r, n, store, client, {"budget": budget, "spectrum": spectrum, **keys})
+    channels = read_channels(crossover, sigma, laplace, channel)
+    return _curves("bounds", Code(r, n, **keys), channels, store, client, spectrum=spectrum, budget=budget)
 
 
 @takes_code
@@ -116,20 +133,28 @@ def error_limits(
     r: RateLike,
     n: WholeLike,
     *,
+    crossover: NumbersLike | None = None,
+    sigma: NumbersLike | None = None,
+    laplace: NumbersLike | None = None,
+    channel: ChannelsLike | None = None,
     store: PathLike | None = None,
     client: Client | None = None,
     budget: float | None = None,
-    **keys: Unpack[ChannelKeys],
+    **keys: Unpack[CodeKeys],
 ) -> xr.Dataset:
     """What any code of this length can do with as many bits, at each level of a channel.
 
     Args:
         r: The rate, or a `Code`.
         n: The length.
+        crossover: As for `error_rates`.
+        sigma: As for `error_rates`.
+        laplace: As for `error_rates`.
+        channel: As for `error_rates`. A class of your own needs the method `information`.
         store: Where the limits are kept.
         client: As for `hds`.
         budget: As for `hds`.
-        **keys: The levels of one channel, as for `error_rates`, and the keywords of `Code`.
+        **keys: The keywords of `Code`.
 
     Returns:
         `converse`, under which no code's frame error rate lies; `binning`, the rate of a code whose indices
@@ -140,32 +165,27 @@ def error_limits(
     >>> [f"{found[name].item():.2e}" for name in ("converse", "binning", "normal")]
     ['5.37e-04', '8.01e-04', '1.18e-03']
     """
-    return _curves("limits", r, n, store, client, {"budget": budget, **keys})
+    channels = read_channels(crossover, sigma, laplace, channel)
+    return _curves("limits", Code(r, n, **keys), channels, store, client, budget=budget)
 
 
 def _curves(
     method: str,
-    r: RateLike,
-    n: WholeLike,
+    code: Code,
+    channels: Sequence[Channel],
     store: PathLike | None,
     client: Client | None,
-    keys: dict[str, Any],
+    **keys: Any,
 ) -> xr.Dataset:
-    code, options = code_and_rest(r, n, keys)
-    sweep = Sweep.from_values(code.rate, code.n, method, store=store, **code.keywords, **options)
+    sweep = Sweep.of_code(code, methods=method, channel=channels or None, store=store, **keys)
     jobs = list(sweep.jobs(with_store=store is not None))
-    if store is None:
-        result_of = dict(zip(jobs, compute(jobs, client, sweep.budget), strict=True)).__getitem__
-    else:
-        held = JobStore(sweep.store)
-        run_sweep(sweep, client=client, store=held).raise_failures()
-        result_of = partial(held.read, inventory=held.inventory())
+    result_of = in_memory(jobs, client, sweep.budget) if store is None else through_store(sweep, client)
     points = [job for job in jobs if method in job.methods]
 
     def result_with_basis(job: Job) -> xr.Dataset:
         """The sweep chose the spectrum of a bound, if the user did not."""
         chosen = dict(points[0].request.options) if points[0].prerequisite else {}
-        return result_of(job.with_options(**chosen | dict(job.request.options)))
+        return result_of(job.with_options(**chosen | job.request.arguments))
 
     (grid,) = sweep.grids
     found = assemble(code, method, grid, result_with_basis).assign_coords(code_labels(code))

@@ -104,7 +104,7 @@ def plan(
     ['missing', 'refused']
     """
     wanted = _read(file, {**locals(), **keys})
-    rows = list(plan_sweep(wanted))
+    rows = plan_sweep(wanted)
 
     def column(values: list[Any], dtype: type, long_name: str) -> xr.Variable:
         return xr.Variable("job", np.array(values, dtype=dtype), {"long_name": long_name})

@@ -30,7 +30,7 @@ def read_choice(
     """`keys` has the flags, --store among them. `methods` are meant if the flags name none."""
     given, moment = dict(keys), None if as_of is None else read_time(as_of)
     location = given.pop("store", None)
-    sweep = read_sweep_file(where, store=location) if where and is_sweep_file(where) else None
+    sweep = read_sweep_file(where, to_run=False, store=location) if where and is_sweep_file(where) else None
     store = JobStore(sweep.store if sweep else read_store(where, location), as_of=moment)
     named = {"r": with_known_rates(given.get("r"), store.rates), "methods": given.get("methods") or methods}
     flags = read_selection(**given | named)
@@ -61,6 +61,7 @@ def _narrowed(grid: Selection, flags: Selection) -> Selection | None:
         axes=axes,
         methods=tuple(name for name in flags.methods if name in grid.methods),
         options=options,
+        patterns=flags.patterns if any(len(one) > 1 for one in flags.patterns) else grid.patterns,
         dimensions=grid.dimensions | flags.dimensions,
         pools_seeds=grid.pools_seeds or flags.pools_seeds,
     )

@@ -3,7 +3,7 @@
 import inspect
 import os
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -54,6 +54,11 @@ Force = Annotated[bool, Option("--force", help="Replace a file that exists.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, for a script.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 
+Plugins = Annotated[
+    list[str] | None,
+    Option("--plugin", metavar="FILE", help="Run this Python file first, for its channels and schemes."),
+]
+_PLUGIN = inspect.Parameter("plugin", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Plugins)
 
 Command = Callable[..., None]
 
@@ -69,14 +74,22 @@ def _flag(name: str) -> inspect.Parameter:
 
 
 def with_flags(*names: str) -> Callable[[Command], Command]:
-    """Give a command the flags of these keys. They reach it as `**keys`, with None for one not given."""
+    """Give a command --plugin, and the flags of these keys, which reach it as `**keys`: None if not given."""
 
     def decorate(command: Command) -> Command:
-        *own, _ = inspect.signature(command).parameters.values()
-        vars(command)["__signature__"] = inspect.Signature(
-            sorted([*map(_flag, names), *own], key=lambda p: p.kind)
+        @wraps(command)
+        def with_plugins(*arguments: Any, plugin: list[str] | None = None, **keys: Any) -> None:
+            if plugin:
+                from oacdist.sweeps.plugins import run_plugins
+
+                run_plugins(plugin)
+            command(*arguments, **keys)
+
+        own = [one for one in inspect.signature(command).parameters.values() if one.kind != one.VAR_KEYWORD]
+        vars(with_plugins)["__signature__"] = inspect.Signature(
+            sorted([*map(_flag, names), _PLUGIN, *own], key=lambda one: one.kind)
         )
-        return command
+        return with_plugins
 
     return decorate
 

@@ -42,7 +42,7 @@ def plan(
     from oacdist.execution.plan import plan_sweep
 
     with on_compiling(lambda: print_note("Compiling the kernels for a pilot, as a first run must.")):
-        rows = list(plan_sweep(sweep))
+        rows = plan_sweep(sweep)
     if json:
         whole = {"forecast": asdict(forecast(rows, settings))} if settings else {}
         print_json([vars(row) | {"job": row.job.definition} | whole for row in rows])
@@ -105,7 +105,7 @@ def _print_plan(rows: list["PlanRow"]) -> None:
     if any(row.is_upper_limit for row in waiting):
         print("A simulation stops once it has its errors, which may be far sooner.")
     if any(row.job.may_stop_early and not row.is_upper_limit for row in waiting):
-        print("Where a search widens, the time is from a short pilot, and may be some three times off.")
+        print('A time without "at most" is from a short pilot, and may be some three times off.')
     for row in rows:
         if row.refusal:
             print(f"Refused: {row.refusal}")

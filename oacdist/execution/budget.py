@@ -17,14 +17,19 @@ from oacdist.quantities.job import Job
 
 RESULT_COPIES = 4  # held at once while chunks are added and the result is checked and written
 ALWAYS_CHECKED, CHECK_SECONDS = 500, 1.0  # so many jobs take about that long to plan
+_FORMULA_ERROR = 10  # a search that widens may take so many times its formula
 
 
 def admit(job: Job, budget: float) -> Algorithm:
     """The job's algorithm, or TooLargeError with its estimate and what would work instead."""
     try:
-        return _affordable(job, budget)
+        algorithm = job.measured(job.algorithm())
+        seconds = job.seconds(algorithm)
+        if seconds * _FORMULA_ERROR > budget * 3600:  # then a pilot decides, for a job that has one
+            seconds = job.piloted_seconds(algorithm) or seconds
+        return _affordable(job, algorithm, seconds, budget)
     except TooLargeError as error:
-        if not (remedies := list(_remedies(job, budget))):
+        if job.request.users_parts or not (remedies := list(_remedies(job, budget))):
             raise
         cause = str(error).partition("; try ")[0]  # advice in general gives way to advice for this job
         raise TooLargeError(f"{cause}. What would fit: {'; or '.join(remedies)}") from None
@@ -47,9 +52,7 @@ def admit_all(jobs: Sequence[Job], budget: float) -> dict[Job, Algorithm]:
     return algorithms
 
 
-def _affordable(job: Job, budget: float) -> Algorithm:
-    algorithm = job.algorithm()
-    seconds = job.seconds(algorithm)
+def _affordable(job: Job, algorithm: Algorithm, seconds: float, budget: float) -> Algorithm:
     memory = algorithm.memory + RESULT_COPIES * job.size
     if memory > MEMORY_LIMIT:
         raise TooLargeError(
@@ -61,6 +64,8 @@ def _affordable(job: Job, budget: float) -> Algorithm:
         raise TooLargeError(
             f"{job} would take about {duration(seconds)} of one core, and the budget is "
             f"{budget:g} core-hours a job; a budget of {enough} allows it"
+            + ", or try a smaller max_frames"
+            * job.may_stop_early
         )
     return algorithm
 
@@ -68,7 +73,8 @@ def _affordable(job: Job, budget: float) -> Algorithm:
 @lru_cache(maxsize=1024)
 def _fits(job: Job, budget: float) -> bool:
     try:
-        _affordable(job, budget)
+        algorithm = job.algorithm()
+        _affordable(job, algorithm, job.seconds(algorithm), budget)
     except TooLargeError:
         return False
     return True
@@ -78,7 +84,7 @@ def _remedies(job: Job, budget: float) -> Iterator[str]:
     def fits(method: str, n: int = job.code.n, absent: bool = False, **changes: object) -> bool:
         try:
             code = Code.from_definition(job.code.definition | {"n": n})
-            return _fits(Job.for_method(method, code, **dict(job.request.options) | changes), budget)
+            return _fits(Job.for_method(method, code, **job.request.arguments | changes), budget)
         except InputError:  # no such job is that short, which must not end the search for one
             return absent
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 import xarray as xr
 
 from oacdist.execution.budget import admit, admit_all
+from oacdist.execution.edits import refuse_edited_classes
 from oacdist.execution.open_job import OpenJob
 from oacdist.execution.outcome import Outcome, explain
 from oacdist.execution.progress import Display, Progress
@@ -66,6 +67,8 @@ class Collector:
         cls, sweep: Sweep, store: JobStore, display: Display, user: str | None = None
     ) -> "Collector":
         jobs = list(sweep.jobs())
+        if not sweep.recompute:
+            refuse_edited_classes(jobs, store)
         needed = jobs if sweep.recompute else store.missing(jobs)
         collector = cls(needed, sweep.budget, display, store, user, sweep.recompute)
         collector.asked = jobs
@@ -119,7 +122,8 @@ class Collector:
             self._save(open_job)
             self._close(open_job)
         if self.store and self.unsettled and len(self.failures) <= FAILURES_SHOWN:
-            self.progress.display.note(f"Failed: {job}: {reason}")
+            # What a user's class did wrong is told once, at the end.
+            self.progress.display.note(f"Failed: {job}" + f": {reason}" * (not job.request.users_parts))
 
     def do_what_is_due(self) -> None:
         if self.store and not self._recompute and (start := time.monotonic()) >= self._next_look:
@@ -149,7 +153,8 @@ class Collector:
     def _start(self, job: Job, algorithm: Algorithm) -> Checkpoint:
         """The most that is known of a job: from its checkpoint, or from a result that stopped sooner."""
         starts = [Checkpoint(layout_of(algorithm), algorithm.chunks, ChunkSet(), Tally(), 0.0)]
-        if self.store and algorithm.chunks > 1:
+        # Of a user's class only the part up to the first gap is taken, below, since only that was checked.
+        if self.store and algorithm.chunks > 1 and not job.request.users_parts:
             starts += filter(None, [self.store.load_checkpoint(job, starts[0].layout)])
         if self.store and job.simulated and not self._recompute:
             self._inventory = self._inventory or self.store.inventory()

@@ -1,6 +1,5 @@
 """Handing a sweep over to a standing cluster, where one of the workers drives it."""
 
-import pickle
 import time
 from contextlib import closing
 from dataclasses import replace
@@ -13,10 +12,12 @@ from oacdist.errors import InputError, OacdistError
 from oacdist.execution.budget import admit_all
 from oacdist.execution.detached_driver import sees_run, submit_driver
 from oacdist.execution.displays import choose_display
+from oacdist.execution.edits import refuse_edited_classes
 from oacdist.execution.outcome import explain
 from oacdist.execution.progress import Display
 from oacdist.execution.runner import describe_failures
 from oacdist.execution.workers import ask_workers, find_unfit
+from oacdist.pickling import pickled
 from oacdist.store.job_store import JobStore
 from oacdist.sweeps.sweep import Sweep
 
@@ -36,6 +37,8 @@ def detach(
             "only a standing cluster can go on after this command ends; try --cluster tcp://scheduler:8786"
         )
     store = JobStore(sweep.store)
+    if not sweep.recompute:
+        refuse_edited_classes(list(sweep.jobs()), store)
     if not (jobs := list(sweep.jobs()) if sweep.recompute else store.missing(sweep.jobs())):
         if conflicts := store.conflicts(sweep.jobs()):
             raise OacdistError(describe_failures(conflicts))
@@ -47,7 +50,7 @@ def detach(
         run = store.runs.open(len(jobs))
         try:
             _check_store(connected, workers, store.location, run)
-            orders = pickle.dumps((replace(sweep, store=store.location), run))
+            orders = pickled((replace(sweep, store=store.location), run))
             _await_start(connected, orders, store, run, display)
         except BaseException as error:
             store.runs.request_cancel(run)

@@ -1,15 +1,19 @@
 """Counting some chunks of one job. Worker processes load this, so it imports neither Dask nor xarray."""
 
 import pickle
+import secrets
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 from oacdist.errors import InputError, OacdistError
 from oacdist.execution.compile_notice import on_compiling
 from oacdist.fingerprint import FINGERPRINT
 from oacdist.kernels.algorithm import Algorithm, Tally
-from oacdist.processes import notify_caller, pickled
+from oacdist.pickling import pickled
+from oacdist.processes import notify_caller
+from oacdist.simulation.checked_calls import PartError
 
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
@@ -33,6 +37,7 @@ class Packed:
 
     content: bytes
     python: str | None  # the only version that can run its bytecode, if it has any
+    run: str = field(default_factory=secrets.token_hex)  # so that another run unpacks the user's code afresh
 
     @classmethod
     def of(cls, algorithm: Algorithm) -> "Packed":
@@ -45,7 +50,9 @@ class Packed:
             ) from error
         return cls(content, _PYTHON if b"cloudpickle" in content else None)
 
+    @lru_cache(maxsize=64)  # noqa: B019
     def unpack(self) -> Algorithm:
+        """Once for all the chunks of a job, so that the caches in a user's code last."""
         if self.python not in (None, _PYTHON):
             raise OacdistError(
                 f"its own classes come from Python {self.python}, and its worker has Python {_PYTHON}; "
@@ -61,7 +68,12 @@ def require_same_source(fingerprint: str) -> None:
 
 
 def explain(error: BaseException) -> str:
-    """One line on an error. Ours speak for themselves; any other needs its type."""
+    """One line on an error. Ours speak for themselves; any other needs its type.
+
+    The traceback of a user's own class follows on further lines.
+    """
+    if isinstance(error, PartError):
+        return str(error)
     text = " ".join(str(error).split())
     return text if isinstance(error, OacdistError) else f"{type(error).__name__}: {text}".removesuffix(": ")
 

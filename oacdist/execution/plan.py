@@ -8,6 +8,7 @@ from typing import Literal
 from oacdist.errors import TooLargeError
 from oacdist.execution.budget import admit
 from oacdist.kernels.algorithm import Algorithm
+from oacdist.processes import own_processes
 from oacdist.quantities.job import Job
 from oacdist.store.checkpoints import resumable
 from oacdist.store.job_store import JobStore
@@ -44,7 +45,12 @@ class PlanRow:
         return round(self.chunks * (1 - self.done))
 
 
-def plan_sweep(sweep: Sweep) -> Iterator[PlanRow]:
+def plan_sweep(sweep: Sweep) -> list[PlanRow]:
+    with own_processes():
+        return list(_rows(sweep))
+
+
+def _rows(sweep: Sweep) -> Iterator[PlanRow]:
     store = JobStore(sweep.store)
     inventory, begun = store.inventory(), resumable(store.files)
     deadline = time.monotonic() + PILOTS_SECONDS
@@ -58,7 +64,12 @@ def plan_sweep(sweep: Sweep) -> Iterator[PlanRow]:
             try:
                 algorithm = admit(job, sweep.budget)
             except TooLargeError as error:
-                yield _row(job, "refused", done, str(error))
+                row = _row(job, "refused", done, str(error))
+                yield (
+                    _with_pilot(row, job.algorithm())
+                    if row.algorithm and time.monotonic() < deadline
+                    else row
+                )
                 continue
             row = _row(job, "partial" if done else "missing", done, algorithm=algorithm)
             yield _with_pilot(row, algorithm) if time.monotonic() < deadline else row
@@ -66,8 +77,8 @@ def plan_sweep(sweep: Sweep) -> Iterator[PlanRow]:
 
 def _with_pilot(row: PlanRow, algorithm: Algorithm) -> PlanRow:
     """Only a job whose cost no formula foretells runs one."""
-    seconds = row.job.planned_seconds(algorithm)
-    return row if seconds == row.core_seconds else replace(row, core_seconds=seconds, is_upper_limit=False)
+    seconds = row.job.piloted_seconds(algorithm)
+    return row if seconds is None else replace(row, core_seconds=seconds, is_upper_limit=False)
 
 
 def _row(

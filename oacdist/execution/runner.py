@@ -7,6 +7,7 @@ from contextvars import copy_context
 from dataclasses import dataclass
 from itertools import islice
 from queue import Empty, SimpleQueue
+from textwrap import indent
 
 import xarray as xr
 from distributed import Client
@@ -54,12 +55,20 @@ class Report:
 
 
 def describe_failures(failures: dict[Job, str]) -> str:
-    lines = [f"  {job}: {reason}" for job, reason in islice(failures.items(), FAILURES_SHOWN)]
+    """A line for each job. A long reason or a traceback that several share is given once."""
+    lines, given = [], set()
+    for job, reason in islice(failures.items(), FAILURES_SHOWN):
+        summary, _, traceback = reason.partition("\n")
+        is_repeated = bool(job.request.users_parts) and (traceback or summary) in given
+        given.add(traceback or summary)
+        details = indent(f"\n{traceback}", "    ").rstrip()
+        lines.append(f"  {job}: {'as above' if is_repeated else summary + details}")
     if len(failures) > len(lines):
         lines.append(f"  and {len(failures) - len(lines):,} more, which `oacdist status` lists as missing")
     return "\n".join([f"{counted(len(failures), 'job')} failed:", *lines])
 
 
+@own_processes()
 def run_sweep(
     sweep: Sweep,
     *,
@@ -100,6 +109,7 @@ def report_of(sweep: Sweep, store: JobStore, collector: Collector) -> Report:
     return Report(computed, len(jobs) - computed - len(failures), failures, cube)
 
 
+@own_processes()
 def compute(jobs: Sequence[Job], client: Client | None = None, budget: object = None) -> list[xr.Dataset]:
     """The jobs' results as a store would hold them, with no store."""
     with closing(choose_display(quiet=False)) as display, on_compiling(display.compiling):
@@ -118,12 +128,11 @@ def _drive(collector: Collector, settings: ClusterSettings | None, client: Clien
     if client is None and not can_use_dask() and (settings is None or settings.kind == "local"):
         _count_here(collector)
         return
-    with own_processes(), connect(settings, client) as connected:
+    with connect(settings, client) as connected:
         _make_store(collector)
         Driver(connected, collector).run()
 
 
-@own_processes()
 def _count_here(collector: Collector) -> None:
     """With no cluster: for a moment's work, and in a forked child or a Dask task, where Dask would hang."""
     _make_store(collector)

@@ -10,7 +10,7 @@ from oacdist.codes.families.whole import WholeWeights
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities.formulas import NoCounting
 from oacdist.quantities.methods import Line, Mark, Method
-from oacdist.quantities.points import Point, at_point, channel_of
+from oacdist.quantities.points import Point, at_point, is_at_its_level
 from oacdist.quantities.quantity import Derived, Request, broken
 from oacdist.theory.bounds import bounds
 
@@ -45,7 +45,7 @@ class Bounds(Point, Derived):
 
     def result(self, request: Request, tally: Tally) -> xr.Dataset:
         """The tally holds the variables of the spectrum."""
-        name, crossover = f"psi_{request.get('spectrum')}", float(channel_of(request).level)
+        name, crossover = f"psi_{request.get('spectrum')}", float(request.get("crossover"))
         psi, error = tally[name], tally.counts.get(f"{name}_error")
         values = np.array(bounds(psi, crossover))
         # Both bounds rise with psi at every d, so its error moves them no further than this.
@@ -69,8 +69,7 @@ class Bounds(Point, Derived):
         return broken(
             {
                 "0 <= poltyrev <= min(1, union)": 0 <= poltyrev <= min(1, union * (1 + 1e-9)),
-                "it is at its job's crossover": result["crossover"].item()
-                == float(channel_of(request).level),
+                "it is at its job's crossover": is_at_its_level(request, result),
                 "bounds_exact tells its spectrum": result["bounds_exact"].item()
                 == (request.get("spectrum") == "exact"),
             }

@@ -6,6 +6,7 @@ max_frames. So it holds the result of every looser rule, and a stricter one goes
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
 from fractions import Fraction
 from typing import Any, ClassVar, cast
 
@@ -14,16 +15,21 @@ import xarray as xr
 
 from oacdist.codes.code import Code
 from oacdist.codes.weights import Integers
-from oacdist.errors import InputError
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.limits import MAX_N
 from oacdist.quantities.methods import Line, Mark, Method
 from oacdist.quantities.points import SHAPE_OF_CODE, Point, at_point, channel_of, with_same_bits
 from oacdist.quantities.quantity import Request, Simulated, broken
+from oacdist.simulation import costs
+from oacdist.simulation.channels import channel_for, channel_settings
 from oacdist.simulation.channels.binary_symmetric import BinarySymmetric
+from oacdist.simulation.channels.keyed import KeyedChannel
 from oacdist.simulation.chunks import Simulation, in_order
-from oacdist.simulation.frames import FRAME, SEARCH_ERROR, WRONG_BITS
-from oacdist.simulation.schemes import SCHEMES
+from oacdist.simulation.experiment import Experiment, StopRule
+from oacdist.simulation.failures import FRAME, SEARCH_ERROR, WRONG_BITS
+from oacdist.simulation.pilots import first_changed_frame, pilot, rough_seconds_per_frame
+from oacdist.simulation.schemes import SCHEME_KEYS, fitted, scheme_in, scheme_settings
+from oacdist.simulation.schemes.built_in import BuiltInScheme
 from oacdist.simulation.schemes.overlapped import Overlapped
 from oacdist.simulation.schemes.scheme import Scheme
 from oacdist.simulation.sources import Uniform
@@ -35,7 +41,6 @@ _COLUMNS = {
     WRONG_BITS: ("wrong_bits", "symbols of it that were decoded wrongly"),
     SEARCH_ERROR: ("is_search_error", "1 if the true word was nearer than the decoded one"),
 }
-_SCHEME_OPTIONS = tuple(dict.fromkeys(name for scheme in SCHEMES.values() for name in scheme.options))
 _PILOT_SECONDS, _PILOT_ERRORS = 3.0, 10
 _COUNTS = ("frames", "frame_errors", "bit_errors", "search_errors")
 
@@ -59,58 +64,59 @@ class ErrorRate(Point, Simulated):
     families = Overlapped.families
     max_n = MAX_N
     limits = ("max_errors", "max_frames")
-    options = (*Point.options, "scheme", *_SCHEME_OPTIONS, "seed", *limits)
+    options = (*Point.options, "scheme", *SCHEME_KEYS, "seed", *limits)
     released_values: ClassVar[Mapping[str, Any]] = {"scheme": Overlapped.name, "max_risk": Fraction(0)}
     may_stop_early = True
 
     def request(self, code: Code, options: Mapping[str, Any]) -> Request:
-        scheme = _kind_of_scheme(options)
-        if type(code.family) not in scheme.families:
-            raise InputError(
-                f"the scheme {scheme.name} does not apply to {code.family.name}, such as {code.label}; "
-                f"try scheme = {Overlapped.name}"
-            )
-        unused = set(_SCHEME_OPTIONS) - set(scheme.options)
-        request = super().request(
-            with_same_bits(code) if scheme.is_rival else code,
-            {name: value for name, value in options.items() if name not in unused},
-        )
-        scheme_of(request)  # which refuses what it cannot serve
-        return request
+        scheme = fitted(scheme_in(options), code, channel_for(code, options, f"the method {self.name}"))
+        request = super().request(with_same_bits(code) if scheme.takes_only_bits else code, options)
+        others = [one for one in request.options if one[0] not in ("scheme", *SCHEME_KEYS)]
+        place = len(channel_settings(channel_of(request)))
+        others[place:place] = scheme_settings(scheme).items()
+        return replace(request, options=tuple(others), scheme=scheme)
 
     def defaults(self, code: Code, options: Mapping[str, Any]) -> dict[str, Any]:
-        scheme = _kind_of_scheme(options)
-        stop_rule = {"max_errors": 100, "max_frames": 10**6}
-        return {"scheme": scheme.name, **scheme.defaults(code), "seed": 0, **stop_rule}
+        return {"seed": Experiment.seed, **asdict(StopRule())}
 
     def ignored(self, request: Request) -> frozenset[str]:
-        scheme = SCHEMES[request.get("scheme")]
-        unused = frozenset(_SCHEME_OPTIONS) - set(scheme.options)
-        return unused | SHAPE_OF_CODE if scheme.is_rival else unused
+        unused = frozenset(name for name in SCHEME_KEYS if request.get(name) is None)
+        return unused | SHAPE_OF_CODE if cast(Scheme, request.scheme).takes_only_bits else unused
 
     def holds_gil(self, request: Request) -> bool:
-        return SCHEMES[request.get("scheme")].holds_gil
+        return costs.holds_gil(experiment_of(request))
 
     def algorithm(self, request: Request) -> Simulation:
-        return Simulation(scheme_of(request), request.get("seed"), request.get("max_frames"))
+        return Simulation(experiment_of(request))
+
+    def measured(self, request: Request, algorithm: Algorithm) -> Algorithm:
+        seconds = rough_seconds_per_frame(experiment_of(request)) if request.users_parts else None
+        return replace(cast(Simulation, algorithm), measured_seconds=seconds) if seconds else algorithm
 
     def seconds(self, request: Request, algorithm: Algorithm) -> float:
         """No decoder fails less often than the sphere-packing bound, so a point stops at least so soon."""
-        cast(Simulation, algorithm).scheme.require_extra()
+        if isinstance(request.scheme, BuiltInScheme):
+            request.scheme.require_extra()
         channel = channel_of(request)
         if not isinstance(channel, BinarySymmetric) or channel.source != Uniform():
             return algorithm.seconds
-        errors = request.get("max_frames") * converse(request.code.n, request.code.bits, channel.level)
+        errors = request.get("max_frames") * converse(request.code.n, request.code.bits, channel.crossover)
         return algorithm.seconds * min(1.0, float(request.get("max_errors")) / max(errors, 1))
 
-    def planned_seconds(self, request: Request, algorithm: Algorithm) -> float:
-        """A search that widens spends its time on a few hard frames, which no formula foretells."""
-        if not request.get("max_risk"):
-            return self.seconds(request, algorithm)
-        most_errors = request.get("max_errors")
-        pilot = cast(Simulation, algorithm).pilot(_PILOT_SECONDS, min(most_errors, _PILOT_ERRORS))
-        frames = min(request.get("max_frames"), most_errors * pilot.frames / max(pilot.errors, 0.5))
-        return float(frames * pilot.seconds_per_frame)
+    def piloted_seconds(self, request: Request, algorithm: Algorithm) -> float | None:
+        """A pilot that sees one error or none assumes that none will come."""
+        experiment = experiment_of(request)
+        if not (experiment.users_parts or costs.widens(experiment)):
+            return None
+        most_errors, most_frames = experiment.stop.max_errors, experiment.stop.max_frames
+        run = pilot(experiment, _PILOT_SECONDS, min(most_errors, _PILOT_ERRORS))
+        errors = run.errors if run.errors >= most_errors else run.errors - math.sqrt(run.errors)
+        frames = min(most_frames, most_errors * run.frames / errors) if errors else most_frames
+        return float(frames * run.seconds_per_frame)
+
+    def what_changed(self, request: Request, result: xr.Dataset) -> str | None:
+        frame = first_changed_frame(experiment_of(request), _failures(result), self.reach(result))
+        return None if frame is None else f"frame {frame} is decoded otherwise"
 
     def seconds_before(self, request: Request, algorithm: Algorithm, chunk: int) -> float:
         simulation = cast(Simulation, algorithm)
@@ -138,7 +144,8 @@ class ErrorRate(Point, Simulated):
 
     def priority(self, request: Request) -> float:
         """Noisy points stop soonest, and leave the workers to the others."""
-        return -1 / (1 + float(channel_of(request).level))
+        channel = request.channel
+        return -1 / (1 + float(channel.level)) if isinstance(channel, KeyedChannel) else -1
 
     def result(self, request: Request, tally: Tally) -> xr.Dataset:
         return self.cut(request, _stored(in_order(tally), request.get("max_frames")))
@@ -200,13 +207,11 @@ class ErrorRate(Point, Simulated):
         return 8 + 8 * len(_COLUMNS) * int(min(map(request.get, self.limits)))
 
 
-def scheme_of(request: Request) -> Scheme:
-    kind = SCHEMES[request.get("scheme")]
-    return kind(request.code, channel_of(request), **{name: request.get(name) for name in kind.options})
-
-
-def _kind_of_scheme(options: Mapping[str, Any]) -> type[Scheme]:
-    return SCHEMES[options.get("scheme") or Overlapped.name]
+def experiment_of(request: Request) -> Experiment:
+    stop = StopRule(request.get("max_errors"), request.get("max_frames"))
+    return Experiment(
+        request.code, channel_of(request), cast(Scheme, request.scheme), request.get("seed"), stop
+    )
 
 
 def _stored(failures: Integers, frames: int) -> xr.Dataset:

@@ -3,9 +3,8 @@
 import hashlib
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from operator import ge
 from typing import Any
 
@@ -13,19 +12,22 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from oacdist.codes.axes import Axis, NumberAxis, in_order
+from oacdist.codes.axes import Axis, in_order
 from oacdist.codes.code import Code, CodeKeys
-from oacdist.codes.labels import key_text
 from oacdist.errors import TooLargeError
 from oacdist.forks import lazy_property
 from oacdist.kernels.algorithm import Algorithm, Tally
+from oacdist.quantities import definitions
 from oacdist.quantities.catalogue import QUANTITIES, QUANTITY_OF, quantity_for, refusal, serves
-from oacdist.quantities.options import OPTION_AXES, option_text
+from oacdist.quantities.options import OPTION_AXES, axis_of, option_text
 from oacdist.quantities.points import Point
 from oacdist.quantities.quantity import Derived, Quantity, Request, Simulated
-from oacdist.simulation.channels import CHANNELS
+from oacdist.simulation.channels import channel_settings, level_of
+from oacdist.simulation.parts import Part, revived
+from oacdist.simulation.schemes import scheme_settings
 
 _KEYS_OF_CODE = {"rate", "n", *CodeKeys.__annotations__}
+_FIRST_REVISIONS = (("channel_revision", 1), ("scheme_revision", 1))
 _CANONICAL_JSON = json.JSONEncoder(sort_keys=True, separators=(",", ":"))
 
 
@@ -46,7 +48,7 @@ class Job:
     def from_definition(cls, definition: Mapping[str, Any]) -> "Job":
         """Raises KeyError, TypeError or InputError for what this release does not know."""
         of_code = {key: value for key, value in definition.items() if key in _KEYS_OF_CODE}
-        options = {key: _from_json(key, value) for key, value in definition.items() if key not in of_code}
+        options = definitions.read({key: value for key, value in definition.items() if key not in of_code})
         name, revision = options.pop("quantity"), options.pop("revision", 1)
         kind = quantity_for(name, code := Code.from_definition(of_code))
         for unknown in options.keys() - kind.options:
@@ -54,7 +56,7 @@ class Job:
         if revision > kind.revision:
             raise KeyError("revision")
         request = kind.request(code, {**kind.released_values, **options})
-        return cls(name, Request(request.code, request.options, revision))
+        return cls(name, replace(request, revision=revision))
 
     @property
     def code(self) -> Code:
@@ -71,13 +73,13 @@ class Job:
     @property
     def named_options(self) -> dict[str, Any]:
         """Its options, but for those with the value that they had before there was a key for them."""
-        released = self.kind.released_values
-        return {name: value for name, value in self.request.options if released.get(name) != value}
+        released = {*self.kind.released_values.items(), *_FIRST_REVISIONS}
+        return {name: value for name, value in self.request.options if (name, value) not in released}
 
     @property
     def definition(self) -> dict[str, Any]:
         """All that names it, as flat JSON. A new option renames no old job."""
-        options = {name: _as_json(value) for name, value in self.named_options.items()}
+        options = definitions.written(self.request, self.named_options)
         revision = {"revision": self.request.revision} if self.request.revision > 1 else {}
         return {"quantity": self.quantity, **self.code.definition, **options, **revision}
 
@@ -95,25 +97,28 @@ class Job:
         """The axes and options on which its result does not depend."""
         return self.kind.ignored(self.request)
 
-    @property
+    @lazy_property
     def channel(self) -> str | None:
-        """The name of its channel's key, if it is a point."""
-        return next((name for name, _ in self.request.options if name in CHANNELS), None)
+        """If it is a point: the name of the setting along which its curve runs, such as crossover."""
+        return level_of(self.request.channel)[0] if self.request.channel else None
 
-    @property
+    @lazy_property
     def channel_settings(self) -> tuple[str, ...]:
-        """The names of those of its settings that say what its channel is."""
-        return (self.channel,) if self.channel else ()
+        """The names of those of its settings that say what its channel is. The first is the channel's key."""
+        return tuple(channel_settings(self.request.channel)) if self.request.channel else ()
 
     @property
     def settings(self) -> dict[str, Any]:
         """All its options under their flat names, as the columns of a table have them."""
         return dict(self.request.options)
 
-    @property
+    @lazy_property
     def axes(self) -> dict[str, Axis]:
-        """How each setting that can lie along a dimension is labelled."""
-        return {name: OPTION_AXES[name] for name in self.settings if name in OPTION_AXES}
+        """How each setting that can lie along a dimension is labelled, from the scheme to the channel."""
+        settings, scheme = self.settings, self.request.scheme
+        others = (name for name in OPTION_AXES if name in settings and name not in self.channel_settings)
+        names = (*(scheme_settings(scheme) if scheme else ()), *others, *self.channel_settings)
+        return {name: axis_of(name, settings[name]) for name in names}
 
     @property
     def has_settings(self) -> bool:
@@ -154,8 +159,15 @@ class Job:
         return goes_as_far and self.kind.holds(self.request, other.request)
 
     def with_options(self, **changes: Any) -> "Job":
-        request = self.kind.request(self.code, dict(self.request.options) | changes)
+        request = self.kind.request(self.code, self.request.arguments | changes)
         return replace(self, request=replace(request, revision=self.request.revision))
+
+    def with_classes(self, classes: Sequence[type[Part]]) -> "Job | None":
+        """This stored job, made fit to run by a user's classes. None if they lack one that it needs."""
+        given = {"channel": self.request.channel, "scheme": self.request.scheme}
+        parts = {key: revived(part, classes) for key, part in given.items() if part}
+        job = self.with_options(**parts) if all(parts.values()) else None
+        return job if job and job.key == self.key else None
 
     @property
     def prerequisite(self) -> "Job | None":
@@ -208,10 +220,11 @@ class Job:
     def seconds(self, algorithm: Algorithm) -> float:
         return self.simulated.seconds(self.request, algorithm) if self.simulated else algorithm.seconds
 
-    def planned_seconds(self, algorithm: Algorithm) -> float:
-        return (
-            self.simulated.planned_seconds(self.request, algorithm) if self.simulated else algorithm.seconds
-        )
+    def measured(self, algorithm: Algorithm) -> Algorithm:
+        return self.simulated.measured(self.request, algorithm) if self.simulated else algorithm
+
+    def piloted_seconds(self, algorithm: Algorithm) -> float | None:
+        return self.simulated.piloted_seconds(self.request, algorithm) if self.simulated else None
 
     def seconds_before(self, algorithm: Algorithm, chunk: int) -> float:
         if self.simulated:
@@ -265,7 +278,7 @@ class Job:
         return (
             in_order(self.code),
             list(QUANTITIES).index(self.quantity),
-            self.variant,
+            in_sorting_order(self.variant),
             self.request.revision,
             self.extent,
         )
@@ -275,13 +288,6 @@ class Job:
         return f"{'/'.join(self.methods)} at {self.code.label}{options}"
 
 
-def _as_json(value: Any) -> Any:
-    if isinstance(value, Fraction):
-        return key_text(value)
-    return list(value) if isinstance(value, tuple) else value
-
-
-def _from_json(name: str, value: Any) -> Any:
-    if isinstance(OPTION_AXES.get(name), NumberAxis):
-        return Fraction(value)
-    return tuple(value) if isinstance(value, list) else value
+def in_sorting_order(settings: Iterable[tuple[str, Any]]) -> list[tuple[str, bool, Any]]:
+    """A key for sorting. One user's field may hold text, where another's of that name holds numbers."""
+    return [(name, isinstance(value, str), value) for name, value in settings]

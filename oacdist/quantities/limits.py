@@ -1,5 +1,6 @@
 """Limits on the error rate of any code with so many bits."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
@@ -11,13 +12,24 @@ from oacdist.codes.families.binary import Binary
 from oacdist.codes.families.family import Family
 from oacdist.codes.families.letters import Letters
 from oacdist.codes.families.whole import WholeWeights
+from oacdist.errors import InputError
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.limits import MAX_N
 from oacdist.quantities.formulas import NoCounting
 from oacdist.quantities.methods import Line, Method
-from oacdist.quantities.points import SHAPE_OF_CODE, Point, at_point, channel_of, with_same_bits
+from oacdist.quantities.points import (
+    SHAPE_OF_CODE,
+    Point,
+    at_point,
+    channel_of,
+    is_at_its_level,
+    with_same_bits,
+)
 from oacdist.quantities.quantity import Request, broken
 from oacdist.simulation.channels.binary_symmetric import BinarySymmetric
+from oacdist.simulation.channels.channel import Channel
+from oacdist.simulation.checked_calls import information
+from oacdist.simulation.parts import Absent
 from oacdist.theory.limits import binning, converse, normal
 
 _ONLY_NORMAL = "converse and binning are left out, since they count the flips of a binary symmetric channel"
@@ -45,7 +57,18 @@ class Limits(Point):
     max_n = MAX_N
 
     def request(self, code: Code, options: Mapping[str, Any]) -> Request:
-        return super().request(with_same_bits(code), options)
+        request = super().request(with_same_bits(code), options)
+        channel = channel_of(request)
+        if type(channel).information is Channel.information and not isinstance(channel, Absent):
+            raise InputError(
+                f"the method limits needs the mean and the variance of the information in {channel.name}; "
+                f"try a method information(self) in {type(channel).__name__}, or leave limits out"
+            )
+        return request
+
+    def what_changed(self, request: Request, result: xr.Dataset) -> str | None:
+        stored, today = result["normal"].item(), self.result(request, Tally())["normal"].item()
+        return None if math.isclose(stored, today, rel_tol=1e-6) else f"normal is {today:g}, not {stored:g}"
 
     def ignored(self, request: Request) -> frozenset[str]:
         return SHAPE_OF_CODE
@@ -55,7 +78,7 @@ class Limits(Point):
 
     def result(self, request: Request, tally: Tally) -> xr.Dataset:
         n, bits, channel = request.code.n, request.code.bits, channel_of(request)
-        approximation = normal(n, bits, *channel.information())
+        approximation = normal(n, bits, *information(channel))
         meaning = "normal approximation to the frame error rate of the best code"
         if not isinstance(channel, BinarySymmetric):
             result = at_point(request, normal=(approximation, meaning))
@@ -63,16 +86,18 @@ class Limits(Point):
             return result
         return at_point(
             request,
-            converse=(converse(n, bits, channel.level), "least frame error rate that any code can have"),
-            binning=(binning(n, bits, channel.level), "frame error rate when each word gets a random index"),
+            converse=(converse(n, bits, channel.crossover), "least frame error rate that any code can have"),
+            binning=(
+                binning(n, bits, channel.crossover),
+                "frame error rate when each word gets a random index",
+            ),
             normal=(approximation, meaning),
         )
 
     def faults(self, request: Request, result: xr.Dataset) -> list[str]:
-        channel = channel_of(request)
         claims = {
             "0 <= normal <= 1": 0 <= result["normal"].item() <= 1,
-            "it is at its job's level": result[channel.name].item() == float(channel.level),
+            "it is at its job's level": is_at_its_level(request, result),
         }
         if "converse" in result:
             claims["0 <= converse <= binning <= 1"] = (

@@ -1,5 +1,6 @@
 """The options of a job that can lie along a dimension, as the axes of codes do."""
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -19,18 +20,34 @@ OPTION_AXES = {
         Axis("max_frames", "frames at which a point stops"),
         Axis("words", "words that are sampled"),
         Axis("spectrum", "spectrum on which the bounds rest", object),
+        Axis("channel", "channel that gives the side information", object),
         *(NumberAxis(name, channel.long_name) for name, channel in CHANNELS.items()),
     )
 }
+
+
+def axis_of(name: str, value: Any) -> Axis:
+    """The axis of a setting: one of ours, or that of a field of a user's class, by the kind of its value."""
+    return OPTION_AXES.get(name) or _axis_of_field(name, type(value))
 
 
 def option_text(name: str, value: Any) -> str:
     """For people to read. Given back, it names the same value."""
     if isinstance(value, tuple):  # positions, or seeds that are pooled
         return " ".join(map(str, value))
-    return OPTION_AXES[name].text(value) if name in OPTION_AXES else str(value)
+    return axis_of(name, value).text(value)
 
 
 def option_datum(name: str, value: Any) -> Any:
     """For a file of data: a number if one names the value, and else its text."""
-    return OPTION_AXES[name].datum(value) if name in OPTION_AXES and not isinstance(value, tuple) else value
+    return value if isinstance(value, tuple) else axis_of(name, value).datum(value)
+
+
+def _axis_of_field(name: str, kind: type) -> Axis:
+    if name in ("channel_revision", "scheme_revision"):
+        return Axis(name, f"revision of the {name.partition('_')[0]}", plain=1)
+    return (
+        NumberAxis(name, name)
+        if kind is Fraction
+        else Axis(name, name, kind if kind in (int, bool) else object)
+    )

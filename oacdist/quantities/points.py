@@ -1,15 +1,17 @@
 """What the quantities over a channel share. A job is one point, and readers join points into curves."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import xarray as xr
 
 from oacdist.codes.code import Code
 from oacdist.errors import InputError
+from oacdist.quantities.options import OPTION_AXES
 from oacdist.quantities.quantity import Quantity, Request
-from oacdist.simulation.channels import CHANNELS, channel_for
+from oacdist.simulation.channels import CHANNEL_KEYS, channel_for, channel_settings, level_of
 from oacdist.simulation.channels.channel import Channel
 
 # On which a result does not depend, if it takes only the length and the bits from its code.
@@ -19,27 +21,30 @@ SHAPE_OF_CODE = frozenset({"tail", "profile", "register", "weights"})
 class Point(Quantity):
     """A few numbers at one level of one channel. Its `options` must include those of this class."""
 
-    dims = ("channel",)  # which stands for the name of its channel's key
-    options: tuple[str, ...] = tuple(CHANNELS)
-    channels: tuple[str, ...] = tuple(CHANNELS)  # any other is refused, with `why_no_other_channel`
+    dims = ("channel",)  # which stands for the name of its channel's level
+    options: tuple[str, ...] = CHANNEL_KEYS
+    channels: tuple[str, ...] = ()  # if it names some, any other is refused, with `why_no_other_channel`
     why_no_other_channel = ""
 
     def request(self, code: Code, options: Mapping[str, Any]) -> Request:
         channel = channel_for(code, options, f"the method {self.name}")
-        if channel.name not in self.channels:
+        if self.channels and channel.name not in self.channels:
             reason = f": {self.why_no_other_channel}" if self.why_no_other_channel else ""
             raise InputError(
                 f"the method {self.name} does not apply to {channel.name}{reason}; try it with "
                 f"{' or '.join(self.channels)}, or leave it out"
             )
-        return super().request(code, {**options, channel.name: channel.level})
+        others = super().request(
+            code, {name: one for name, one in options.items() if name not in CHANNEL_KEYS}
+        )
+        return replace(others, options=(*channel_settings(channel).items(), *others.options), channel=channel)
 
     def size(self, request: Request) -> int:
         return 8 * len(self.methods[0].gives)
 
 
 def channel_of(request: Request) -> Channel:
-    return channel_for(request.code, dict(request.options), "a point")
+    return cast(Channel, request.channel)
 
 
 def with_same_bits(code: Code) -> Code:
@@ -58,10 +63,13 @@ def with_same_bits(code: Code) -> Code:
 
 
 def at_point(request: Request, **variables: tuple[Any, str]) -> xr.Dataset:
-    """A dataset of one point, over its channel, from each variable's value and long name."""
-    channel = channel_of(request)
-    labelled = {
-        name: (channel.name, [value], {"long_name": text}) for name, (value, text) in variables.items()
-    }
-    level = (channel.name, [float(channel.level)], {"long_name": channel.long_name})
-    return xr.Dataset(labelled, {channel.name: level})
+    """A dataset of one point, over its channel's level, from each variable's value and long name."""
+    dim, level = level_of(channel_of(request))
+    labelled = {name: (dim, [value], {"long_name": text}) for name, (value, text) in variables.items()}
+    long_name = OPTION_AXES[dim].long_name if dim in OPTION_AXES else dim
+    return xr.Dataset(labelled, {} if level is None else {dim: (dim, [level], {"long_name": long_name})})
+
+
+def is_at_its_level(request: Request, result: xr.Dataset) -> bool:
+    dim, level = level_of(channel_of(request))
+    return level is None or bool(result[dim].item() == level)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
@@ -15,18 +15,37 @@ from oacdist.codes.families.family import Family
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.limits import MAX_SPECTRUM_N
 from oacdist.quantities.methods import Mark, Method
+from oacdist.simulation.channels.channel import Channel
+from oacdist.simulation.parts import Part, is_built_in
+from oacdist.simulation.schemes.scheme import Scheme
 
 
 @dataclass(frozen=True)
 class Request:
-    """A code, and the options that change what is computed for it."""
+    """A code, and the options that change what is computed for it.
+
+    A point has its channel and its scheme as values. Its `options` hold their settings too, and those alone
+    tell two requests apart, so that a stored point is the same whether or not its classes are at hand.
+    """
 
     code: Code
     options: tuple[tuple[str, Any], ...] = ()
     revision: int = 1  # of the quantity's meaning
+    channel: Channel | None = field(default=None, compare=False)
+    scheme: Scheme | None = field(default=None, compare=False)
 
     def get(self, option: str, default: Any = None) -> Any:
         return dict(self.options).get(option, default)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """What `Quantity.request` makes this request from."""
+        return dict(self.options) | {"channel": self.channel, "scheme": self.scheme}
+
+    @property
+    def users_parts(self) -> list[Part]:
+        """Those of its channel and its scheme that are not built in."""
+        return [part for part in (self.channel, self.scheme) if part and not is_built_in(part)]
 
     @property
     def last_d(self) -> int:
@@ -88,6 +107,10 @@ class Quantity(ABC):
     @abstractmethod
     def faults(self, request: Request, result: xr.Dataset) -> list[str]:
         """The mathematical invariants that a result breaks."""
+
+    def what_changed(self, request: Request, result: xr.Dataset) -> str | None:
+        """How the user's classes in a request now depart from its stored result, by a quick look."""
+        return None
 
     def holds(self, request: Request, other: Request) -> bool:
         """Whether the result of a request holds that of another, whose limits are no larger."""
@@ -162,9 +185,13 @@ class Simulated(Quantity):
         """The most core-time that it takes: less than the algorithm's if it is sure to stop early."""
         return algorithm.seconds
 
-    def planned_seconds(self, request: Request, algorithm: Algorithm) -> float:
-        """The core-time that a plan shows. Unlike `seconds`, it may be measured by a short pilot."""
-        return self.seconds(request, algorithm)
+    def measured(self, request: Request, algorithm: Algorithm) -> Algorithm:
+        """The algorithm with its cost from a brief run, if it has no formula. Its chunks stay the same."""
+        return algorithm
+
+    def piloted_seconds(self, request: Request, algorithm: Algorithm) -> float | None:
+        """The core-time that a pilot of a few seconds expects; None for a job whose `seconds` will do."""
+        return None
 
     def seconds_before(self, request: Request, algorithm: Algorithm, chunk: int) -> float:
         """The part of the algorithm's cost that lies in the chunks before this one."""

@@ -1,9 +1,7 @@
 """The simulation of one point, as chunks of frames."""
 
-import math
-import time
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -11,87 +9,87 @@ import numpy as np
 from oacdist.codes.weights import Integers
 from oacdist.forks import lazy_property
 from oacdist.kernels.algorithm import LONGEST_CHUNK, Tally
-from oacdist.simulation.frames import FRAME, SECONDS_PER_SYMBOL, failed_frames
-from oacdist.simulation.schemes.scheme import Scheme
+from oacdist.simulation import costs
+from oacdist.simulation.checked_calls import check_signs
+from oacdist.simulation.experiment import Experiment
+from oacdist.simulation.failures import FRAME, failed_frames
 
 _FIRST_CHUNK = 0.1  # seconds, which is long beside Dask's cost for a task
-# A chunk has this share of the frames before it, so little is thrown away when a point stops.
-_GROWTH = 1 / 32
 # Seconds. On a slow processor, at a level where many frames fail, such a search takes ten times its formula.
 _LONGEST_IF_WIDENING = 4.0
+_GROWTH = 1 / 32
+UNMEASURED_SECONDS = 1e-3  # for a frame with a user's class, until a pilot has run
 
 
-class Pilot(NamedTuple):
-    """What a short run of a point's first frames gave, on this machine."""
+class _Sizes(NamedTuple):
+    """The frames in a chunk. They grow with the frames before it, so little is lost when a point stops."""
 
-    frames: int
-    errors: int
-    seconds: float  # of one core
+    least: int
+    most: int
+    growth: float
 
-    @property
-    def seconds_per_frame(self) -> float:
-        return self.seconds / self.frames
+
+# A pilot must not decide what a chunk holds. So these are short, and a task takes as many as fill its time.
+_SIZES_WITHOUT_A_FORMULA = _Sizes(16, 1024, 1 / 16)
 
 
 @dataclass(frozen=True)
 class Simulation:
     """Frame i is the same whoever decodes it, so neither the chunks nor the workers change a count."""
 
-    scheme: Scheme
-    seed: int
-    max_frames: int
+    experiment: Experiment
+    measured_seconds: float = field(default=UNMEASURED_SECONDS, repr=False, compare=False)  # for a frame
 
     name = "simulation, at most"
 
     @property
+    def max_frames(self) -> int:
+        return self.experiment.stop.max_frames
+
+    @property
     def chunks(self) -> int:
-        return len(self._edges) - 1 - (-(self.max_frames - self._edges[-1]) // self._most_frames)
+        return len(self._edges) - 1 - (-(self.max_frames - self._edges[-1]) // self._sizes.most)
 
     @property
     def seconds(self) -> float:
-        return self.max_frames * self._seconds_per_frame
+        return self.max_frames * (self._formula or self.measured_seconds)
 
     @property
     def memory(self) -> int:
-        return self.scheme.memory
+        return costs.memory_of(self.experiment)
 
     def count(self, chunk: int) -> Tally:
-        frames = self.first_frame(chunk), self.first_frame(chunk + 1)
-        return Tally(rows={"failures": failed_frames(self.scheme, self.seed, *frames)})
-
-    def pilot(self, seconds: float = 1.0, errors: float = math.inf) -> Pilot:
-        """Simulate for about so many core-seconds, or until so many errors, once the kernels are loaded."""
-        failed_frames(self.scheme, self.seed, 0, 1)
-        frames, failed, start = 0, 0, time.thread_time()
-        while frames < self.max_frames and failed < errors and time.thread_time() - start < seconds:
-            stop = min(frames + max(1, frames // 4), self.max_frames)
-            failed += len(failed_frames(self.scheme, self.seed, frames, stop))
-            frames = stop
-        return Pilot(frames, failed, time.thread_time() - start)
+        numbers = range(self.first_frame(chunk), self.first_frame(chunk + 1))
+        failures = failed_frames(self.experiment, numbers)
+        if chunk == 0:
+            check_signs(self.experiment.channel, self.experiment.code)
+        return Tally(rows={"failures": failures})
 
     def first_frame(self, chunk: int) -> int:
         grown = min(chunk, len(self._edges) - 1)
-        return min(self._edges[grown] + (chunk - grown) * self._most_frames, self.max_frames)
+        return min(self._edges[grown] + (chunk - grown) * self._sizes.most, self.max_frames)
 
     def chunk_of(self, frame: int) -> int:
         return bisect_right(range(self.chunks + 1), frame, key=self.first_frame) - 1
 
     @lazy_property
-    def _seconds_per_frame(self) -> float:
-        return self.scheme.code.n * SECONDS_PER_SYMBOL + self.scheme.seconds_per_frame
+    def _formula(self) -> float | None:
+        return costs.seconds_per_frame(self.experiment)
 
-    @property
-    def _most_frames(self) -> int:
-        seconds = _LONGEST_IF_WIDENING if self.scheme.max_risk else LONGEST_CHUNK / 2
-        return max(1, int(seconds / self._seconds_per_frame))
+    @lazy_property
+    def _sizes(self) -> _Sizes:
+        if self._formula is None:
+            return _SIZES_WITHOUT_A_FORMULA
+        longest = _LONGEST_IF_WIDENING if costs.widens(self.experiment) else LONGEST_CHUNK / 2
+        return _Sizes(
+            max(1, int(_FIRST_CHUNK / self._formula)), max(1, int(longest / self._formula)), _GROWTH
+        )
 
     @lazy_property
     def _edges(self) -> list[int]:
         """Of the chunks that are still growing. All later ones have the most frames."""
-        edges, least = [0], max(1, int(_FIRST_CHUNK / self._seconds_per_frame))
-        while (
-            edges[-1] < self.max_frames and (size := max(least, int(edges[-1] * _GROWTH))) < self._most_frames
-        ):
+        edges, (least, most, growth) = [0], self._sizes
+        while edges[-1] < self.max_frames and (size := max(least, int(edges[-1] * growth))) < most:
             edges.append(min(edges[-1] + size, self.max_frames))
         return edges
 

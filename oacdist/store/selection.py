@@ -14,7 +14,11 @@ from oacdist.forks import lazy_property
 from oacdist.quantities.catalogue import METHODS, OPTIONS_OF, serves
 from oacdist.quantities.job import Job
 from oacdist.quantities.options import OPTION_AXES
-from oacdist.simulation.channels import CHANNELS
+from oacdist.simulation.channels import CHANNEL_KEYS, require_one_kind
+from oacdist.simulation.channels.channel import Channel
+from oacdist.simulation.parts import is_built_in
+from oacdist.simulation.schemes import SCHEME_KEYS, fitted, scheme_settings
+from oacdist.simulation.schemes.scheme import Scheme
 
 Choices = Mapping[str, tuple[Any, ...]]  # the values that are wanted of each key, or ALL
 
@@ -32,6 +36,10 @@ class Selection:
     pools_seeds: bool = False
     has_default_methods: bool = False  # then one that does not serve a code is left out, and not refused
     is_sweep: bool = False  # then a key that it does not name has its default, and no other value
+    # Each has values for the settings of one channel or scheme. A point with that name must fit one of them.
+    patterns: tuple[Choices, ...] = ()
+    channels: tuple[Channel, ...] = ()  # those that a sweep computes; reading a store needs none
+    schemes: tuple[Scheme, ...] = ()
 
     def __contains__(self, job: Job) -> bool:
         return (
@@ -72,7 +80,7 @@ class Selection:
         """
         if not job.ignored.isdisjoint(self.axes):
             return False
-        named = {name: values for name, values in self.options.items() if name not in CHANNELS}
+        named = {name: values for name, values in self.options.items() if name not in CHANNEL_KEYS}
         has_channel = job.channel is not None or named.keys() == self.options.keys()
         return job in self and has_channel and all(_is_among(job, *one) for one in named.items())
 
@@ -81,13 +89,19 @@ class Selection:
         if not (job in self and self.names(job.code, job.ignored)):
             return False
         unnamed = ((name, value) for name, value in job.variant if name not in self.options)
+        # The fields of a user's class have no key to name them by, so all their values belong.
         return all(
-            name in OPTION_AXES and OPTION_AXES[name].plain in (None, value) for name, value in unnamed
+            name in job.axes and (name not in OPTION_AXES or OPTION_AXES[name].plain in (None, value))
+            for name, value in unnamed
         )
 
     @property
     def cells(self) -> int:
-        return math.prod(map(len, (*self.axes.values(), *self.options.values())))
+        parts = {*CHANNEL_KEYS, "scheme", *SCHEME_KEYS} if self.channels else ()
+        others = (values for name, values in self.options.items() if name not in parts)
+        return math.prod(
+            map(len, (*self.axes.values(), *others, *filter(None, (self.channels, self.schemes))))
+        )
 
     def codes(self, misfits: list[DoesNotFitError] | None = None) -> Iterator[Code]:
         """Each once and the shortest first, made as it is asked for. What does not fit goes to `misfits`."""
@@ -112,7 +126,7 @@ class Selection:
     def jobs_of(self, code: Code) -> list[Job]:
         jobs = []
         for method in self.methods_for(code):
-            named = {name: self.options[name] for name in OPTIONS_OF[method] if name in self.options}
+            named = self._arguments(OPTIONS_OF[method])
             for values in product(*named.values()):
                 jobs.append(Job.for_method(method, code, **dict(zip(named, values, strict=True))))
         return list(dict.fromkeys(jobs))
@@ -129,21 +143,35 @@ class Selection:
     def distances(self) -> slice:
         return slice(None if self.max_d is None else self.max_d + 1)
 
+    def _arguments(self, options: Sequence[str]) -> dict[str, tuple[Any, ...]]:
+        """The values of these options, where channels and schemes take the place of their keys."""
+        parts: Choices = {"channel": self.channels, "scheme": self.schemes}
+        if "channel" in options:
+            require_one_kind(self.channels)
+        flat = (name for name in options if name not in (*CHANNEL_KEYS, "scheme", *SCHEME_KEYS))
+        found = {name: values for name, values in parts.items() if values and name in options}
+        return found | {name: self.options[name] for name in flat if name in self.options}
+
     def _has_options(self, job: Job) -> bool:
         kind = job.kind
         if not kind.options:
             return True
-        if job.channel and job.channel not in self.options and not self.options.keys().isdisjoint(CHANNELS):
+        other_channels = set(CHANNEL_KEYS) - set(job.channel_settings)
+        names_a_channel = not self.options.keys().isdisjoint(CHANNEL_KEYS)
+        if job.channel and names_a_channel and job.channel_settings[0] not in self.options:
             return False
-        defaults = kind.defaults(job.code, dict(job.request.options)) if self.is_sweep else {}
-        defaults |= {name: axis.plain for name, axis in OPTION_AXES.items() if defaults and axis.plain}
-        for name in set(kind.options) - {*kind.limits, *job.ignored, *CHANNELS.keys() - {job.channel}}:
+        defaults = _defaults_for(job) if self.is_sweep else {}
+        for name in {*kind.options, *job.settings} - {*kind.limits, *job.ignored, *other_channels}:
             if name in self.options:
                 if not _is_among(job, name, self.options[name]):
                     return False
             elif name in defaults and job.request.get(name) not in (None, defaults[name]):
                 return False
-        return True
+        return all(self._fits_a_pattern(job, key) for key in ("channel", "scheme"))
+
+    def _fits_a_pattern(self, job: Job, key: str) -> bool:
+        own = [pattern for pattern in self.patterns if job.request.get(key) in pattern.get(key, ())]
+        return not own or any(all(_is_among(job, *wanted) for wanted in one.items()) for one in own)
 
     @lazy_property
     def _sets(self) -> dict[str, frozenset[Any]]:
@@ -172,6 +200,14 @@ def joint_choices(selections: Sequence[Selection]) -> dict[str, list[Any]]:
     named = dict.fromkeys(name for one in choices for name in one)
     unnamed = {name: [AXES[name].plain] if name in OPTIONAL_AXES else [] for name in named}
     return {name: [value for one in choices for value in one.get(name, unnamed[name])] for name in named}
+
+
+def _defaults_for(job: Job) -> dict[str, Any]:
+    """The value that each option has in a sweep that does not name it."""
+    request, defaults = job.request, job.kind.defaults(job.code, job.settings)
+    if request.channel and request.scheme and is_built_in(request.scheme):
+        defaults |= scheme_settings(fitted(type(request.scheme)(), job.code, request.channel))
+    return defaults | {name: axis.plain for name, axis in OPTION_AXES.items() if defaults and axis.plain}
 
 
 def _is_among(job: Job, name: str, values: tuple[Any, ...]) -> bool:

@@ -10,6 +10,7 @@ from oacdist.limits import MAX_DISTANCE, MAX_FRAMES, MAX_N, MAX_SEED
 
 if TYPE_CHECKING:
     from oacdist.aliases import MethodsLike, NumbersLike, ProfilesLike, WeightListsLike, WholeLike, WholesLike
+    from oacdist.simulation.aliases import ChannelsLike, SchemesLike
 
 # An axis names codes. An option defines each job that reads it. A view changes how results are read.
 Role = Literal["axis", "methods", "option", "view", "run"]
@@ -53,19 +54,25 @@ class SpectrumOptions(Draws, total=False):
 
 
 class Channels(TypedDict, total=False):
-    """The levels of one channel."""
+    """The levels of a channel that has a key of its own, or any other channel."""
 
     crossover: "NumbersLike | None"
     sigma: "NumbersLike | None"
     laplace: "NumbersLike | None"
+    channel: "ChannelsLike | None"
 
 
-class SimulationOptions(Channels, Draws, total=False):
-    scheme: "MethodsLike | None"
+class DecodingOptions(Draws, total=False):
+    """The options of a simulation, beside its channel and its scheme."""
+
     paths: "WholesLike | None"
     max_risk: "NumbersLike | None"
     max_errors: "WholesLike | None"
     max_frames: "WholesLike | None"
+
+
+class SimulationOptions(Channels, DecodingOptions, total=False):
+    scheme: "SchemesLike | None"
 
 
 class Options(SpectrumOptions, SimulationOptions, total=False):
@@ -142,8 +149,13 @@ _TABLE = (
         "A channel for larger alphabets: x plus Laplacian noise of this scale, rounded and clipped.",
     ),
     Key(
-        "scheme", "option", ("readers:read_schemes",), "--scheme NAMES",
-        "For fer: overlapped (the default), or a rival with as many bits: polar or ldpc.",
+        "channel", "option", ("experiments:read_wishes", "channel"), "--channel NAME",
+        "Any other channel, with the values of its fields, as in 'erasures erased=0.3:0.5:0.05'.",
+    ),
+    Key(
+        "scheme", "option", ("experiments:read_wishes", "scheme"), "--scheme NAMES",
+        "For fer: overlapped (the default); polar or ldpc, with as many bits; or your own, as in "
+        "'mine rounds=5,50'.",
     ),
     Key(
         "paths", "option", ("readers:read_paths",), "--paths COUNTS",

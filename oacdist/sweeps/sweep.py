@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import islice
 from typing import Any
 
 from oacdist.amounts import counted
@@ -14,10 +15,15 @@ from oacdist.limits import MAX_CELLS
 from oacdist.quantities.catalogue import OPTIONS_OF, POINT_METHODS, SCALAR_METHODS, SPECTRUM_METHODS
 from oacdist.quantities.job import Job
 from oacdist.quantities.options import OPTION_AXES
+from oacdist.simulation.channels import CHANNEL_KEYS
+from oacdist.simulation.channels.keyed import KeyedChannel
+from oacdist.simulation.parts import Part, is_built_in
 from oacdist.store.job_store import JobStore
 from oacdist.store.selection import Choices, Selection
 from oacdist.sweeps import keys
+from oacdist.sweeps.experiments import MissingClassError, channels_of, pattern_of, schemes_of
 from oacdist.sweeps.keys import KEYS
+from oacdist.sweeps.own_classes import check_together
 from oacdist.sweeps.own_weights import with_own_sizes
 from oacdist.sweeps.ranges import is_list, read_rates, with_known_rates
 
@@ -45,15 +51,24 @@ class Sweep:
         return cls.from_tables({"r": r, "n": n, "methods": methods, **more})
 
     @classmethod
-    def from_tables(cls, first: Mapping[str, object], *others: Mapping[str, object]) -> "Sweep":
+    def of_code(cls, code: Code, **values: object) -> "Sweep":
+        """A sweep of one code."""
+        return cls.from_values(code.rate, code.n, **{**code.keywords, **values})
+
+    @classmethod
+    def from_tables(
+        cls, first: Mapping[str, object], *others: Mapping[str, object], to_run: bool = True
+    ) -> "Sweep":
+        """A sweep that is not `to_run` only chooses stored results, and so needs no class of a user's."""
         steering = {name: keys.read(name, first.get(name)) for name in keys.names("run")}
         grids: list[Selection] = []
         for table in (first, *others):
             rates = with_known_rates(table.get("r"), lambda: JobStore(steering["store"]).rates())
             for part in with_own_sizes({**table, "r": rates}, lambda: JobStore(steering["store"]).weights()):
-                grids.append(_read_grid(part, MAX_CELLS - sum(grid.cells for grid in grids)))
+                grids.append(_read_grid(part, MAX_CELLS - sum(grid.cells for grid in grids), to_run))
         check_options(grids)
-        _check_codes(grids)
+        if all(grid.schemes for grid in grids):  # else a class is missing, and no job can be made
+            _check_codes(grids)
         return cls(tuple(grids), **steering)
 
     @property
@@ -93,14 +108,31 @@ def read_selection(**values: object) -> Selection:
         raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
     given = {name: KEYS[name].read(values[name]) for name in KEYS if values.get(name) is not None}
     options = {name: given[name] for name in keys.names("option") if name in given}
+    wishes = {key: options[key] for key in ("channel", "scheme") if options.get(key)}
+    patterns = [pattern_of(wish, key) for key, named in wishes.items() for wish in named]
+    for key in wishes:
+        del options[key]
+    for name in (
+        *CHANNEL_KEYS,
+        "scheme",
+    ):  # of a channel or a scheme, the options keep only the name or level
+        if named := [value for pattern in patterns for value in pattern.get(name, ())]:
+            options[name] = tuple(dict.fromkeys([*options.get(name, ()), *named]))
     swept = {name: chosen for name, chosen in options.items() if not KEYS[name].picks_a_part}
     return Selection(
         _with_one_label_for_each_profile({name: given[name] for name in keys.names("axis") if name in given}),
         given.get("methods", (*SPECTRUM_METHODS, *SCALAR_METHODS)),
         {name: swept.get(name, (chosen,)) for name, chosen in options.items()},
-        frozenset(name for name, chosen in swept.items() if len(chosen) != 1 or is_list(values[name])),
+        frozenset(name for name, chosen in swept.items() if _is_dimension(name, chosen, values.get(name))),
         given.get("pool", False),
+        patterns=tuple(patterns),
     )
+
+
+def _is_dimension(name: str, chosen: tuple[Any, ...], given: object) -> bool:
+    """Where a channel or a scheme has fields, commas may part their values, so only its names count."""
+    has_fields = isinstance(given, Mapping) or (isinstance(given, str) and "=" in given)
+    return len(chosen) != 1 or (name != "channel" and not has_fields and is_list(given))
 
 
 def read_spectra(also: Collection[str] = (), /, **values: object) -> Selection:
@@ -115,9 +147,13 @@ def read_spectra(also: Collection[str] = (), /, **values: object) -> Selection:
     return selection
 
 
-def _read_grid(table: Mapping[str, object], most_cells: int) -> Selection:
+def _read_grid(table: Mapping[str, object], most_cells: int, to_run: bool) -> Selection:
     values = {name: table.get(name) for name in keys.names("axis", "option", "view") if name != "r"}
     values["n"] = () if values["n"] is None else values["n"]  # so that its reader says what is missing
+    values = {
+        name: list(islice(one, MAX_CELLS + 1)) if isinstance(one, Iterator) else one
+        for name, one in values.items()
+    }
     grid = replace(
         read_selection(**values, methods=keys.read("methods", table.get("methods"))),
         is_sweep=True,
@@ -127,9 +163,28 @@ def _read_grid(table: Mapping[str, object], most_cells: int) -> Selection:
         plain = (axis := AXES.get(name) or OPTION_AXES[name]).plain
         advice = "a list of them" if plain is None else f"{name} = {axis.datum(plain)!r}"
         raise InputError(f"a sweep names each {name} that it wants, and cannot take all; try {advice}")
+    grid = _with_parts(
+        grid, keys.read("channel", values["channel"]), keys.read("scheme", values["scheme"]), to_run
+    )
     # The rates come last: they are slow to read, and so are counted against what room is left.
     rates = read_rates(table.get("r"), most_cells // grid.cells)
     return replace(grid, axes=_with_one_label_for_each_profile({"r": rates, **grid.axes}))
+
+
+def _with_parts(grid: Selection, channel: Any, scheme: Any, to_run: bool) -> Selection:
+    """The grid with its channels and schemes as values. It then chooses just the points of those."""
+    try:
+        channels = channels_of(channel or (), grid.options, to_run)
+        schemes = schemes_of(scheme or (), grid.options, to_run)
+    except MissingClassError:
+        if to_run:
+            raise
+        return grid
+    check_together(channels, schemes)
+    own: list[tuple[str, Part]] = [("channel", one) for one in channels if not isinstance(one, KeyedChannel)]
+    own += [("scheme", one) for one in schemes if not is_built_in(one)]
+    patterns = tuple(pattern_of(part, key) for key, part in own)
+    return replace(grid, channels=channels, schemes=schemes, patterns=patterns)
 
 
 def check_options(grids: Sequence[Selection]) -> None:

@@ -16,7 +16,7 @@ from oacdist.store.errors import ConflictError
 from oacdist.store.job_store import JobStore
 from tests.clusters.support import PATIENCE, until
 from tests.execution.conftest import processes  # noqa: F401
-from tests.simulation.support import scheme
+from tests.simulation.support import experiment
 from tests.store.support import computed, fill, job_of, together
 
 CODE = Code("2/3", 24, tail=4)
@@ -26,7 +26,7 @@ COUNTS = ["frames", "frame_errors", "bit_errors", "search_errors"]
 
 def frame_by_frame(crossover, max_errors, max_frames, seed=0):
     """The counts from the public codec and a plain loop, with no chunk, tally or store."""
-    words, side = draw_frames(scheme(CODE, Fraction(str(crossover))), seed, 0, max_frames)
+    words, side = draw_frames(experiment(CODE, Fraction(str(crossover)), seed=seed), range(max_frames))
     codec, counts = Codec(CODE, paths=4), np.zeros(4, int)
     found = codec.decode(codec.encode(words), side, crossover=crossover)
     for word, seen, guess in zip(words, side, found, strict=True):

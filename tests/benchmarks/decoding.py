@@ -15,11 +15,13 @@ import numpy as np
 from oacdist.codes.code import Code
 from oacdist.decoding import decoder
 from oacdist.decoding.coder import coder_of, encode
-from oacdist.simulation.frames import SECONDS_PER_SYMBOL, draw_frames, failed_frames
+from oacdist.simulation.costs import memory_of, seconds_per_frame
+from oacdist.simulation.failures import failed_frames
+from oacdist.simulation.frames import draw_frames
 from oacdist.theory.intervals import clopper_pearson
 from tests.benchmarks.shared import scalar_decoder
 from tests.benchmarks.shared.figures import rate, timed
-from tests.simulation.support import scheme
+from tests.simulation.support import experiment
 
 CODES = {256: Code("17/32", 256, tail=16), 1024: Code("65/128", 1024, tail=16)}
 CROSSOVERS = [Fraction(percent, 100) for percent in range(6, 11)]
@@ -41,7 +43,7 @@ def points(options):
 def speed(options):
     """The decoders take turns on the same frames, so that a change in the machine's load hits them all."""
     code, crossover = CODES[256], Fraction(7, 100)
-    point = scheme(code, crossover)
+    point = experiment(code, crossover)
     decoders = {
         "vector": lambda bits, ratios: decoder.decode(code, bits, ratios, 1024),
         "scalar": lambda bits, ratios: scalar_decoder.decode(code, bits, ratios, 1024),
@@ -52,8 +54,8 @@ def speed(options):
     size, rounds = (4, 2) if options.tiny else (500, 20)
     seconds, errors = {name: [] for name in decoders}, dict.fromkeys(decoders, 0)
     for start in range(0, size * rounds, size):
-        words, side = draw_frames(point, 0, start, start + size)
-        arguments = encode(coder_of(code), words), point.channel.likelihoods(side)
+        words, side = draw_frames(point, range(start, start + size))
+        arguments = encode(coder_of(code), words), point.channel.llr(side)
         for name, decode in decoders.items():
             took, found = timed(decode, *arguments)
             seconds[name].append(took)
@@ -68,8 +70,8 @@ def speed(options):
 
 
 def simulate(code, crossover, paths, frames):
-    failed_frames(scheme(code, crossover, 1), 0, 0, 1)  # loads the kernels
-    seconds, failures = timed(failed_frames, scheme(code, crossover, paths), 0, 0, frames)
+    failed_frames(experiment(code, crossover, 1), range(1))  # loads the kernels
+    seconds, failures = timed(failed_frames, experiment(code, crossover, paths), range(frames))
     print(
         f"n = {code.n}, crossover {float(crossover)}, {paths:,} paths: fer {rate(len(failures), frames)} in "
         f"{frames:,} frames, {failures[:, 2].sum()} search errors of {len(failures)}, "
@@ -97,18 +99,18 @@ def planning(options):
     for code in [*codes, *CODES.values()]:
         for paths in (1, 32, 1024) if options.tiny else (1, 32, 1024, 32768):
             crossover = Fraction(7, 100)
-            point = scheme(code, crossover, paths)
-            planned = point.seconds_per_frame + code.n * SECONDS_PER_SYMBOL
+            point = experiment(code, crossover, paths)
+            planned = seconds_per_frame(point)
             frames = math.ceil((0.001 if options.tiny else 0.1) / planned)
-            failed_frames(scheme(code, crossover, 1), 0, 0, 1)
-            seconds, _ = timed(failed_frames, scheme(code, crossover, paths), 0, 0, frames)
+            failed_frames(experiment(code, crossover, 1), range(1))
+            seconds, _ = timed(failed_frames, experiment(code, crossover, paths), range(frames))
             tracemalloc.start()
-            failed_frames(point, 0, 0, min(frames, 10_000))
+            failed_frames(point, range(min(frames, 10_000)))
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
             print(
                 f"{code.label}, {paths:,} paths: time {seconds / frames / planned:.2f}, "
-                f"memory {peak / point.memory:.2f}"
+                f"memory {peak / memory_of(point):.2f}"
             )
 
 

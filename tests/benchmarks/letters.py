@@ -21,7 +21,7 @@ from oacdist.theory.intervals import clopper_pearson
 from tests.counting.support import total
 from tests.letters.oracle import AUTHORS, short_codes
 from tests.letters.support import computed
-from tests.simulation.support import scheme
+from tests.simulation.support import experiment
 
 LAPLACE = Fraction("2.561")
 PUBLISHED_RATE, PUBLISHED_SPEED = 0.107, 110  # of Y. Fang's program, github.com/fy79/Qary-DAC, with 64 paths
@@ -119,7 +119,7 @@ def decoder():
     ]:
         code = Code(AUTHORS.rate, AUTHORS.n, alphabet=256, tail=tail)
         codec = Codec(code, paths=paths, max_risk=max_risk)
-        words, side = draw_frames(scheme(code, laplace=LAPLACE), 0, 0, frames)
+        words, side = draw_frames(experiment(code, laplace=LAPLACE), range(frames))
         codec.search(codec.encode(words[0]), side[0], laplace=LAPLACE)  # to compile
         encoding, bits = timed(codec.encode, words)
         searching, found = timed(codec.search, bits, side, laplace=LAPLACE)

@@ -12,9 +12,10 @@ import tracemalloc
 from fractions import Fraction
 
 from oacdist.codes.code import Code
-from oacdist.simulation.frames import failed_frames
+from oacdist.simulation.costs import batch_of, memory_of, seconds_per_frame
+from oacdist.simulation.failures import failed_frames
 from oacdist.theory.intervals import clopper_pearson
-from tests.simulation.support import scheme
+from tests.simulation.support import experiment
 
 # n, bits, crossover, frames, and the error rate to compare with.
 POLAR = [  # of a separate list-32 decoder, with a code designed at each crossover
@@ -35,15 +36,15 @@ LDPC = [  # of the WiMAX code, from the AFF3CT project's references
 
 def warmed(name, n, bits, **options):
     """The scheme, with its code built and its kernels loaded."""
-    made = scheme(Code(Fraction(bits, n), n), scheme=name, **options)
-    failed_frames(made, 0, 0, 1)
+    made = experiment(Code(Fraction(bits, n), n), scheme=name, **options)
+    failed_frames(made, range(1))
     return made
 
 
 def simulate(made, frames):
     """The errors, and the seconds for a frame."""
     start = time.thread_time()
-    return len(failed_frames(made, 0, 0, frames)), (time.thread_time() - start) / frames
+    return len(failed_frames(made, range(frames))), (time.thread_time() - start) / frames
 
 
 def compare(name, points, options):
@@ -77,14 +78,16 @@ def planning(options):
     for n in (32,) if options.tiny else (32, 256, 1024, 4096):
         for name, keys in cases:
             made = warmed(name, n, n // 2, **keys)
-            frames = math.ceil((0.001 if options.tiny else 0.3) / made.seconds_per_frame)
+            frames = math.ceil((0.001 if options.tiny else 0.3) / seconds_per_frame(made))
             _, seconds = simulate(made, frames)
             tracemalloc.start()
-            failed_frames(made, 0, 0, min(frames, made.batch))
+            failed_frames(made, range(min(frames, batch_of(made))))
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
-            share = seconds / made.seconds_per_frame
-            print(f"{name}, n = {n}, {keys}: time {share:.2f}, memory {peak / made.memory:.2f}", flush=True)
+            share = seconds / seconds_per_frame(made)
+            print(
+                f"{name}, n = {n}, {keys}: time {share:.2f}, memory {peak / memory_of(made):.2f}", flush=True
+            )
 
 
 if __name__ == "__main__":

@@ -29,11 +29,11 @@ from oacdist.kernels.algorithm import LONGEST_CHUNK, OVERLAP_BITS, Tally
 from oacdist.quantities.job import Job
 from oacdist.simulation import chunks
 from oacdist.simulation.chunks import Simulation, in_order
-from oacdist.simulation.frames import failed_frames
+from oacdist.simulation.failures import failed_frames
 from oacdist.store.checkpoints import layout_of
 from tests import oracle
 from tests.counting.support import code_of, total
-from tests.simulation.support import scheme
+from tests.simulation.support import experiment
 
 N = 9
 TAILED = ("1", "1", *["1/2"] * (N - 2))
@@ -55,7 +55,7 @@ ACTIVE = [
 ]
 CEILINGS = CeilingSplit(Alphabet(HALF, tuple(range(N)), TERNARY), 4, 2, 3, 5)
 LADDER = Ladder(HALF, (Level(8, 10**6, 0), Level(16, 0, 1)), TreeWalk(HALF, 4, 2, (N + 1, 4, 3, 0, 0)))
-SIMULATION = Simulation(scheme(Code("1/2", 64), Fraction(1, 5), 4), 3, 10**7)
+SIMULATION = Simulation(experiment(Code("1/2", 64), Fraction(1, 5), 4, seed=3, max_frames=10**7))
 ONLY_ESTIMATES = {"seconds", "memory", "batch"}
 
 
@@ -172,10 +172,10 @@ def test_each_frame_lies_in_one_chunk(frames):
 
 def test_chunks_of_frames_join_in_any_order(monkeypatch):
     monkeypatch.setattr(chunks, "_FIRST_CHUNK", 1e-3)
-    simulation = Simulation(scheme(Code("1/2", 64), Fraction(1, 5), 16), 3, 2000)
+    simulation = Simulation(experiment(Code("1/2", 64), Fraction(1, 5), 16, seed=3, max_frames=2000))
     tally = sum(map(simulation.count, (2, 0, 1)), Tally())
     expected = failed_frames(
-        scheme(simulation.scheme.code, Fraction(1, 5), 16), 3, 0, simulation.first_frame(3)
+        experiment(Code("1/2", 64), Fraction(1, 5), 16, seed=3), range(simulation.first_frame(3))
     )
     assert in_order(tally).tolist() == expected.tolist() and len(expected) > 20
     assert in_order(Tally()).shape == (0, 3)

@@ -14,9 +14,9 @@ from oacdist.decoding import search
 from oacdist.decoding.coder import coder_of, encode
 from oacdist.decoding.costs import weigh
 from oacdist.decoding.lookahead import fill_tables, table_starts
-from oacdist.simulation.frames import failed_frames
+from oacdist.simulation.failures import failed_frames
 from tests.decoding.support import all_words, model_widths, numbers
-from tests.simulation.support import scheme
+from tests.simulation.support import experiment
 
 
 def tables_of(coder, evidence, cell_bits):
@@ -98,11 +98,13 @@ def test_the_lookahead_is_the_likelihood_of_the_symbols_to_come(code):
 def test_a_processor_without_vector_extensions_counts_the_same_failures():
     program = (
         "from fractions import Fraction; from oacdist.codes.code import Code;"
-        "from oacdist.simulation.frames import failed_frames; from tests.simulation.support import scheme;"
-        "print(failed_frames(scheme(Code('0.55', 200, tail=9), Fraction(1, 10), 21), 0, 0, 300).tolist())"
+        "from oacdist.simulation.failures import failed_frames;"
+        "from tests.simulation.support import experiment;"
+        "point = experiment(Code('0.55', 200, tail=9), Fraction(1, 10), 21);"
+        "print(failed_frames(point, range(300)).tolist())"
     )
     generic = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
     theirs = subprocess.check_output([sys.executable, "-c", program], env=os.environ | generic, text=True)
-    ours = failed_frames(scheme(Code("0.55", 200, tail=9), Fraction(1, 10), 21), 0, 0, 300).tolist()
+    ours = failed_frames(experiment(Code("0.55", 200, tail=9), Fraction(1, 10), 21), range(300)).tolist()
     assert json.loads(theirs) == ours
     assert len(ours) > 50

@@ -117,6 +117,6 @@ def test_a_plan_runs_pilots_for_waiting_jobs_while_it_has_time(folder, monkeypat
 
     fill(folder, list(sweep(0.05).jobs()))
     monkeypatch.setattr(plan, "PILOTS_SECONDS", seconds)
-    monkeypatch.setattr(Job, "planned_seconds", lambda job, algorithm: 123.0)
+    monkeypatch.setattr(Job, "piloted_seconds", lambda job, algorithm: 123.0)
     rows = list(plan.plan_sweep(sweep(0.05, 0.1)))
     assert [row.core_seconds == 123 for row in rows] == [not row.is_upper_limit for row in rows] == piloted

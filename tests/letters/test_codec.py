@@ -11,7 +11,7 @@ from oacdist.simulation.channels import channel_for
 from oacdist.simulation.frames import draw_frames
 from tests.letters import oracle
 from tests.letters.support import computed
-from tests.simulation.support import scheme
+from tests.simulation.support import experiment
 
 
 def number(bits):
@@ -61,7 +61,7 @@ def test_one_path_ends_in_the_coset_and_a_sure_channel_gives_the_word(code):
 
 
 def test_the_risk_is_calibrated_and_widening_lowers_it():
-    words, side = draw_frames(scheme(oracle.AUTHORS, laplace=Fraction("2.561")), 0, 0, 600)
+    words, side = draw_frames(experiment(oracle.AUTHORS, laplace=Fraction("2.561")), range(600))
     wrong = []
     for codec in (Codec(oracle.AUTHORS, paths=16), Codec(oracle.AUTHORS, paths=1024, max_risk=0.02)):
         found = codec.search(codec.encode(words), side, laplace=2.561)
@@ -85,7 +85,7 @@ def test_the_channel_rounds_and_clips_laplacian_noise(scale):
     edges = np.array([-np.inf, *np.arange(0.5, 7), np.inf])
     expected = np.diff(laplace.cdf(edges[:, None], np.arange(8), float(scale)), axis=0)  # [y, x]
     letters = np.arange(8, dtype=np.uint8)
-    assert np.exp(channel.likelihoods(letters[None])[0]) == pytest.approx(expected, rel=1e-5)
+    assert np.exp(channel.llr(letters[None])[0]) == pytest.approx(expected, rel=1e-5)
     draws = np.random.default_rng(0).bit_generator.random_raw((20_000, 8, 1))
     side = channel.transmit(np.tile(letters, (20_000, 1)), draws)
     assert (side[:, None] == letters[:, None]).mean(axis=0) == pytest.approx(expected, abs=0.012)

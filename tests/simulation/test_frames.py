@@ -8,9 +8,10 @@ import pytest
 
 from oacdist.api.codec import Codec
 from oacdist.codes.code import Code
-from oacdist.simulation.frames import draw_frames, failed_frames
+from oacdist.simulation.failures import failed_frames
+from oacdist.simulation.frames import draw_frames
 from oacdist.theory.intervals import clopper_pearson
-from tests.simulation.support import scheme
+from tests.simulation.support import experiment
 
 CODE, CROSSOVER = Code("17/32", 256, tail=16), Fraction(7, 100)
 
@@ -29,38 +30,45 @@ def test_frames_follow_their_specification():
     digest = hashlib.sha256(b'[{"n":10,"rate":"1/2"},"3/10",5]').digest()
     frame = 10**15
     draws = [x for i in (1, 2, 3) for x in philox(int.from_bytes(digest[:16], "little"), 3 * frame + i)][:10]
-    words, side = draw_frames(scheme(Code("1/2", 10), Fraction(3, 10)), 5, frame - 2, frame + 1)
+    words, side = draw_frames(
+        experiment(Code("1/2", 10), Fraction(3, 10), seed=5), range(frame - 2, frame + 1)
+    )
     assert words[2].tolist() == [x & 1 for x in draws]
     assert (words ^ side)[2].tolist() == [x >> 1 < 0.3 * 2**63 for x in draws]
 
 
 def test_failures_do_not_depend_on_how_the_frames_are_cut():
-    whole = failed_frames(scheme(CODE, CROSSOVER, 8), 3, 0, 700)
+    whole = failed_frames(experiment(CODE, CROSSOVER, 8, seed=3), range(700))
     pieces = [
-        failed_frames(scheme(CODE, CROSSOVER, 8), 3, *ends) for ends in [(0, 1), (1, 1), (1, 333), (333, 700)]
+        failed_frames(experiment(CODE, CROSSOVER, 8, seed=3), range(*ends))
+        for ends in [(0, 1), (1, 1), (1, 333), (333, 700)]
     ]
     assert (whole.dtype, pieces[1].dtype, pieces[1].shape) == (np.int64, np.int64, (0, 3))
     assert len(whole) > 50
     assert whole.tolist() == np.concatenate(pieces).tolist()
-    assert whole.tolist() != failed_frames(scheme(CODE, CROSSOVER, 8), 4, 0, 700).tolist()
+    assert whole.tolist() != failed_frames(experiment(CODE, CROSSOVER, 8, seed=4), range(700)).tolist()
 
 
 def test_failures_are_those_of_the_public_codec():
     codec = Codec(CODE, paths=64)
-    words, side = draw_frames(scheme(CODE, CROSSOVER), 1, 100, 700)
+    words, side = draw_frames(experiment(CODE, CROSSOVER, seed=1), range(100, 700))
     found = codec.decode(codec.encode(words), side, crossover=0.07)
     expected = [
         [frame, sum(word != guess), sum(guess != seen) > sum(word != seen)]
         for frame, word, seen, guess in zip(range(100, 700), words, side, found, strict=True)
         if any(word != guess)
     ]
-    assert failed_frames(scheme(CODE, CROSSOVER, 64), 1, 100, 700).tolist() == expected
+    assert failed_frames(experiment(CODE, CROSSOVER, 64, seed=1), range(100, 700)).tolist() == expected
     assert {row[2] for row in expected} == {0, 1}
 
 
 def test_stored_counts_stay_valid():
     """Stores compare counts exactly. A change that fails this test needs a new version of the quantity."""
-    assert failed_frames(scheme(CODE, CROSSOVER, 100), 0, 0, 1000).sum(axis=0).tolist() == [23973, 1391, 26]
+    assert failed_frames(experiment(CODE, CROSSOVER, 100), range(1000)).sum(axis=0).tolist() == [
+        23973,
+        1391,
+        26,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -68,16 +76,16 @@ def test_stored_counts_stay_valid():
 )
 def test_short_codes_fail_as_often_as_nearest_word_decoding(code, exact):
     frames = 100_000
-    failures = failed_frames(scheme(code, Fraction(1, 20), 1024), 0, 0, frames)
+    failures = failed_frames(experiment(code, Fraction(1, 20), 1024), range(frames))
     assert abs(len(failures) / frames - exact) < 3 * (exact / frames) ** 0.5
     assert not failures[:, 2].any()
 
 
 def test_a_published_rate_is_beaten():
     """Y. Fang's decoder gives 0.0894 here with 1,024 paths."""
-    _, high = clopper_pearson(len(failed_frames(scheme(CODE, Fraction(8, 100), 1024), 0, 0, 2000)), 2000)
+    _, high = clopper_pearson(len(failed_frames(experiment(CODE, Fraction(8, 100), 1024), range(2000))), 2000)
     assert high < 0.0894
 
 
 def test_a_noiseless_channel_never_fails():
-    assert not len(failed_frames(scheme(Code("1/100", 100), Fraction(0), 1), 0, 0, 100))
+    assert not len(failed_frames(experiment(Code("1/100", 100), Fraction(0), 1), range(100)))

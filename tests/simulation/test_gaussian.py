@@ -15,15 +15,16 @@ import oacdist
 from oacdist import Code, InputError
 from oacdist.kernels.elementary import log, sine
 from oacdist.simulation.channels.gaussian import Gaussian
-from oacdist.simulation.frames import draw_frames, failed_frames
-from oacdist.simulation.sources import Bernoulli, Uniform
+from oacdist.simulation.failures import failed_frames
+from oacdist.simulation.frames import draw_frames
+from oacdist.simulation.sources import Bernoulli
 from tests.decoding.support import all_words
 from tests.processors import older_processor
-from tests.simulation.support import scheme
+from tests.simulation.support import experiment
 
 
 def digest():
-    words, side = draw_frames(scheme(Code("1/2", 256), sigma="0.8"), 0, 0, 400)
+    words, side = draw_frames(experiment(Code("1/2", 256), sigma="0.8"), range(400))
     return hashlib.sha256(words.tobytes() + side.astype("<f8").tobytes()).hexdigest()[:16]
 
 
@@ -35,7 +36,7 @@ def test_the_series_have_15_digits():
 
 
 def test_the_noise_is_normal_and_independent_of_the_word():
-    words, side = draw_frames(scheme(Code("1/2", 256), sigma="0.5"), 0, 0, 2000)
+    words, side = draw_frames(experiment(Code("1/2", 256), sigma="0.5"), range(2000))
     noise = ((side - (1 - 2.0 * words)) / 0.5).ravel()
     edges = [-np.inf, *np.arange(-4, 4.1, 0.25), np.inf]
     assert (
@@ -48,7 +49,7 @@ def test_the_noise_is_normal_and_independent_of_the_word():
 
 def test_the_most_extreme_draws_give_finite_noise():
     draws = np.array([[[0, 0], [0, 2**64 - 1], [2**64 - 1, 0]]], np.uint64)
-    side = Gaussian(Fraction(1), Uniform()).transmit(np.zeros((1, 3), np.uint8), draws)
+    side = Gaussian(Fraction(1)).transmit(np.zeros((1, 3), np.uint8), draws)
     assert side[0] - 1 == pytest.approx([-8.5717, 8.5717, 0], abs=1e-4)
 
 
@@ -74,21 +75,22 @@ def test_its_information_matches_a_rigorous_integral(sigma, bias):
             return float(whole.real / (s * (2 * arb.pi()).sqrt()) / arb(2).log() ** power)
 
     expected = moment(1), moment(2) - moment(1) ** 2
-    assert Gaussian(Fraction(sigma), Bernoulli(bias)).information() == pytest.approx(
+    assert Gaussian(Fraction(sigma), source=Bernoulli(bias)).information() == pytest.approx(
         expected, rel=1e-10, abs=0
     )
 
 
 @pytest.mark.parametrize("name", ["overlapped", "polar"])
 def test_a_short_code_fails_in_the_frames_in_which_brute_force_does(name):
-    simulated = scheme(Code("1/2", 8), paths=256, sigma="0.8", scheme=name)
-    (words, side), candidates = draw_frames(simulated, 3, 0, 5000), all_words(8)
-    in_coset = (simulated.encode(words).bits[:, None] == simulated.encode(candidates).bits).all(axis=2)
+    simulated = experiment(Code("1/2", 8), paths=256, sigma="0.8", scheme=name, seed=3)
+    (words, side), candidates = draw_frames(simulated, range(5000)), all_words(8)
+    ours, theirs = (simulated.scheme.encode(simulated.code, some) for some in (words, candidates))
+    in_coset = (ours[:, None] == theirs).all(axis=2)
     distances = ((side[:, None] - (1 - 2.0 * candidates)) ** 2).sum(axis=2)
     expected = np.flatnonzero(
         (candidates[np.where(in_coset, distances, np.inf).argmin(axis=1)] != words).any(axis=1)
     )
-    found = failed_frames(simulated, 3, 0, 5000)
+    found = failed_frames(simulated, range(5000))
     assert len(expected) > 200
     allowed = 3 if name == "overlapped" else 0  # its decoder rounds the ratios
     assert len(np.setxor1d(found[:, 0], expected)) <= allowed
@@ -103,7 +105,7 @@ def test_the_repetition_code_has_its_known_error_rate():
 @pytest.mark.parametrize("name", ["overlapped", "polar"])
 @pytest.mark.parametrize("sigma", ["0", "1e-90"])
 def test_no_noise_gives_no_errors(name, sigma):
-    assert len(failed_frames(scheme(Code("1/2", 16), sigma=sigma, scheme=name), 0, 0, 50)) == 0
+    assert len(failed_frames(experiment(Code("1/2", 16), sigma=sigma, scheme=name), range(50))) == 0
 
 
 def test_what_does_not_apply_is_refused_with_the_reason():

@@ -14,11 +14,13 @@ from flint import nmod_mat
 import oacdist
 from oacdist import Code, InputError, Store
 from oacdist.decoding.ldpc import code as ldpc
-from oacdist.simulation.frames import draw_frames, failed_frames
+from oacdist.simulation.failures import failed_frames
+from oacdist.simulation.frames import draw_frames
+from oacdist.simulation.schemes.scheme import Received
 from oacdist.theory.intervals import clopper_pearson
 from tests.processors import older_processor
 from tests.programs import go_without
-from tests.simulation.support import scheme
+from tests.simulation.support import experiment
 
 
 @pytest.fixture
@@ -28,7 +30,7 @@ def with_ldpc():
 
 
 def rival(name, n, bits, **level):
-    return scheme(Code(Fraction(bits, n), n), scheme=name, **level)
+    return experiment(Code(Fraction(bits, n), n), scheme=name, **level)
 
 
 def digest():
@@ -38,7 +40,7 @@ def digest():
         for level in ({"crossover": "0.08"}, {"sigma": "0.9"})
     ]
     return [
-        hashlib.sha256(str(failed_frames(point, 0, 0, 300).tolist()).encode()).hexdigest()[:8]
+        hashlib.sha256(str(failed_frames(point, range(300)).tolist()).encode()).hexdigest()[:8]
         for point in points
     ]
 
@@ -52,13 +54,13 @@ def test_decisions_never_change_and_are_the_same_on_another_processor(with_ldpc)
 
 def test_polar_is_as_strong_as_a_separate_program():
     """That decoder, with a CRC of 8 bits and a list of 32, failed in 4.2% of the frames."""
-    failures = failed_frames(rival("polar", 256, 136, crossover="0.08"), 0, 0, 4000)
+    failures = failed_frames(rival("polar", 256, 136, crossover="0.08"), range(4000))
     assert 0.02 < clopper_pearson(len(failures), 4000)[0] < 0.042
 
 
 def test_ldpc_is_stronger_than_the_wimax_code(with_ldpc):
     """AFF3CT's reference for that code has 0.0665."""
-    assert 0 < len(failed_frames(rival("ldpc", 576, 288, crossover="0.07"), 0, 0, 500)) < 0.0665 / 2 * 500
+    assert 0 < len(failed_frames(rival("ldpc", 576, 288, crossover="0.07"), range(500))) < 0.0665 / 2 * 500
 
 
 @pytest.mark.parametrize(("n", "bits"), [(128, 64), (300, 200), (600, 200)])
@@ -77,16 +79,18 @@ def test_ldpc_serves_every_length_and_number_of_bits(with_ldpc):
         for bits in range(1, n + 1):
             for level in ({"crossover": "1/2"}, {"sigma": "1"}, {"crossover": "0"}):
                 point = rival("ldpc", n, bits, **level)
-                words, side = draw_frames(point, 0, 0, 4)
-                sent = point.encode(words)
-                found = point.decode(sent, point.channel.likelihoods(side))
-                assert sent.bits.shape == (4, bits) and (point.encode(found).bits == sent.bits).all()
+                words, side = draw_frames(point, range(4))
+                sent = point.scheme.encode(point.code, words)
+                found = point.scheme.decode(
+                    point.code, sent, Received(side, point.channel.llr(side), point.channel)
+                )
+                assert sent.shape == (4, bits) and (point.scheme.encode(point.code, found) == sent).all()
             assert (found == words).all()
 
 
 def test_long_codes_decode(with_ldpc):
     for point in (rival("polar", 8192, 4096, crossover="0.08"), rival("ldpc", 2100, 1050, crossover="0.06")):
-        assert len(failed_frames(point, 0, 0, 5)) == 0
+        assert len(failed_frames(point, range(5))) == 0
 
 
 def test_a_sweep_over_tails_computes_rivals_and_limits_once(with_ldpc, folder):

@@ -10,9 +10,9 @@ import oacdist
 from oacdist import plots
 from oacdist.codes.code import Code
 from oacdist.limits import MAX_FRAMES
-from oacdist.simulation.frames import failed_frames
+from oacdist.simulation.failures import failed_frames
 from oacdist.theory.intervals import clopper_pearson
-from tests.simulation.support import scheme
+from tests.simulation.support import experiment
 
 
 def at_most(errors, frames, rate, terms=700):
@@ -111,7 +111,9 @@ def test_simulated_runs_cover_the_true_rate():
     code, exact, max_errors, max_frames = Code("1/2", 12), 0.159440, 20, 130
     covered = 0
     for seed in range(400):
-        failed = failed_frames(scheme(code, Fraction(1, 20), 1024), seed, 0, max_frames)[:max_errors, 0]
+        failed = failed_frames(experiment(code, Fraction(1, 20), 1024, seed=seed), range(max_frames))[
+            :max_errors, 0
+        ]
         low, high = clopper_pearson(len(failed), failed[-1] + 1 if len(failed) == max_errors else max_frames)
         covered += low <= exact <= high
     assert 0.93 <= covered / 400 < 1

@@ -6,18 +6,20 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
 from oacdist.decoding.family_codec import Likelihoods, Words
 from oacdist.errors import InputError
 from oacdist.forks import lazy_property
-from oacdist.simulation.channels.channel import Channel, Information, Side, information_of
-from oacdist.simulation.sources import Draws, Uniform
+from oacdist.simulation.channels.channel import Information, Side, information_of
+from oacdist.simulation.channels.keyed import KeyedChannel
+from oacdist.simulation.sources import Draws
 
 
 @dataclass(frozen=True)
-class BinarySymmetric(Channel):
+class BinarySymmetric(KeyedChannel):
     """The side information is the word, with each symbol flipped with the chance `crossover`."""
+
+    crossover: Fraction
 
     name = "crossover"
     long_name = "crossover probability"
@@ -29,27 +31,21 @@ class BinarySymmetric(Channel):
         if not 0 <= level <= Fraction(1, 2):
             raise InputError(f"a crossover is a probability {cls.levels}, not {float(level):g}; try 0.05")
 
-    def transmit(self, words: Words, draws: Draws) -> Side:
+    def transmit(self, words: Words, uniform: Draws) -> Side:
         """The lowest bit of a draw is left out, since it may have been the symbol itself."""
-        return words ^ (draws[..., 0] >> 1 < int(self.level * 2**63))
+        return words ^ (uniform[..., 0] >> 1 < int(self.crossover * 2**63))
 
-    def likelihoods(self, side: Side) -> Likelihoods:
-        return np.where(side, -self.llr, self.llr)
+    def llr(self, side: Side) -> Likelihoods:
+        return np.where(side, -self._llr_of_0, self._llr_of_0)
 
     def information(self) -> Information:
-        e = float(self.level)
+        e = float(self.crossover)
         return information_of(np.array(self.source.chances, float)[:, None] * [[1 - e, e], [e, 1 - e]])
 
-    def is_likelier(self, words: Words, others: Words, side: Side) -> NDArray[np.bool_]:
-        """For a uniform source, the nearer word counts as the likelier, at any crossover."""
-        if isinstance(self.source, Uniform):
-            return np.asarray((words != side).sum(axis=1) < (others != side).sum(axis=1))
-        return super().is_likelier(words, others, side)
-
     @lazy_property
-    def llr(self) -> float:
+    def _llr_of_0(self) -> float:
         """ln((1 - e) / e). Decimal's logarithm is correctly rounded, and so is the same everywhere."""
-        if not (e := self.level):
+        if not (e := self.crossover):
             return math.inf
         context = decimal.Context(prec=40, rounding=decimal.ROUND_HALF_EVEN, traps=[])
         return float(context.ln(context.divide(e.denominator - e.numerator, e.numerator)))

@@ -1,19 +1,15 @@
-"""What every channel provides."""
+"""The base class of every channel, built in or a user's."""
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from oacdist.decoding.family_codec import Likelihoods, Words
-from oacdist.simulation.sources import Draws, Source
+from oacdist.simulation.parts import Part
 
 Side = NDArray[Any]  # the side information of each frame, in the shape (frames, n)
-
-_TIE = 1e-9  # two words whose log-likelihoods differ by less are equally likely, but for rounding
 
 
 class Information(NamedTuple):
@@ -24,48 +20,59 @@ class Information(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Channel(ABC):
-    """It turns a word into side information. The same draws give the same frames on every machine."""
+class Channel(Part):
+    """A channel turns each word into the side information that the decoder has.
 
-    level: Fraction  # how noisy it is: the value of its key
-    source: Source
+    Write a frozen dataclass with a `name`, `transmit` and `llr`. Each of its fields is a parameter, which is
+    stored, shown, swept and plotted under its own name. The first number among them is the x axis of a curve.
 
-    name: ClassVar[str]  # of its key and its dimension
-    long_name: ClassVar[str]  # of its level, for an axis
-    levels: ClassVar[str] = "above 0"  # those that there are, for a message
-    example: ClassVar[str]  # a usual level
-    is_binary: ClassVar[bool] = True  # else it serves the larger alphabets, and only those
-    has_letters: ClassVar[bool] = True  # its side information is in the source's alphabet; else real numbers
-    draws_per_symbol: ClassVar[int] = 1
+    Attributes:
+        name: What it is called in a store, on the command line and in a figure.
+        revision: Raise it when you change what the class computes, so that old points are kept apart.
+        draws: How many random numbers `transmit` gets for each symbol.
+        raw_draws: If this is true, each of them is 64 random bits, as an unsigned integer.
 
-    @classmethod
-    @abstractmethod
-    def check(cls, level: Fraction) -> None:
-        """Raise InputError if no channel of this kind has the level."""
+    >>> from dataclasses import dataclass
+    >>> @dataclass(frozen=True)
+    ... class Erasures(Channel):
+    ...     erased: float
+    ...     name = "erasures"
+    ...
+    ...     def transmit(self, words, uniform):
+    ...         return np.where(uniform[..., 0] < self.erased, 2, words)
+    ...
+    ...     def llr(self, side):
+    ...         return np.choose(side, [np.inf, -np.inf, 0])
+    >>> Erasures(0.5).transmit(np.array([[0, 1, 1]]), np.array([[[0.9], [0.2], [0.7]]])).tolist()
+    [[0, 2, 1]]
+    """
 
-    @abstractmethod
-    def transmit(self, words: Words, draws: Draws) -> Side:
-        """`draws` has the shape (frames, n, draws_per_symbol)."""
+    draws: ClassVar[int] = 1
+    raw_draws: ClassVar[bool] = False
 
-    @abstractmethod
-    def likelihoods(self, side: Side) -> Likelihoods: ...
+    def transmit(self, words: Words, uniform: NDArray[Any]) -> Side:
+        """Return the side information of each word, as numbers in the shape (frames, n).
 
-    @abstractmethod
-    def information(self) -> Information: ...
+        Args:
+            words: The symbols, in the shape (frames, n).
+            uniform: Floats in [0, 1), in the shape (frames, n, draws). Take all randomness from these, so
+                that a frame is the same on every worker.
+        """
+        raise NotImplementedError("a channel needs the method transmit(self, words, uniform)")
 
-    def is_likelier(self, words: Words, others: Words, side: Side) -> NDArray[np.bool_]:
-        """For each frame, whether the word explains the side information better than the other does."""
-        return self.log_odds(words, others, side) + self.source.log_odds(words, others) > _TIE
+    def llr(self, side: Side) -> Likelihoods:
+        """Return ln p(y | 0) / p(y | 1) for each symbol: 0 if it is erased, and an infinity if it is known.
 
-    def log_odds(self, words: Words, others: Words, side: Side) -> NDArray[np.float64]:
-        """ln p(side | word) / p(side | other), for each frame."""
-        likelihoods = self.likelihoods(side)
-        if self.is_binary:
-            gains = np.where(words, -likelihoods, likelihoods)
-        else:
-            ours, theirs = (np.take_along_axis(likelihoods, one[..., None], 2) for one in (words, others))
-            gains = np.subtract(ours, theirs, where=ours != theirs, out=np.zeros(ours.shape))[..., 0]
-        return np.asarray(np.where(words != others, gains, 0).sum(axis=1))
+        For a larger alphabet, return ln p(y | letter) in the shape (frames, n, alphabet).
+        """
+        raise NotImplementedError("a channel needs the method llr(self, side)")
+
+    def information(self) -> tuple[float, float] | None:
+        """Return the mean and the variance of -log2 P(x | y), for a uniform symbol x and its side y.
+
+        This method is optional. With it, `error_limits` gives the normal approximation for the channel.
+        """
+        return None
 
 
 def information_of(joint: NDArray[np.float64]) -> Information:

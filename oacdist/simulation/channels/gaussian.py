@@ -9,7 +9,8 @@ import numpy as np
 from oacdist.decoding.family_codec import Likelihoods, Words
 from oacdist.errors import InputError
 from oacdist.kernels.elementary import Floats, log, sine
-from oacdist.simulation.channels.channel import Channel, Information, Side
+from oacdist.simulation.channels.channel import Information, Side
+from oacdist.simulation.channels.keyed import KeyedChannel
 from oacdist.simulation.sources import Draws
 
 _MAX_SIGMA = 100
@@ -17,14 +18,16 @@ _DEVIATIONS = 40  # the normal density is too small for a float beyond so many
 
 
 @dataclass(frozen=True)
-class Gaussian(Channel):
+class Gaussian(KeyedChannel):
     """The side information is 1 - 2x plus Gaussian noise of the deviation `sigma`."""
+
+    sigma: Fraction
 
     name = "sigma"
     long_name = "deviation of the Gaussian noise"
     example = "0.8"
     has_letters = False
-    draws_per_symbol = 2
+    draws = 2
 
     @classmethod
     def check(cls, level: Fraction) -> None:
@@ -34,18 +37,18 @@ class Gaussian(Channel):
                 "try 0.8. For Es/N0 in decibels, sigma is 10^(-dB/20) / sqrt(2)"
             )
 
-    def transmit(self, words: Words, draws: Draws) -> Side:
+    def transmit(self, words: Words, uniform: Draws) -> Side:
         """By Box and Muller's method, with a logarithm and a sine that are the same on every machine."""
-        radius = np.sqrt(-2 * log(_uniform(draws[..., 0])))
-        noise = radius * sine(math.pi * (_uniform(draws[..., 1]) - 0.5))
-        return 1 - 2.0 * words + float(self.level) * noise
+        radius = np.sqrt(-2 * log(_inside_0_and_1(uniform[..., 0])))
+        noise = radius * sine(math.pi * (_inside_0_and_1(uniform[..., 1]) - 0.5))
+        return 1 - 2.0 * words + float(self.sigma) * noise
 
-    def likelihoods(self, side: Side) -> Likelihoods:
-        return side * (float(2 / self.level**2) if self.level else math.inf)
+    def llr(self, side: Side) -> Likelihoods:
+        return side * (float(2 / self.sigma**2) if self.sigma else math.inf)
 
     def information(self) -> Information:
         """By the trapezoidal rule, which gives every digit of so smooth an integral."""
-        if (sigma := float(self.level)) < 1 / _DEVIATIONS:
+        if (sigma := float(self.sigma)) < 1 / _DEVIATIONS:
             return Information(0.0, 0.0)
         noise = np.arange(-_DEVIATIONS, _DEVIATIONS, min(sigma, 1) / 8)
         density = np.exp(-(noise**2) / 2)
@@ -58,6 +61,6 @@ class Gaussian(Channel):
         return Information(mean, float((chances * (surprise - mean) ** 2).sum()))
 
 
-def _uniform(draws: Draws) -> Floats:
+def _inside_0_and_1(draws: Draws) -> Floats:
     """Strictly between 0 and 1, and exact. The least gives noise of 8.6 deviations."""
     return np.asarray(((draws >> 12).view(np.int64) + 0.5) * 2.0**-52)

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from oacdist.decoding.family_codec import Likelihoods, Words
 from oacdist.errors import InputError
 from oacdist.limits import MAX_DIGITS
-from oacdist.simulation.channels.channel import Channel, Information, Side, information_of
+from oacdist.simulation.channels.channel import Information, Side, information_of
+from oacdist.simulation.channels.keyed import KeyedChannel
 from oacdist.simulation.sources import Draws
 
 # 1 - exp(-1 / b) must keep its digits at the largest b that can be written.
@@ -22,11 +23,13 @@ _CONTEXT = decimal.Context(prec=MAX_DIGITS + 30, rounding=decimal.ROUND_HALF_EVE
 
 
 @dataclass(frozen=True)
-class Laplacian(Channel):
+class Laplacian(KeyedChannel):
     """The side information is the letter plus noise, rounded and clipped to the alphabet.
 
     The noise has the density exp(-|z| / b) / (2 b), where the scale b is `laplace`.
     """
+
+    laplace: Fraction
 
     name = "laplace"
     long_name = "scale of the Laplacian noise"
@@ -39,17 +42,17 @@ class Laplacian(Channel):
         if level < 0:
             raise InputError(f"laplace is a scale {cls.levels}, not {float(level):g}; try {cls.example}")
 
-    def transmit(self, words: Words, draws: Draws) -> Side:
+    def transmit(self, words: Words, uniform: Draws) -> Side:
         """A draw's lowest bit is the sign of the noise, and the others give its size."""
-        thresholds, draw = _thresholds(self.level, self._alphabet), draws[..., 0]
+        thresholds, draw = _thresholds(self.laplace, self._alphabet), uniform[..., 0]
         size = len(thresholds) - np.searchsorted(thresholds, draw >> 1, side="right")
         return np.clip(words + np.where(draw & 1, -size, size), 0, self._alphabet - 1).astype(np.uint8)
 
-    def likelihoods(self, side: Side) -> Likelihoods:
-        return _log_chances(self.level, self._alphabet)[side]
+    def llr(self, side: Side) -> Likelihoods:
+        return _log_chances(self.laplace, self._alphabet)[side]
 
     def information(self) -> Information:
-        return information_of(np.exp(_log_chances(self.level, self._alphabet)).T / self._alphabet)
+        return information_of(np.exp(_log_chances(self.laplace, self._alphabet)).T / self._alphabet)
 
     @property
     def _alphabet(self) -> int:

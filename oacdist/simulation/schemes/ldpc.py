@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from oacdist.decoding.family_codec import Indices, Likelihoods, Words
+from oacdist.codes.code import Code
+from oacdist.decoding.family_codec import Words
 from oacdist.decoding.ldpc.code import (
     ITERATIONS,
     LONGEST_WITH_OSD,
@@ -11,7 +12,9 @@ from oacdist.decoding.ldpc.code import (
     require_ldpc,
     syndromes,
 )
-from oacdist.simulation.schemes.scheme import Scheme
+from oacdist.simulation.channels.channel import Information
+from oacdist.simulation.schemes.built_in import BuiltInScheme, usual_batch
+from oacdist.simulation.schemes.scheme import Bits, Received
 from oacdist.theory.limits import normal
 
 # Fitted on one core, by tests/benchmarks/rivals.py.
@@ -22,34 +25,33 @@ _OVERHEAD = 1.2  # message passing fails about as often as the best code would w
 
 
 @dataclass(frozen=True)
-class Ldpc(Scheme):
+class Ldpc(BuiltInScheme):
     """Send the word's syndrome under an irregular LDPC code, and decode with PyPI's `ldpc`."""
 
     name = "ldpc"
     label = "LDPC"
+    takes_only_bits = True
     holds_gil = True
+
+    def encode(self, code: Code, words: Words) -> Bits:
+        return syndromes(parity_checks(code.n, code.bits), words)
+
+    def decode(self, code: Code, bits: Bits, received: Received) -> Words:
+        return decode(parity_checks(code.n, code.bits), bits, received.llr)
 
     def require_extra(self) -> None:
         require_ldpc()
 
-    @property
-    def seconds_per_frame(self) -> float:
-        n, (mean, variance) = self.code.n, self.channel.information()
+    def seconds_per_frame(self, code: Code, information: Information) -> float:
+        n = code.n
         # Rounded, so that the last digits of a logarithm do not cut the chunks otherwise on another machine.
-        failing = round(normal(n, self.code.bits / _OVERHEAD, mean, variance), 4)
+        failing = round(normal(n, code.bits / _OVERHEAD, *information), 4)
         iterations = _USUAL_ITERATIONS + failing * ITERATIONS
         return (
             iterations * n * _SECONDS_PER_SYMBOL
             + failing * (n <= LONGEST_WITH_OSD) * n**3 * _SECONDS_PER_CUBE
         )
 
-    @property
-    def memory(self) -> int:
-        n = self.code.n
-        return 100 * self.batch * n + 2**10 * n + 32 * n * n * (n <= LONGEST_WITH_OSD)
-
-    def encode(self, words: Words) -> Indices:
-        return Indices(syndromes(parity_checks(self.code.n, self.code.bits), words))
-
-    def decode(self, indices: Indices, likelihoods: Likelihoods) -> Words:
-        return decode(parity_checks(self.code.n, self.code.bits), indices.bits, likelihoods)
+    def memory(self, code: Code) -> int:
+        n = code.n
+        return 100 * usual_batch(code) * n + 2**10 * n + 32 * n * n * (n <= LONGEST_WITH_OSD)

@@ -1,57 +1,64 @@
 """Polar codes, as a rival."""
 
-from dataclasses import dataclass
-from typing import Any, cast
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Self, cast
 
 from oacdist.codes.code import Code
-from oacdist.decoding.family_codec import Indices, Likelihoods, Words
+from oacdist.decoding.family_codec import Words
 from oacdist.decoding.polar.code import PolarCode, usable_paths
-from oacdist.decoding.polar.design import BINARY_SYMMETRIC, GAUSSIAN, design
+from oacdist.decoding.polar.design import BINARY_SYMMETRIC, GAUSSIAN, design, design_for_sample
 from oacdist.errors import InputError
-from oacdist.simulation.schemes.scheme import Scheme
+from oacdist.simulation.channels.channel import Channel, Information
+from oacdist.simulation.channels.keyed import KeyedChannel
+from oacdist.simulation.checked_calls import sample_of_llr
+from oacdist.simulation.parts import FITTED
+from oacdist.simulation.schemes.built_in import BuiltInScheme, usual_batch
+from oacdist.simulation.schemes.scheme import Bits, Received
 
+_USUAL_PATHS = 32
 # For each symbol at each level of the tree. Fitted on one core, by tests/benchmarks/rivals.py.
 _SECONDS_PER_STEP = 10e-9
 _SECONDS_PER_PATH = 0.8e-9
 
 
 @dataclass(frozen=True)
-class Polar(Scheme):
+class Polar(BuiltInScheme):
     """Send frozen bits of the word's polar transform and a CRC of the rest, and decode with a list."""
 
-    name = label = "polar"
-    options = ("paths",)
+    paths: int | None = None
+    designed_for: Channel | None = field(default=None, repr=False, metadata=FITTED)
 
-    def __post_init__(self) -> None:
-        if (n := self.code.n).bit_count() != 1:
+    name = label = "polar"
+    takes_only_bits = True
+
+    def fitted(self, code: Code, channel: Channel) -> Self:
+        if (n := code.n).bit_count() != 1:
             below = 1 << n.bit_length() - 1
             raise InputError(
                 f"a polar code's length is a power of 2, and n = {n} is not; try n = {below} or {2 * below}, "
                 "or scheme = ldpc"
             )
+        return replace(self, paths=self.paths or _USUAL_PATHS, designed_for=channel)
 
-    @classmethod
-    def defaults(cls, code: Code) -> dict[str, Any]:
-        return {"paths": 32}
+    def encode(self, code: Code, words: Words) -> Bits:
+        return _polar_code(code.n, code.bits, self.designed_for).encode(words)
 
-    @property
-    def seconds_per_frame(self) -> float:
-        return self.code.n * self.code.n.bit_length() * (_SECONDS_PER_STEP + _SECONDS_PER_PATH * self._paths)
+    def decode(self, code: Code, bits: Bits, received: Received) -> Words:
+        return _polar_code(code.n, code.bits, self.designed_for).decode(bits, received.llr, self._paths(code))
 
-    @property
-    def memory(self) -> int:
-        return self._paths * (9 * self.code.n + 128) + 100 * self.batch * self.code.n + 2**20
+    def seconds_per_frame(self, code: Code, information: Information) -> float:
+        return code.n * code.n.bit_length() * (_SECONDS_PER_STEP + _SECONDS_PER_PATH * self._paths(code))
 
-    def encode(self, words: Words) -> Indices:
-        return Indices(self._polar_code.encode(words))
+    def memory(self, code: Code) -> int:
+        return self._paths(code) * (9 * code.n + 128) + 100 * usual_batch(code) * code.n + 2**20
 
-    def decode(self, indices: Indices, likelihoods: Likelihoods) -> Words:
-        return self._polar_code.decode(indices.bits, likelihoods, self._paths)
+    def _paths(self, code: Code) -> int:
+        return usable_paths(code.n, code.bits, cast(int, self.paths))
 
-    @property
-    def _paths(self) -> int:
-        return usable_paths(self.code.n, self.code.bits, cast(int, self.paths))
 
-    @property
-    def _polar_code(self) -> PolarCode:
-        return design(self.code.n, self.code.bits, BINARY_SYMMETRIC if self.channel.has_letters else GAUSSIAN)
+@lru_cache(maxsize=32)
+def _polar_code(n: int, bits: int, channel: Channel) -> PolarCode:
+    if isinstance(channel, KeyedChannel):
+        return design(n, bits, BINARY_SYMMETRIC if channel.has_letters else GAUSSIAN)
+    return design_for_sample(n, bits, sample_of_llr(channel, n))

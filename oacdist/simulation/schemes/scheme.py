@@ -1,64 +1,80 @@
-"""What every scheme provides."""
+"""The base class of every scheme, built in or a user's."""
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, ClassVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from oacdist.codes.code import Code
-from oacdist.codes.families.binary import Binary
-from oacdist.codes.families.family import Family
-from oacdist.codes.families.whole import WholeWeights
-from oacdist.decoding.family_codec import Indices, Likelihoods, Words
-from oacdist.simulation.channels.channel import Channel
+from oacdist.decoding.codecs import codec_of
+from oacdist.decoding.family_codec import Likelihoods, Words
+from oacdist.simulation.channels.channel import Channel, Side
+from oacdist.simulation.parts import Part
+
+Bits = NDArray[np.uint8]  # what is sent for each frame, in the shape (frames, code.bits)
 
 
 @dataclass(frozen=True)
-class Scheme(ABC):
-    """A way to send the `bits` of a code for each word, and to decode them with side information.
+class Received:
+    """All that a decoder knows of some frames, beside their bits.
 
-    Making one is quick, and raises InputError for what it cannot serve. Its decisions are the same on every
-    machine. An option that it does not list in `options` is None.
+    Attributes:
+        side: What the channel's `transmit` gave, in the shape (frames, n).
+        llr: What the channel's `llr` makes of that. It is positive where 0 is the likelier symbol.
+        channel: The channel itself, with its parameters.
     """
 
-    code: Code
+    side: Side
+    llr: Likelihoods
     channel: Channel
-    paths: int | None = None
-    max_risk: Fraction | None = None
 
-    name: ClassVar[str]  # the value of the key `scheme`
-    label: ClassVar[str]  # in a legend
-    families: ClassVar[tuple[type[Family], ...]] = (Binary, WholeWeights)
-    options: ClassVar[tuple[str, ...]] = ()
-    # A rival takes only n and the bits from the code, so all codes with as many bits share its points.
-    is_rival: ClassVar[bool] = True
-    holds_gil: ClassVar[bool] = False  # if so, it runs in a worker process for each core
 
-    @classmethod
-    def defaults(cls, code: Code) -> dict[str, Any]:
-        """Of each of its `options`."""
-        return {}
+@dataclass(frozen=True)
+class Scheme(Part):
+    """A scheme sends some bits for each word, and decodes them with the side information.
 
-    def require_extra(self) -> None:  # noqa: B027
-        """Raise InputError if a package that it needs is missing. Reading its stored points needs none."""
+    Write a frozen dataclass with a `name`, `encode` and `decode`. Each of its fields is a parameter, which is
+    stored, shown, swept and plotted under its own name. It must decide each frame by itself, and alike on
+    every run, so that the counts do not depend on the workers.
 
-    @property
-    @abstractmethod
-    def seconds_per_frame(self) -> float:
-        """On one core. It cuts the chunks of a simulation, so it is a formula and no measurement."""
+    Attributes:
+        name: What it is called in a store, on the command line and in a figure.
+        revision: Raise it when you change what the class computes, so that old points are kept apart.
+        takes_only_bits: Set this to true if it uses only `code.n` and `code.bits`, as a polar code does. All
+            codes with as many bits then share its points.
 
-    @property
-    @abstractmethod
-    def memory(self) -> int:
-        """The most bytes that one thread holds while it decodes a batch."""
+    >>> from dataclasses import dataclass
+    >>> @dataclass(frozen=True)
+    ... class Prefix(Scheme):
+    ...     name = "prefix"
+    ...
+    ...     def encode(self, code, words):
+    ...         return words[:, : code.bits]
+    ...
+    ...     def decode(self, code, bits, received):
+    ...         return np.hstack([bits, received.llr[:, code.bits :] < 0])
+    >>> Prefix().encode(Code("1/2", 4), np.array([[1, 0, 1, 1]])).tolist()
+    [[1, 0]]
+    """
 
-    @property
-    def batch(self) -> int:
-        """The frames for one call of `decode`."""
-        return max(1, min(2**16 // self.code.n, int(0.25 / self.seconds_per_frame)))
+    takes_only_bits: ClassVar[bool] = False
 
-    @abstractmethod
-    def encode(self, words: Words) -> Indices: ...
+    def encode(self, code: Code, words: Words) -> NDArray[Any]:
+        """Return the bits that are sent for each word: 0s and 1s in the shape (frames, code.bits).
 
-    @abstractmethod
-    def decode(self, indices: Indices, likelihoods: Likelihoods) -> Words: ...
+        By default they are the index of the word's coset, so a new decoder for the code itself needs only
+        `decode`. A scheme may send fewer bits, but it is compared with others as if it had sent them all.
+        """
+        return codec_of(code).encode(words).bits
+
+    def decode(self, code: Code, bits: Bits, received: Received) -> NDArray[Any]:
+        """Return the decoded words, in the shape (frames, n).
+
+        Args:
+            code: The code of this point.
+            bits: What `encode` gave.
+            received: It has the side information as `side`, its log-likelihood ratios as `llr`, and the
+                `channel`.
+        """
+        raise NotImplementedError("a scheme needs the method decode(self, code, bits, received)")

@@ -114,7 +114,7 @@ def ldpc(tiny):
         return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
 
     on(1, 10)  # compiles the kernels
-    (one, counts), (two, again) = (on(cores, 100 if tiny else 60_000) for cores in (1, 2))
+    (one, counts), (two, again) = (on(cores, 100 if tiny else 240_000) for cores in (1, 2))
     assert counts == again
     print(f"an LDPC point: {one:.1f} s on one core, {two:.1f} s on two: {one / two:.2f} times as fast")
 

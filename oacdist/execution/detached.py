@@ -1,5 +1,6 @@
 """Handing a sweep over to a standing cluster, where one of the workers drives it."""
 
+import pickle
 import time
 from contextlib import closing
 from dataclasses import replace
@@ -13,11 +14,10 @@ from oacdist.execution.budget import admit_all
 from oacdist.execution.detached_driver import sees_run, submit_driver
 from oacdist.execution.displays import choose_display
 from oacdist.execution.edits import refuse_edited_classes
-from oacdist.execution.outcome import explain
+from oacdist.execution.outcome import Packed, explain
 from oacdist.execution.progress import Display
 from oacdist.execution.runner import describe_failures
 from oacdist.execution.workers import ask_workers, find_unfit
-from oacdist.pickling import pickled
 from oacdist.store.job_store import JobStore
 from oacdist.sweeps.sweep import Sweep
 
@@ -50,7 +50,7 @@ def detach(
         run = store.runs.open(len(jobs))
         try:
             _check_store(connected, workers, store.location, run)
-            orders = pickled((replace(sweep, store=store.location), run))
+            orders = pickle.dumps(Packed.of((replace(sweep, store=store.location), run)))
             _await_start(connected, orders, store, run, display)
         except BaseException as error:
             store.runs.request_cancel(run)

@@ -105,7 +105,7 @@ def submit_driver(client: Client, run: str, orders: bytes, term: int = 0) -> Fut
 
 def drive(fingerprint: str, orders: bytes, term: int) -> None:
     require_same_source(fingerprint)
-    sweep, run = pickle.loads(orders)
+    sweep, run = pickle.loads(orders).unpack()
     if blindness := sees_run(sweep.store, run):
         raise OacdistError(f"its worker cannot use the store {sweep.store}: {blindness}")
     worker = get_worker()

@@ -6,6 +6,7 @@ import sys
 import time
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any
 
 from oacdist.errors import InputError, OacdistError
 from oacdist.execution.compile_notice import on_compiling
@@ -33,16 +34,16 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Packed:
-    """An algorithm that holds the GIL. It may hold a user's code, so only its own process unpacks it."""
+    """What may hold a user's code: a detached sweep, or an algorithm that only its own process unpacks."""
 
     content: bytes
     python: str | None  # the only version that can run its bytecode, if it has any
     run: str = field(default_factory=secrets.token_hex)  # so that another run unpacks the user's code afresh
 
     @classmethod
-    def of(cls, algorithm: Algorithm) -> "Packed":
+    def of(cls, value: object) -> "Packed":
         try:
-            content = pickled(algorithm)
+            content = pickled(value)
         except Exception as error:
             raise InputError(
                 f"a scheme or channel cannot be sent to the workers ({explain(error)}); "
@@ -51,15 +52,14 @@ class Packed:
         return cls(content, _PYTHON if b"cloudpickle" in content else None)
 
     @lru_cache(maxsize=64)  # noqa: B019
-    def unpack(self) -> Algorithm:
+    def unpack(self) -> Any:
         """Once for all the chunks of a job, so that the caches in a user's code last."""
         if self.python not in (None, _PYTHON):
             raise OacdistError(
                 f"its own classes come from Python {self.python}, and its worker has Python {_PYTHON}; "
                 "use one version for both, or install the classes as a package on the workers"
             )
-        algorithm: Algorithm = pickle.loads(self.content)
-        return algorithm
+        return pickle.loads(self.content)
 
 
 def require_same_source(fingerprint: str) -> None:

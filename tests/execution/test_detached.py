@@ -1,6 +1,7 @@
 """Sweeps that are handed to real `dask scheduler` and `dask worker` processes."""
 
 import json
+from dataclasses import dataclass
 
 import pytest
 
@@ -124,3 +125,25 @@ def test_a_run_whose_driver_is_gone_can_be_cancelled(store, monkeypatch):
     assert job_store.runs.cancel_requested(run)
     with pytest.raises(oacdist.InputError, match="no run is active"):
         job_store.runs.cancel()
+
+
+def test_a_users_bytecode_is_not_handed_to_a_worker_with_another_python(
+    store, processes, client_of, monkeypatch
+):
+    @dataclass(frozen=True)
+    class Noiseless(oacdist.Channel):
+        name = "noiseless"
+
+        def transmit(self, words, uniform):
+            return words
+
+        def llr(self, side):
+            return 1.0 - 2 * side
+
+    address = processes.scheduler()
+    processes.worker(address)
+    monkeypatch.setattr("oacdist.execution.outcome._PYTHON", "3.9")
+    monkeypatch.setattr("oacdist.execution.detached_driver.START_RETRIES", 0)
+    sweep = Sweep.from_values("1/2", 8, "fer", channel=Noiseless(), max_frames=10, store=store)
+    with pytest.raises(oacdist.OacdistError, match=r"could not start.*come from Python 3\.9"):
+        detach(sweep, client=client_of(address))

@@ -56,6 +56,7 @@ nav:
       - guides/sweeps.md
       - guides/error-rates.md
       - guides/figures-and-tables.md
+      - guides/published-curves.md
       - guides/stores.md
       - guides/clusters.md
       - guides/slurm.md

@@ -15,6 +15,7 @@ _CODES = [*names("axis"), "--overlay"]
 _STORED = ["STORE", "--as-of", *_CODES]
 _SPECTRA = [*_STORED, "methods", "max_d", "seed", "words", "pool", "-d"]
 _OF_POINTS = [name for name in names("option", "view") if name not in ("max_d", "positions", "words")]
+_PUBLISHED = {"published": "--with", "published_x": "--with-x", "published_y": "--with-y"}
 # The flags and keys that each kind of figure takes.
 _TAKES = {
     "paper": [],
@@ -25,7 +26,7 @@ _TAKES = {
     "against-r": _SPECTRA,
     "histogram": [*_STORED, "positions", "-d"],
     "cosets": _STORED,
-    "fer": [*_STORED, "methods", *_OF_POINTS, "--against", "--panels", "--with", "--without"],
+    "fer": [*_STORED, "methods", *_OF_POINTS, "--against", "--panels", *_PUBLISHED.values(), "--without"],
 }
 
 Kind = Annotated[str, Argument(metavar="KIND", help=f"One of {', '.join(_TAKES)}.")]
@@ -53,6 +54,16 @@ With = Annotated[
     list[str] | None,
     Option("--with", metavar="FILE", help="For fer: add the published curves in this CSV file."),
 ]
+WithX = Annotated[
+    list[str] | None,
+    Option("--with-x", metavar="HEADING", help="For --with: the heading of the column of x values."),
+]
+WithY = Annotated[
+    list[str] | None,
+    Option(
+        "--with-y", metavar="HEADING", help="For --with: the heading of a column to draw; repeat for more."
+    ),
+]
 Out = Annotated[
     str | None,
     Option(
@@ -75,6 +86,8 @@ def plot(
     against: Against = None,
     panels: Panels = None,
     published: With = None,
+    published_x: WithX = None,
+    published_y: WithY = None,
     without: Without = None,
     as_of: AsOf = None,
     out: Out = None,
@@ -106,9 +119,11 @@ def plot(
         "against": against,
         "panels": panels,
         "published": published,
+        "published_x": published_x,
+        "published_y": published_y,
         "without": without,
     }
-    flags = {{"d": "-d", "published": "--with"}.get(key, f"--{key}"): value for key, value in view.items()}
+    flags = {{"d": "-d", **_PUBLISHED}.get(key, f"--{key}"): value for key, value in view.items()}
     given = {
         key: value
         for key, value in {"STORE": where, **keys, **flags, "--as-of": as_of}.items()

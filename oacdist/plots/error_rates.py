@@ -18,7 +18,7 @@ from oacdist.plots.labels import keep_from_latex, labels_text
 from oacdist.plots.layout import MAX_PANELS, OverlayLike, read_keys, read_overlay, spread
 from oacdist.plots.point_curves import Painter
 from oacdist.plots.point_layout import PointPanel, arrange
-from oacdist.plots.published import Published, read_published
+from oacdist.plots.published import Headings, Published, read_curves
 
 
 def fer(
@@ -28,6 +28,8 @@ def fer(
     overlay: OverlayLike = "all",
     panels: OverlayLike = (),
     published: PathLike | Iterable[PathLike] = (),
+    published_x: Headings = None,
+    published_y: Headings = None,
     without: MethodsLike = (),
     ax: Axes | None = None,
 ) -> Figure:
@@ -43,7 +45,9 @@ def fer(
             channel's level. What does not depend on it is a level line.
         overlay: As for `spectra`.
         panels: Axes or options, such as "n". Each of their values gets a panel of its own.
-        published: CSV files of other people's curves, with a column for the x axis and one headed fer.
+        published: Text files of other people's curves. What is drawn from each is printed.
+        published_x: The heading of their column of x values, if it is not the key's own name.
+        published_y: The headings of their columns to draw. By default, each column of error rates is.
         without: Values to leave out, such as "union".
         ax: As for `spectra`.
 
@@ -56,7 +60,15 @@ def fer(
     datasets = list(dataset) if is_list else [dataset]
     points = [point for one in datasets if isinstance(one, xr.Dataset) for point in points_in(one)]
     return draw_points(
-        points, against=against, overlay=overlay, panels=panels, published=published, without=without, ax=ax
+        points,
+        against=against,
+        overlay=overlay,
+        panels=panels,
+        published=published,
+        published_x=published_x,
+        published_y=published_y,
+        without=without,
+        ax=ax,
     )
 
 
@@ -67,6 +79,8 @@ def draw_points(
     overlay: OverlayLike = "all",
     panels: OverlayLike = (),
     published: PathLike | Iterable[PathLike] = (),
+    published_x: Headings = None,
+    published_y: Headings = None,
     without: MethodsLike = (),
     ax: Axes | None = None,
 ) -> Figure:
@@ -79,9 +93,8 @@ def draw_points(
         )
     every = arrange(chosen, along, () if ax else split)
     shown = spread(every, MAX_PANELS)
-    files = published if isinstance(published, Iterable) and not isinstance(published, str) else [published]
     x_axes = list(dict.fromkeys(panel.against for panel in shown))
-    theirs = [curve for file in files for curve in read_published(file, x_axes)]
+    theirs = read_curves(published, x_axes, published_x, published_y)
 
     figure, axes = style.panels(len(shown), ax=ax)
     if len(shown) < len(every):

@@ -17,7 +17,7 @@ from oacdist.plots.labels import LEGEND_WIDTH, as_text, is_plain, joined, labels
 from oacdist.plots.layout import MAX_SERIES, spread
 from oacdist.plots.point_axes import TOP, Abscissa, fit_rates
 from oacdist.plots.point_layout import PointCurve, PointPanel
-from oacdist.plots.published import Published
+from oacdist.plots.published import Published, draw_published, heights
 from oacdist.plots.style import HALO, line_style, marker_style
 from oacdist.quantities.methods import Line
 
@@ -32,6 +32,7 @@ _ARROW = Path([(0, -0.5), (0, -2.4), (-0.45, -1.7), (0, -2.4), (0.45, -1.7)], [1
 _STROKE = Path([(-0.14, 0), (0.14, 0)])  # in inches: as long as a line in the legend
 _UPPER_LIMIT: Look = {"markersize": 20, "markeredgewidth": 0.7, "fillstyle": "none", "linestyle": ""}
 _ARROW_IN_KEY: Look = {"marker": r"$\downarrow$", "markersize": 8, "markeredgewidth": 0.2, "linestyle": ""}
+_DISC: Look = {"marker": "o", "color": HALO["color"], "markersize": 7, "linestyle": ""}
 _ENDS = [0, 0.025, 0.975, 1]  # of a level line and of its two markers, across the panel
 _RATE = "frame error rate"
 _AS_NOUN = {"estimated": "estimate"}  # as release 1.1 worded it
@@ -84,10 +85,12 @@ class Painter:
         for one in published:
             place = self._published.index(one)
             index = len(self._series) + place
-            style = self._style(index) | {"fillstyle": "none", "linewidth": 0.6, "linestyle": "-"}
-            axes.plot(list(map(x_axis.at, one.x)), one.y, **style)
+            arrow = _UPPER_LIMIT | {"marker": _with_arrow(self._style(index)["marker"])}
+            style = draw_published(axes, one, list(map(x_axis.at, one.x)), self._style(index), arrow)
             self._names[index] = style | {"label": as_text(self.published_names[place], LEGEND_WIDTH)}
-            needed += one.y
+            self._key |= {"no error: upper limit": _ARROW_IN_KEY} if 0 in one.y else {}
+            self._key |= dict.fromkeys(filter(None, one.doubts), _DISC)
+            needed += heights(one)
         x_axis.label(axes)
         titles = dict.fromkeys(curve.first.job.kind.title for curve in panel.curves)
         are_rates = any(_RATE in title for title in titles)
@@ -167,8 +170,7 @@ class Painter:
                 axes.scatter(_ENDS[1:3], [value] * 2, **HALO, transform=axes.get_yaxis_transform())
         doubts = {mark.doubt: None for one in self._points for mark in one.marks}
         if any(one.marks for one in points):
-            disc = {"marker": "o", "color": HALO["color"], "markersize": 7, "linestyle": ""}
-            self._key[" or ".join(doubts)] = disc
+            self._key[" or ".join(doubts)] = _DISC
 
 
 def _series_of(panel: PointPanel, curve: PointCurve) -> str | None:

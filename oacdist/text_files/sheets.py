@@ -59,7 +59,7 @@ def sheet_of(text: str) -> Sheet:
     text = unicodedata.normalize("NFC", text)  # or two names that look alike would differ
     lines = [line for line in text.split("\n") if not COMMENT_SIGN.match(line.lstrip())] or text.split("\n")
     tried = lines[:_LINES_TRIED] + lines[_LINES_TRIED:][-_LINES_TRIED:]
-    separator = max(SEPARATORS, key=lambda one: sum(_digits_in_numbers(line, one) for line in tried))
+    separator = _separator_of(tried)
     if declared := re.match(r'"?sep=([\t;|,])"?[\t;|,]*\n', text):  # Excel's own way to name it
         separator, text = declared[1], text[declared.end() - 1 :]
     return Sheet(list(rows_of(text, separator)), separator)
@@ -77,12 +77,24 @@ def rows_of(text: str, separator: str) -> Iterator[Row]:
         start, line = end + 1, line + text.count("\n", start, end) + 1
 
 
-def _digits_in_numbers(line: str, separator: str) -> int:
+def _separator_of(lines: list[str]) -> str:
+    found = {one: [_numerals(line, one) for line in lines] for one in SEPARATORS}
+    digits = {one: sum(map(str.isdigit, "".join(map("".join, rows)))) for one, rows in found.items()}
+    full_rows = {one: sum(len(row) > 1 for row in rows) for one, rows in found.items()}
+    best = max(digits, key=digits.__getitem__)
+    if best != SPACES:
+        return best
+    # Spaces also find the numbers in names, such as "List 8", so any other that parts the rows comes first.
+    has_points = any("." in one for row in found[","] for one in row)  # then a comma is no decimal point
+    others = [one for one in SEPARATORS[:-1] if has_points or one != ","]
+    return next((one for one in others if full_rows[one] >= max(full_rows[SPACES] - 2, 1)), SPACES)
+
+
+def _numerals(line: str, separator: str) -> list[str]:
     cells = line.split(None if separator == SPACES else separator)
-    numerals = [found[1] for cell in cells if (found := _NUMERAL.fullmatch(cell))]
+    numerals = [found[1] for cell in cells if len(cells) > 1 and (found := _NUMERAL.fullmatch(cell))]
     # "0.05," and "0.05,0.1" are no numbers, but signs that commas part the cells.
-    whole = [one for one in numerals if one[-1] != "," and not re.search(r",.*[.,]|\..*,", one)]
-    return sum(map(str.isdigit, "".join(whole))) if len(cells) > 1 else 0
+    return [one for one in numerals if one[-1] != "," and one.count(",") + one.count(".") < 2]
 
 
 @cache

@@ -6,6 +6,7 @@ overlap 1 - |l - y|. Each heavy sum -y asks what the window holds. A chunk is a 
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -89,10 +90,17 @@ def _weights(code: Code) -> Weights:
 
 
 def _bits(code: Code, symbols: int) -> float:
-    """log2 of 1 more than the weight of so many of the lightest symbols."""
+    """Return log2 of 1 more than the weight of so many of the lightest symbols."""
     if isinstance(code.family, WholeWeights):
         return math.log2(1 + sum(code.weights[:symbols]))
     return bits_of(code, symbols)
+
+
+class _Window(NamedTuple):
+    """It holds inside[d] light sums, whose overlap at the offset y is tent[0, d] y + tent[1, d]."""
+
+    inside: Integers
+    tent: Floats
 
 
 class _Lists:
@@ -120,14 +128,14 @@ class _Lists:
         unit, lanes = 1 << self.merge.bits, simd.lanes_for(self.k + 1)
         behind, distance_behind = _unit_window(*self.light, start, unit, len(lanes))
         ahead, overlap_ahead = _unit_window(*self.light, start + unit, unit, len(lanes))
-        inside = behind + ahead
         tent = np.array([ahead - behind, behind - distance_behind + overlap_ahead])
+        window = _Window(behind + ahead, tent)
 
         shape = (self.n - self.k + 1, len(lanes))
         wrapped, floats = simd.aligned_zeros(shape, np.int64), simd.aligned_zeros((2, *shape), np.float64)
         active, overlap, anchor, terms = np.zeros(shape, dtype=object), np.zeros(shape), start, 0
         for events, order, origin in self.merge.blocks(start, stop):
-            _scan(events, order, (origin - anchor) / unit, inside, tent, wrapped, floats, lanes)
+            _scan(events, order, (origin - anchor) / unit, window, wrapped, floats, lanes)
             anchor, terms = origin, terms + len(order)
             if terms > _TERMS:
                 active, overlap, terms = active + _unwrap(wrapped, floats[0], terms), overlap + floats[1], 0
@@ -148,7 +156,7 @@ def _unwrap(wrapped: Integers, rough: Floats, terms: int) -> NDArray[np.object_]
 
 @kernel
 def _unit_window(big: Integers, small: Integers, stop: int, unit: int, lanes: int) -> tuple[Integers, Floats]:
-    """For each d, the light sums l in [stop - 1, stop): their number, and the sum of stop - l."""
+    """For each d, return the number of light sums l in [stop - 1, stop), and the sum of stop - l."""
     number, total = np.zeros(lanes, dtype=np.int64), np.zeros(lanes)
     held, held_distance = np.zeros(lanes, dtype=np.int64), np.zeros(lanes)  # the same, for big rows alone
     low = high = 0
@@ -183,18 +191,17 @@ def _scan(
     events: Integers,
     order: Integers,
     moved: float,
-    inside: Integers,
-    tent: Floats,
+    window: _Window,
     wrapped: Integers,
     floats: Floats,
     lanes: tuple[int, ...],
 ) -> None:
-    """The window holds inside[d] light sums, whose overlap is tent[0, d] y + tent[1, d].
+    """Move the window through one block of events, and answer the block's queries.
 
     y is measured from the start of the block, which is `moved` on from that of the last one.
     Queries add the numbers to `wrapped` and to floats[0], and the overlaps to floats[1].
     """
-    width, offsets = len(lanes), events.view(np.float64)
+    (inside, tent), width, offsets = window, len(lanes), events.view(np.float64)
     for d in range(width):
         tent[1, d] = tent[1, d] + tent[0, d] * moved if inside[d] else 0.0
     for i in range(len(order)):

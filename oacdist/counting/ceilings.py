@@ -42,7 +42,7 @@ class Alphabet:
     digits: tuple[int, ...]
 
     def rows(self, symbols: int) -> int:
-        """Only shift patterns are told apart by distance."""
+        """Return the rows of a histogram. Only shift patterns are told apart by distance."""
         return symbols + 1 if self.digits == TERNARY else 1
 
     def reach(self, symbols: int) -> int:

@@ -28,7 +28,7 @@ class Deepening:
 
     @property
     def seconds(self) -> float:
-        """Roughly: the work doubles with two bits of the states, or with a symbol of a tail."""
+        """The work roughly doubles with two bits of the states, or with a symbol of a tail."""
         family = self.code.family
         doublings = (
             family.state_bits / 2 + 7 if isinstance(family, WholeWeights) else 0.85 * min(family.tail, 64)

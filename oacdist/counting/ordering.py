@@ -36,6 +36,16 @@ class Block(NamedTuple):
     start: int
 
 
+class _Rows(NamedTuple):
+    """The rows that make a block. Small row j goes with the big rows from cursors[j] up to ends[j]."""
+
+    big: Integers
+    small: Integers
+    kinds: Integers
+    cursors: Integers
+    ends: Integers
+
+
 class Merge:
     """Lists of sums, each given as (big table, {kind: small table}). A key counts units of 2^-bits."""
 
@@ -70,7 +80,7 @@ class Merge:
         return self._cut(key, self._cursors(key))[0]
 
     def quantile(self, part: int, parts: int, stop: int) -> int:
-        """A key below which lie about part / parts of the events between 0 and `stop`.
+        """Find a key below which lie about part / parts of the events between 0 and `stop`.
 
         It never falls as `part` rises, and is found in integers, so that all workers agree on it.
         """
@@ -109,7 +119,7 @@ class Merge:
         return _bisect(self.big, self.small, self.first, self.last, key)
 
     def _rank(self, key: int) -> int:
-        """How many events lie below a key. Every quantile begins by asking for the same few."""
+        """Count how many events lie below a key. Every quantile begins by asking for the same few."""
         if key not in self._ranks:
             self._ranks[key] = int((self._cursors(key) - self.first).sum())
         return self._ranks[key]
@@ -124,7 +134,8 @@ class Merge:
 
     def _block(self, cursors: Integers, ends: Integers, size: int, start: int) -> Block:
         events, keys = np.empty((size, 4), dtype=np.int64), np.empty(size, dtype=np.int64)
-        _generate(self.big, self.small, self.kinds, cursors, ends, start, 2.0**-self.bits, events, keys)
+        rows = _Rows(self.big, self.small, self.kinds, cursors, ends)
+        _generate(rows, start, 2.0**-self.bits, events, keys)
         order = argsort(keys)
         near = (self.slack >> _COARSE_BITS) + 1
         for low, high in _order_ties(events, keys, order, near, self.big_identity, self.small_identity):
@@ -147,7 +158,7 @@ def block_size(cursors: float) -> int:
 
 @register_jitable
 def distance(keys: int, rests: int) -> float:
-    """A difference of keys, put right by the difference of their rests."""
+    """Return a difference of keys, put right by the difference of their rests."""
     return keys + rests * 2.0**-FRACTION_BITS
 
 
@@ -168,7 +179,7 @@ def _big_row(origin: Any) -> Any:
 
 @kernel
 def _bisect(big: Integers, small: Integers, first: Integers, last: Integers, key: int) -> Integers:
-    """For each small row, the first big row with which it reaches `key`."""
+    """For each small row, find the first big row with which it reaches `key`."""
     cursors = first.copy()
     for j in range(len(small)):
         high = last[j]
@@ -208,17 +219,9 @@ def _clearance(
 
 
 @kernel
-def _generate(
-    big: Integers,
-    small: Integers,
-    kinds: Integers,
-    cursors: Integers,
-    ends: Integers,
-    start: int,
-    scale: float,
-    events: Integers,
-    keys: Integers,
-) -> None:
+def _generate(rows: _Rows, start: int, scale: float, events: Integers, keys: Integers) -> None:
+    """Write an event and its coarse key for each pair of a small row and a big one."""
+    big, small, kinds, cursors, ends = rows
     offsets = events.view(np.float64)
     e = 0
     for j in range(len(small)):

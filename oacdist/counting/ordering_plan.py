@@ -22,7 +22,10 @@ class Cost(NamedTuple):
 
 
 def cost(weights: Weights, big: float, small: float) -> Cost:
-    """Of a merge whose tables have so many rows. Blocks that outgrow the cache are slower."""
+    """Estimate the cost of a merge whose tables have so many rows.
+
+    Blocks that outgrow the cache are slower.
+    """
     block, row = ordering.block_size(small), 8 * (sums.IDENTITY + len(weights.one))
     per_event = _SECONDS_PER_EVENT * (1 + 0.3 * math.log2(block / ordering.block_size(0)))
     return Cost(per_event, (big + small) * _SECONDS_PER_ROW, int(3 * row * (big + small) + 2 * 64 * block))
@@ -31,7 +34,10 @@ def cost(weights: Weights, big: float, small: float) -> Cost:
 def choices(
     light: Sequence[float], heavy: Sequence[float], most_light: int
 ) -> Iterator[tuple[int, int, int]]:
-    """(k, symbols of the big light table, of the big heavy one), given the tables' sizes by symbols."""
+    """List the choices of (k, symbols of the big light table, of the big heavy one).
+
+    The arguments give the tables' sizes by their symbols.
+    """
     n = len(light) - 1
     limits = [list(accumulate(sizes[: sums.MAX_TERNARY_SYMBOLS + 1], max)) for sizes in (light, heavy)]
     fitting = [[bisect_right(sizes, rows) - 1 for sizes in limits] for rows in _BIG_ROWS]

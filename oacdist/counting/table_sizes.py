@@ -21,7 +21,7 @@ class TableSizes:
         self.light = self._grow(range(self._size))
 
     def heavy(self, pruned: bool = False) -> list[float]:
-        """As `light` gives the rows of the 0, 1, .. lightest symbols, but of the heaviest."""
+        """Return the rows of the 0, 1, .. heaviest symbols, as `light` gives those of the lightest."""
         return self._grow(range(self._size)[::-1], pruned)
 
     def above(self, first: int, count: int) -> float:

@@ -83,7 +83,7 @@ def _list_words(halves: Halves, remainder: int, error: int) -> tuple[Integers, I
 
 @kernel
 def _chain_cosets(floors: Integers, count: int) -> tuple[NDArray[np.int32], NDArray[np.bool_]]:
-    """For each word, the one before it with the same floor, or -1; and whether none comes after it."""
+    """For each word, return the one before it with the same floor, or -1, and whether it is the last."""
     bits = bit_length(count) + 1
     latest, mask = np.empty(1 << bits, np.int32), (1 << bits) - 1
     earlier, is_last = np.empty(count, np.int32), np.empty(count, np.bool_)

@@ -67,7 +67,7 @@ class BiasedEstimator(Estimator):
 
 @lru_cache(maxsize=4)
 def _tables(code: Biased) -> tuple[Tables, Integers]:
-    """And where the tickets of each count of ones start and end."""
+    """Return the tables, and where the tickets of each count of ones start and end."""
     return Tables(
         code.widths, code.lengths(), code.windows(), cells_by_symbol(code.widths, code.body)
     ), np.append(0, tickets(code).cumsum())

@@ -35,7 +35,10 @@ class Halves(NamedTuple):
 
 
 def halves_of(code: Biased, m: int, light: int, remainders: int, fraction_limbs: int) -> Halves:
-    """With `light` symbols in the light half. The whole parts are taken modulo `remainders`, a power of 2."""
+    """Split the words into halves, with `light` symbols in the light one.
+
+    The whole parts are taken modulo `remainders`, a power of 2.
+    """
     terms, fits = _terms(code, m, fraction_limbs), code.lengths() == m
     heavy_words, light_words = np.arange(1 << code.n - light) << light, np.arange(1 << light)
     heavy_ones, light_ones = _ones(heavy_words, code.tail), _ones(light_words, code.tail)
@@ -62,12 +65,12 @@ def halves_of(code: Biased, m: int, light: int, remainders: int, fraction_limbs:
 
 
 def _ones(words: Integers, tail: int) -> NDArray[np.uint8]:
-    """[0 for the body or 1 for the tail, word]"""
+    """Count the ones of each word, by [0 for the body or 1 for the tail, word]."""
     return np.array([np.bitwise_count(words >> tail), np.bitwise_count(words & (1 << tail) - 1)])
 
 
 def _terms(code: Biased, m: int, fraction_limbs: int) -> Integers:
-    """[symbol, ones before it in the body, in the tail, limb]"""
+    """Return what a 1 adds to a word's sum, by [symbol, ones before it in the body, in the tail, limb]."""
     places, limbs = m + fraction_limbs * LIMB_BITS + _GUARD_BITS, fraction_limbs + m // LIMB_BITS + 1
     terms = np.zeros((code.n, code.body + 1, code.tail + 1, limbs), np.int64)
     widths = {(0, 0): 1 << places}
@@ -87,7 +90,7 @@ def _terms(code: Biased, m: int, fraction_limbs: int) -> Integers:
 def _sums(
     terms: Integers, words: Integers, first: int, body: int, body_ones: int, tail_ones: int
 ) -> Integers:
-    """Of each word's terms from the symbol `first` on, where so many ones came before."""
+    """Add each word's terms from the symbol `first` on, where so many ones came before."""
     n, limbs = terms.shape[0], terms.shape[3]
     sums = np.zeros((len(words), limbs), np.int64)
     for row in range(len(words)):

@@ -23,7 +23,7 @@ _QUARTER_POWERS = np.array([16, 19, 23, 27])  # about 16 times 2^(i/4)
 
 
 def tickets(code: Biased) -> Integers:
-    """By [ones in the body, ones in the tail]. Each has at least one.
+    """Return the tickets, by [ones in the body, ones in the tail]. Each count has at least one.
 
     Their logarithms are rounded coarsely, so that they do not depend on the maths library.
     """
@@ -47,7 +47,7 @@ def chance_ratio(code: Biased, body_ones: int, tail_ones: int, in_lottery: Fract
 
 
 def _parts(count: int, bias: Fraction, costs: Floats) -> Floats:
-    """log2 of four distributions of the ones among so many symbols.
+    """Return log2 of four distributions of the ones among so many symbols.
 
     They are the source's own; that of the words with near neighbours, which are the wide ones; that of the
     words with far neighbours; and one in which every count is alike.
@@ -59,7 +59,9 @@ def _parts(count: int, bias: Fraction, costs: Floats) -> Floats:
 
 
 def _far_neighbours(chance_times_width: Floats) -> Floats:
-    """For each count of ones, log2 of a sum over d of its neighbours over psi(d), if indices were random.
+    """For each count of ones, return log2 of a sum over d of its neighbours over psi(d).
+
+    The sum is what it would be if indices were random.
 
     Of n symbols with w ones, about C(w, d/2) C(n - w, d/2) W others would then lie at an even distance d.
     """

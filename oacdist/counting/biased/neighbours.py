@@ -47,6 +47,14 @@ def cells_by_symbol(widths: Floats, body: int) -> NDArray[np.int64]:
     return np.asarray(np.minimum(from_start, from_end).clip(_FEWEST_CELLS).astype(np.int64))
 
 
+class _Step(NamedTuple):
+    """One symbol of the word's body."""
+
+    i: int
+    own_symbol: int
+    draw: int
+
+
 @kernel
 def count_neighbours(
     tables: Tables,
@@ -77,24 +85,17 @@ def count_neighbours(
     for i in range(body):
         old[0, _SCORE], old[0, _PROMISE] = 2.0**-UNIT_BITS, 1.0  # the word itself
         old[0, _POINT], old[0, _EXCESS] = own[i], 0.0
-        _advance(tables, old, new, int(np.int64(word[i])), promises, i, last_d, spread, draws[i])
+        _advance(tables, _Step(i, int(np.int64(word[i])), draws[i]), old, new, promises, last_d, spread)
         old, new = new, old
     _through_tail(tables, word[body:], a, tables.lengths[a, b], old, found)
 
 
 @kernel
 def _advance(
-    tables: Tables,
-    old: Floats,
-    new: Floats,
-    own_symbol: int,
-    promises: Floats,
-    i: int,
-    last_d: int,
-    spread: float,
-    draw: int,
+    tables: Tables, step: _Step, old: Floats, new: Floats, promises: Floats, last_d: int, spread: float
 ) -> None:
-    """Symbol i of the body. It leaves `old` empty."""
+    """Take the points of `old` through one symbol of the body into `new`, and leave `old` empty."""
+    i, own_symbol, draw = step
     start, inverse_0, inverse_1 = 1 - tables.widths[0, 1], 1 / tables.widths[0, 0], 1 / tables.widths[0, 1]
     old_cells, cells = tables.cells[i], tables.cells[i + 1]
     last_column, level = promises.shape[2] - 1, level_for(0, i + 1, spread)
@@ -133,7 +134,10 @@ def _pick(condition: bool, if_true: float, if_false: float) -> float:
 def _through_tail(
     tables: Tables, tail: NDArray[np.uint8], body_ones: int, m: int, table: Floats, found: Floats
 ) -> None:
-    """In the tail a point has one way to go, so none need be merged. It leaves `table` empty."""
+    """Take the points through the tail.
+
+    In the tail a point has one way to go, so none need be merged. It leaves `table` empty.
+    """
     zero, inverse_0, inverse_1 = tables.widths[1, 0], 1 / tables.widths[1, 0], 1 / tables.widths[1, 1]
     cells = tables.cells[-1]
     places, points = np.empty(cells, np.int64), np.empty(cells)

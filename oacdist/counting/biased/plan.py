@@ -111,7 +111,7 @@ class _Sizes(NamedTuple):
 
 
 def _sizes(code: Biased, light: int, fits: NDArray[np.bool_], m: int) -> _Sizes:
-    """Of the words of length m. `fits` says which they are, by [ones in the body, ones in the tail]."""
+    """Size up the words of length m. `fits` says which they are, by [ones in the body, ones in the tail]."""
     light_tail = min(code.tail, light)
     light_body = light - light_tail
     words = ones = lights = 0
@@ -124,12 +124,12 @@ def _sizes(code: Biased, light: int, fits: NDArray[np.bool_], m: int) -> _Sizes:
 
 
 def _halves_within(ones: int, light: int, symbols: int) -> int:
-    """How many light halves can be part of so many ones in so many symbols."""
+    """Count how many light halves can be part of so many ones in so many symbols."""
     return sum(math.comb(light, own) for own in range(max(ones - symbols + light, 0), min(ones, light) + 1))
 
 
 def _crowding(code: Biased, share: float) -> float:
-    """About the integral of the squared density of l, in words with this share of ones.
+    """Estimate the integral of the squared density of l, in words with this share of ones.
 
     It comes from the variance of l, which is 0 or 1 - w_1, plus the symbol's width times a copy of itself.
     """

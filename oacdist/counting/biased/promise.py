@@ -35,7 +35,9 @@ def level_for(d: int, symbols: int, spread: float) -> int:
 def fill_promises(
     word: NDArray[np.uint8], widths: Floats, lengths: NDArray[np.int32], promises: Floats
 ) -> None:
-    """`promises[level, i, column]` is that of a beginning of i + 1 symbols, for each symbol of the body.
+    """Fill in the promises.
+
+    `promises[level, i, column]` is that of a beginning of i + 1 symbols, for each symbol of the body.
 
     It is the sum of the widths of the endings that give the word's own length.
     """
@@ -63,7 +65,7 @@ def fill_promises(
 
 @kernel
 def _sum_tails(tail: NDArray[np.uint8], widths: Floats, flip: float, sums: Floats) -> None:
-    """For each count of ones, the sum of the tails' widths, over that for the word's own count."""
+    """For each count of ones, sum the tails' widths, over that for the word's own count."""
     for b in range(len(sums)):
         sums[b] = b == 0
     ones = 0

@@ -17,7 +17,7 @@ _GUARD = 8  # bits, so that a weight is rounded to within 0.51 of the last place
 
 
 class Keys:
-    """For a split with k light symbols. They wrap: only a sum under 4 x^k is told by its key."""
+    """The keys for a split with k light symbols. They wrap: only a sum under 4 x^k is told by its key."""
 
     def __init__(self, code: Code, k: int) -> None:
         self.bits = _bits(code, k)
@@ -41,7 +41,7 @@ class Keys:
 
 
 def keys_decide(code: Code, k: int) -> bool:
-    """Whether unequal numbers have keys that are more than the tolerance apart."""
+    """Say whether unequal numbers have keys that are more than the tolerance apart."""
     x, q = code.rate.x, code.rate.degree
     # A difference of two keys holds each weight at most twice, and a whole number under 2 x^n + 2.
     turns = (cmath.exp(2j * math.pi * j / q) for j in range(1, q))

@@ -13,7 +13,10 @@ from oacdist.counting.sizing import cheapest, chunks_for, fits_fixed_point
 
 
 class _Sizes(NamedTuple):
-    """As counted. With i symbols the first two are multiples of 2^(i (1 - r)), and the third of 2^i."""
+    """The sizes of a split, as they were counted.
+
+    With i symbols the first two are multiples of 2^(i (1 - r)), and the third of 2^i.
+    """
 
     classes: float
     roots: float

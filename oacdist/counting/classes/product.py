@@ -33,6 +33,13 @@ class Scan(NamedTuple):
     blocks: Integers  # edges, as (light classes, thresholds)
 
 
+class Rows(NamedTuple):
+    """Counts by distance, in rows that lie end to end."""
+
+    counts: Counts
+    width: int
+
+
 class Scratch(NamedTuple):
     running: Counts  # [row of a tile, heavy distance]
     products: Integers  # [heavy distance, light distance]
@@ -106,7 +113,8 @@ def count_roots(
 
         light_rows = light.slots.values[light.slots.starts[ours] :]
         heavy_rows = heavy.slots.values[heavy.slots.starts[theirs] :]
-        multiply(light_rows, light_width, heavy_rows, heavy_width, low, high, -copies, scan, scratch, totals)
+        operands = Rows(light_rows, light_width), Rows(heavy_rows, heavy_width)
+        multiply(*operands, (low, high), -copies, scan, scratch, totals)
         for lane in range(low // LANES * LANES, high, LANES):
             total = simd.load(sums, _ABOVE * WIDEST + lane, VECTOR)
             for row in range(lacking + 1, heavy.steps.rows[-1]):
@@ -122,18 +130,16 @@ def count_roots(
 
 @kernel
 def multiply(
-    light: Counts,
-    light_width: int,
-    heavy: Counts,
-    heavy_width: int,
-    low: int,
-    high: int,
+    light: Rows,
+    heavy: Rows,
+    distances: tuple[int, int],
     factor: int,
     scan: Scan,
     scratch: Scratch,
     totals: Integers,
 ) -> None:
-    """Add `factor` times the scan's products to `totals`, for the heavy distances from `low` to `high`."""
+    """Add `factor` times the scan's products to `totals`, for the heavy distances from a start to a stop."""
+    low, high = distances
     thresholds, passed, floors, blocks = scan
     running, products, sums = scratch
     sums[:] = 0
@@ -146,26 +152,28 @@ def multiply(
                 total, threshold = simd.load(running, _TILE * WIDEST + lane, VECTOR), done
                 for row in range(size):
                     while threshold < simd.item(passed, first + row):
-                        place = simd.item(thresholds, threshold) * heavy_width + lane
-                        total, threshold = simd.add(total, simd.load(heavy, place, VECTOR)), threshold + 1
+                        place = simd.item(thresholds, threshold) * heavy.width + lane
+                        total = simd.add(total, simd.load(heavy.counts, place, VECTOR))
+                        threshold += 1
                     simd.store(running, row * WIDEST + lane, total)
                 simd.store(running, _TILE * WIDEST + lane, total)
             done = passed[first + size - 1]
-            _multiply_tile(light, light_width, first, size, low, high, floors, scratch)
+            _multiply_tile(light, first, size, distances, floors, scratch)
 
         for e in range(low, high):
-            for d in range(light_width):
+            for d in range(light.width):
                 simd.add_product(totals, d + e, factor, products[e, d])
                 simd.add_product(totals, d + e, factor * sums[_EARLIER, e], sums[_BLOCK, d])
             sums[_EARLIER, e] += running[_TILE, e]
             for threshold in range(done, blocks[block + 1, 1]):
-                sums[_EARLIER, e] += heavy[thresholds[threshold] * heavy_width + e]
+                sums[_EARLIER, e] += heavy.counts[thresholds[threshold] * heavy.width + e]
 
 
 @kernel
 def _multiply_tile(
-    light: Counts, width: int, first: int, size: int, low: int, high: int, floors: Counts, scratch: Scratch
+    rows: Rows, first: int, size: int, distances: tuple[int, int], floors: Counts, scratch: Scratch
 ) -> None:
+    (light, width), (low, high) = rows, distances
     running, products, sums = scratch
     for lane in range(0, width, LANES):
         start = (first + 1) * width + lane

@@ -15,7 +15,7 @@ _BITS = 36  # of u, whose coordinates stay under 2^24
 
 
 class HeavyStates:
-    """Those of the heavy symbols, from the top down. A root is one that has them all."""
+    """The states of the heavy symbols, from the top down. A root is one that has them all."""
 
     def __init__(self, code: Code, keys: Keys, k: int) -> None:
         q = code.rate.degree
@@ -68,7 +68,7 @@ class Table:
 
 
 def light_states(keys: Keys, k: int, table: Table, taus: Integers) -> tuple[Graph, Integers]:
-    """Those that follow from some roots, down to the table; and the node of each root."""
+    """Return the states that follow from some roots, down to the table, and the node of each root."""
     lowest = table.slots.level + 1
     taus, roots = keys.distinct(taus)
     inputs, size = [np.zeros((1, 3), dtype=np.int64)], 1
@@ -84,7 +84,10 @@ def light_states(keys: Keys, k: int, table: Table, taus: Integers) -> tuple[Grap
 
 
 def _graph(first: int, inputs: list[Integers], direction: int = 1) -> Graph:
-    """From the inputs of node 0 and then of each level, which count up or down from `first`."""
+    """Build the graph from the inputs of node 0 and of each level.
+
+    The levels count up or down from `first`.
+    """
     levels = first + direction * np.arange(-1, len(inputs) - 1)
     sizes = [len(level) for level in inputs]
     return Graph(int(levels[1:].min()), levels.repeat(sizes), np.ascontiguousarray(np.concatenate(inputs)))

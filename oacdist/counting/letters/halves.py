@@ -24,7 +24,10 @@ BYTES_PER_WORD = 300
 
 
 class Half(NamedTuple):
-    """Its words, by ascending rank. There is a carry where a light word's rank is at least a heavy one's."""
+    """A half's words, by ascending rank.
+
+    There is a carry where a light word's rank is at least a heavy one's.
+    """
 
     letters: NDArray[np.uint8]  # [word, symbol]
     wholes: Integers  # ceil(H), or floor(L)
@@ -100,10 +103,10 @@ def possible_splits(code: Letters) -> list[int]:
 
 
 def listed_words(code: Letters, light_symbols: int) -> tuple[int, int]:
-    """Of the heavy half and of the light one."""
+    """Return the number of listed words of the heavy half and of the light one."""
     return code.alphabet ** (code.n - light_symbols), code.alphabet**light_symbols
 
 
 def light_wholes(code: Letters, light_symbols: int) -> int:
-    """At least how many values floor(L) takes, counted from 0. It is the same on every machine."""
+    """Bound how many values floor(L) takes, counted from 0. It is the same on every machine."""
     return scaled_power_of_two(code.exponents[light_symbols], 8) + 1 >> 8

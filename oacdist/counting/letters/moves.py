@@ -28,7 +28,7 @@ class Moves(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def moves_of(alphabet: int, bits: Fraction) -> Moves:
-    """Of a symbol with x = 2^bits."""
+    """Return the moves of a symbol with x = 2^bits."""
     slots, letters = np.array(slots_of(alphabet, bits)), np.arange(alphabet)
     both = (slots[:, None] - slots) * alphabet + abs(letters[:, None] - letters)
     distinct, counts = np.unique(both, return_counts=True)
@@ -36,19 +36,22 @@ def moves_of(alphabet: int, bits: Fraction) -> Moves:
 
 
 def x_of(bits: Fraction) -> float:
-    """2^bits, the same on every machine."""
+    """Return 2^bits, which is the same on every machine."""
     return scaled_power_of_two(bits, 64) / 2**64
 
 
 def growth(alphabet: int, bits: Fraction, tilt: float) -> float:
-    """By how much a symbol multiplies the sum of weight times exp(-tilt d), were u spread evenly."""
+    """Return a symbol's factor on the sum of weight times exp(-tilt d), were u spread evenly."""
     moves = moves_of(alphabet, bits)
     return float(moves.weights @ np.exp(-tilt * moves.distances)) / x_of(bits)
 
 
 @lru_cache(maxsize=64)
 def tilt_of(code: Letters) -> float:
-    """About how fast ln psi rises with d at first. It is rounded, so that it is the same on every machine."""
+    """Estimate how fast ln psi rises with d at first.
+
+    It is rounded, so that it is the same on every machine.
+    """
     low, high = 1e-3, 20.0
     for _ in range(20):
         middle = math.sqrt(low * high)

@@ -109,7 +109,10 @@ class PairSplit:
 
     @property
     def _pieces(self) -> tuple[int, int]:
-        """Of h and of g. Each piece repeats the other half's work, so a task is cut only if it is long."""
+        """The number of pieces of the words h, and of the words g.
+
+        Each piece repeats the other half's work, so a task is cut only if it is long.
+        """
         heavy, light = (1 + int(seconds / self._differences / 3) for seconds in self._seconds_by_half)
         return heavy, light
 
@@ -170,13 +173,13 @@ def _count(
     tree[:] = 0
     fitting = np.empty(width, np.int32)
     for g in range(len(light.ranks)):  # with a carry, at first
-        _change(light, g, light_partners, difference, 1, 1, tree, width)
+        _change(light, g, light_partners, difference + 1, 1, tree, width)
     passed = 0
     for h in range(len(heavy.ranks)):
         first, stop = _group(partners, heavy.wholes[h] - difference)
         while first < stop and passed < len(light.ranks) and light.ranks[passed] < heavy.ranks[h]:
-            _change(light, passed, light_partners, difference, 1, -1, tree, width)
-            _change(light, passed, light_partners, difference, 0, 1, tree, width)
+            _change(light, passed, light_partners, difference + 1, -1, tree, width)
+            _change(light, passed, light_partners, difference, 1, tree, width)
             passed += 1
         for other in range(first, stop):
             for lane in range(0, width, HALF):
@@ -191,16 +194,14 @@ def _count(
 
 
 @kernel
-def _change(
-    light: Half, g: int, partners: Groups, difference: int, carry: int, sign: int, tree: Counts, width: int
-) -> None:
-    """Add or take away the light pairs (g, g') that can fit while g has this carry.
+def _change(light: Half, g: int, partners: Groups, offset: int, sign: int, tree: Counts, width: int) -> None:
+    """Add or take away the light pairs (g, g') that can fit. `offset` is the difference plus the carry of g.
 
     Row 0 of the tree counts for every h'. Its other rows count for the h' from a certain rank on.
     """
     rows = len(tree) // width
     for other_carry in range(2):
-        first, stop = _group(partners, light.wholes[g] + difference + carry - other_carry)
+        first, stop = _group(partners, light.wholes[g] + offset - other_carry)
         beyond = -sign if other_carry else sign  # g' has no carry once the rank of h' passes its own
         for other in range(first, stop):
             d = _distance(light.letters, g, partners.words.letters, other)
@@ -213,7 +214,7 @@ def _change(
 
 @kernel
 def _group(groups: Groups, whole: int) -> tuple[int, int]:
-    """Where the words with this whole part start and end."""
+    """Return where the words with this whole part start and end."""
     low, high = 0, len(groups.levels) - 1
     while low < high:
         middle = (low + high) // 2

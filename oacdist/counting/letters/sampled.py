@@ -91,9 +91,20 @@ def _tables(code: Letters) -> Tables:
     )
 
 
+class _Step(NamedTuple):
+    """One symbol of the word."""
+
+    i: int
+    draw: int
+    own: float  # the word's own point after the symbol
+
+
 @kernel
 def _estimate(draws: Integers, tables: Tables, last_d: int) -> Floats:
-    """[word, d]. A draw's low bits are the word's letter, and its others choose among the points."""
+    """Return the estimates, by [word, d].
+
+    A draw's low bits are the word's letter, and its others choose among the points.
+    """
     n, last = draws.shape[1], tables.slots.shape[1] - 1
     found, own = np.zeros((len(draws), last_d + 1)), np.empty(n + 1)
     offsets, weights = np.empty((2, CELLS * (last_d + 1), 2)), np.empty((2, CELLS * (last_d + 1)))
@@ -104,7 +115,7 @@ def _estimate(draws: Integers, tables: Tables, last_d: int) -> Floats:
         offsets[0, 0, 0], offsets[0, 0, 1], weights[0, 0] = 0.0, 0.0, 1.0
         for i in range(n):
             old, new, draw = i % 2, 1 - i % 2, draws[word, i]
-            _spread(tables, i, draw, own[i + 1], offsets[old], weights[old], weights[new], chosen)
+            _spread(tables, _Step(i, draw, own[i + 1]), offsets[old], weights[old], weights[new], chosen)
             x, jump = (tables.x[i, 0], tables.x[i, 1]), (tables.jump[i, 0], tables.jump[i, 1])
             for point in range(weights.shape[1]):
                 if weights[new, point]:
@@ -132,16 +143,10 @@ def _own_points(draws: Integers, tables: Tables, own: Floats) -> None:
 
 @kernel
 def _spread(
-    tables: Tables,
-    i: int,
-    draw: int,
-    own: float,
-    offsets: Floats,
-    weights: Floats,
-    new: Floats,
-    chosen: Integers,
+    tables: Tables, symbol: _Step, offsets: Floats, weights: Floats, new: Floats, chosen: Integers
 ) -> None:
     """Add each point's weight to its children's cells. `chosen` gets a source and a slot for each cell."""
+    i, draw, own = symbol
     letters, last = tables.letters[i], tables.slots.shape[1] - 1
     own_letter, own_slot = draw & last, tables.slots[i, draw & last]
     scale, step = tables.x[i, 0] / last, max(tables.jump[i, 0] / last, 2.0**-500)

@@ -128,7 +128,7 @@ def _tally_of(psi: Floats) -> Tally:
 
 
 def _walk_seconds(code: Letters, last_d: int, most: float) -> float | None:
-    """From a count of the patterns on a few cells. None if that is over `most`."""
+    """Estimate the walk's time from a count of the patterns on a few cells, or give None if over `most`."""
     seconds, pinned = 0.0, np.zeros((_CENSUS_CELLS, last_d + 1))
     for bits, top, bottom in runs(code):
         changes, distances, _ = moves_of(code.alphabet, bits)

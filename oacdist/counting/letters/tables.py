@@ -42,7 +42,7 @@ def apply(flows: Flows, old: Floats) -> Floats:
 
 @lru_cache(maxsize=16)
 def lattice_flows(alphabet: int, bits: Fraction) -> Flows:
-    """For a symbol whose x is whole. Row k has |u| = k / (Q - 1)."""
+    """Return the flows for a symbol whose x is whole. Row k has |u| = k / (Q - 1)."""
     moves, x, rows = moves_of(alphabet, bits), 1 << int(bits), alphabet - 1
     reached = abs(x * np.arange(rows)[:, None] + (x - 1) * moves.changes)
     source, move = np.nonzero(reached < rows)
@@ -76,12 +76,12 @@ def cell_flows(alphabet: int, bits: Fraction, cells: int, power: int) -> tuple[F
 
 
 def terms_per_cell(alphabet: int, bits: Fraction) -> float:
-    """About how many flows of `advance` leave a cell."""
+    """Estimate how many flows of `advance` leave a cell."""
     return 2 * len(moves_of(alphabet, bits).changes) / x_of(bits) + x_of(bits) + 4
 
 
 def _folded(cells: Integers) -> Integers:
-    """A cell at u < 0 is its mirror image."""
+    """Replace each cell at u < 0 by its mirror image."""
     return np.maximum(cells, -1 - cells)
 
 

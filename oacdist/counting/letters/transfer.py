@@ -36,7 +36,7 @@ _NEARBY = 0.15  # the changes at so large a share of the distances below d count
 
 @dataclass(frozen=True)
 class Level:
-    """Its values at a distance do not depend on `last_d`."""
+    """A level's values at a distance do not depend on `last_d`."""
 
     code: Letters
     last_d: int
@@ -96,7 +96,7 @@ class Level:
 
     @property
     def _patterns(self) -> int:
-        """That the walk of one run should follow."""
+        """The number of patterns that the walk of one run should follow."""
         each = (
             len(moves_of(self.code.alphabet, bits).changes) / x_of(bits) + 12
             for bits, _, _ in runs(self.code)
@@ -153,7 +153,7 @@ def plan_ladder(code: Letters, last_d: int, moves: int = MOVES) -> Ladder:
 
 
 def estimate(tally: Tally) -> tuple[Floats, Floats]:
-    """psi, and an absolute error for each value. That at d depends on nothing beyond d."""
+    """Return psi, and an absolute error for each value. The error at d depends on nothing beyond d."""
     levels = [tally[f"level_{k}"].view(np.float64) for k in range(LEVELS)]
     spectra = np.array([level[0] + level[2] for level in levels])
     check_finite(spectra.max(axis=0))

@@ -66,7 +66,7 @@ class Outcome(NamedTuple):
 
 @lru_cache(maxsize=8)
 def symbols_of(code: Letters, span: int) -> Symbols:
-    """For patterns of up to `span` symbols."""
+    """Return the code as the walk reads it, for patterns of up to `span` symbols."""
     kinds, last, tilt = list(dict.fromkeys(code.symbol_bits)), code.alphabet - 1, tilt_of(code)
     firsts, scores, first_scores, before = [], [], [], 0
     for bits in kinds:
@@ -116,7 +116,7 @@ def _terms(code: Letters, span: int, unit_bits: int) -> Integers:
 
 @kernel
 def walk(code: Symbols, rules: Rules, poured: Floats) -> Outcome:
-    """`poured` is [place, cell, d, weight or its square].
+    """Walk the patterns, and add to `poured`, which goes by [place, cell, d, weight or its square].
 
     A floating pattern's place is its depth less 1. A pinned one's counts back from the end: -2 for the level
     just below the run, then -3, and so on. The place -1 has a second copy of the floating patterns that were

@@ -37,29 +37,28 @@ class Tree(NamedTuple):
     below: Counts  # the running sums of one strip of the flat level
     constant: Counts  # the terms without b', as they stand at the row that the scan has reached
     left: Counts  # for each row of a batch: those terms, and then the strips to the left
+    waiting: Integers  # by [strip, query]: the queries that are not yet answered
+    filled: Integers  # how many wait in each strip
 
 
-def new_tree(k: int, levels: int, lanes: Lanes) -> Tree:
+def new_tree(k: int, levels: int, lanes: Lanes, strips: int, capacity: int) -> Tree:
+    """Make a tree over 2^k columns, in each of whose strips `capacity` queries can wait."""
     sizes = (2**k, 2 ** (k - levels), 2 ** (k - levels) + 1, 1, 2**k + 1)
-    return Tree(levels, *(simd.aligned_zeros((size, len(lanes)), np.int32) for size in sizes))
+    nodes, flat, below, constant, left = (simd.aligned_zeros((size, len(lanes)), np.int32) for size in sizes)
+    waiting, filled = np.empty((strips, capacity + 1), np.int64), np.zeros(strips, np.int64)
+    return Tree(levels, nodes, flat, below, constant, left, waiting, filled)
 
 
 @kernel
 def count_gap(
-    light: Light,
-    gap: int,
-    runs: Integers,
-    partners: Integers,
-    tree: Tree,
-    waiting: Integers,
-    lanes: Lanes,
-    totals: Integers,
+    light: Light, gap: int, runs: Integers, partners: Integers, tree: Tree, lanes: Lanes, totals: Integers
 ) -> None:
     """Add the pairs of one D to totals[low or high 32 bits, heavy distance, light distance]."""
+    waiting, filled = tree.waiting, tree.filled
     strips, capacity = waiting.shape
     strip_bits = simd.bit_length(len(light.by_rank) // strips) - 1
     _plant(light, gap, tree, lanes)
-    filled = np.zeros(strips, dtype=np.int64)
+    filled[:] = 0
     scanned, row = runs[0, 0] * 0, 0  # were it a literal 0, Numba would compile _answer a second time
     for run in range(len(runs)):
         word, span = runs[run, 0], runs[run, 1]
@@ -74,26 +73,18 @@ def count_gap(
             waiting[strip, np.uint64(filled[strip])] = place << _DISTANCE_BITS | distance(word, partner)
             filled[strip] += 1
             if filled[strip] == capacity - 1:
-                _answer(light, gap, scanned, row, tree, waiting, filled, lanes, totals)
+                _answer(light, gap, scanned, row, tree, lanes, totals)
                 scanned = row
-    _answer(light, gap, scanned, row, tree, waiting, filled, lanes, totals)
+    _answer(light, gap, scanned, row, tree, lanes, totals)
 
 
 @kernel
 def _answer(
-    light: Light,
-    gap: int,
-    first: int,
-    last: int,
-    tree: Tree,
-    waiting: Integers,
-    filled: Integers,
-    lanes: Lanes,
-    totals: Integers,
+    light: Light, gap: int, first: int, last: int, tree: Tree, lanes: Lanes, totals: Integers
 ) -> None:
     """Scan from row `first` up to row `last`, and answer the waiting queries on the way."""
     _constants(light, gap, first, last, tree, lanes)
-    levels, nodes, flat, below, _, left = tree
+    levels, nodes, flat, below, _, left, waiting, filled = tree
     by_rank, wholes, words, starts = light.by_rank, light.wholes, light.strips.words, light.strips.starts
     width, size, buckets = len(lanes), len(by_rank), len(flat) // len(filled)
     for strip in range(light.first * len(filled) // size, light.last * len(filled) // size):
@@ -158,7 +149,7 @@ def _constants(light: Light, gap: int, first: int, last: int, tree: Tree, lanes:
 def _plant(light: Light, gap: int, tree: Tree, lanes: Lanes) -> None:
     """Fill the tree as it stands before the first row, where b = 0."""
     by_rank, wholes, first, last, taken, (words, starts), _, _ = light
-    levels, nodes, flat, _, constant, _ = tree
+    levels, nodes, flat, constant = tree.levels, tree.nodes, tree.flat, tree.constant
     width, size = len(lanes), len(by_rank)
     leaf, zero = np.zeros(2 * width, dtype=np.int32), simd.load(nodes, 0, lanes)
     simd.store(constant, 0, zero)

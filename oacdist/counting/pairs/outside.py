@@ -18,7 +18,10 @@ _SECONDS_PER_BUTTERFLY = 1.0e-9
 
 
 def seconds_for(k: int, rows: float, columns: float) -> tuple[float, float]:
-    """To find the distances from some words to some others: pair by pair, and by a transform of all words."""
+    """Estimate the time to find the distances from some words to some others.
+
+    There are two ways, and a time for each: pair by pair, and by a transform of all words.
+    """
     return rows * columns * _SECONDS_PER_PAIR, k * k * 2**k * _SECONDS_PER_BUTTERFLY
 
 
@@ -43,7 +46,7 @@ def count_outside(light: Light, gap: int, runs: Integers, partners: Integers, to
 
 
 def _distances(k: int, rows: Integers, columns: Integers) -> Counts:
-    """[i, d]: how many of the columns' words lie at distance d from the word of row i."""
+    """Count, by [i, d], how many of the columns' words lie at distance d from the word of row i."""
     by_pairs, by_transform = seconds_for(k, len(rows), len(columns))
     if by_pairs < by_transform:
         met = np.zeros((len(rows), k + 1), dtype=np.int32)

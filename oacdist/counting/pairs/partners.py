@@ -16,7 +16,7 @@ _AHEAD = 16
 
 
 def list_runs(heavy: Heavy, stop: int, partners: Blocks, gaps: range) -> Iterator[tuple[int, Integers]]:
-    """Each D that has pairs, and its runs, for the first words with M < `stop`.
+    """Yield each D that has pairs, and its runs, for the first words with M < `stop`.
 
     A run is a first word and its partners.words[start:end], as (word, start << 32 | end).
     Runs ascend by the first word's threshold.

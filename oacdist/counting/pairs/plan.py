@@ -76,7 +76,7 @@ class _Halves(ABC):
 
     @abstractmethod
     def gap_seconds(self, gaps: int) -> float:
-        """For one part, and every D below `gaps`."""
+        """Estimate the time that the gaps take for one part, and every D below `gaps`."""
 
     def _gap_edges(self, setup: float, slices: int = 1) -> tuple[int, ...]:
         work = self.gap_seconds(self.gaps)
@@ -136,7 +136,7 @@ class _Cost(_Halves):
         self.memory = int(self.heavy_bytes + per_row * rows + waiting)
 
     def point_seconds(self, gaps: int) -> float:
-        """For one part, and every D below `gaps`."""
+        """Estimate the time that the points take for one part, and every D below `gaps`."""
         share = sum(_share(g - 0.5, g + gaps - 0.5, self.light_spread) for g in (-1, 0, 1))
         return math.ldexp(share * self.per_point, 2 * self.k)
 
@@ -178,7 +178,10 @@ class _TailCost(_Halves):
 
 
 def _fits_32_bits(weights: list[float], t: int) -> bool:
-    """Whether a query's count does. Each light word meets those within 2^t of it, in at most 2^t ways."""
+    """Say whether a query's count fits 32 bits.
+
+    Each light word meets those within 2^t of it, in at most 2^t ways.
+    """
     if 2 * len(weights) + t < 32:
         return True
     sums = np.sort(reduce(lambda sums, weight: np.append(sums, sums + weight), weights, np.zeros(1)))

@@ -53,14 +53,13 @@ class PairSplit:
         lights, partners = list(words.light(self.strips, *columns)), words.partners(*columns)
 
         lanes = simd.lanes_for(self.k + 1)
-        tree = dominance.new_tree(self.k, self.levels, lanes)
-        waiting = np.empty((self.strips, WAITING + 1), dtype=np.int64)
+        tree = dominance.new_tree(self.k, self.levels, lanes, self.strips, WAITING)
         totals = simd.aligned_zeros((2, 2, self.code.n - self.k + 1, len(lanes)), np.int64)  # D = 0, D > 0
 
         for gap, runs in list_runs(words.heavy, stop, partners, range(*self.gaps[group : group + 2])):
             total = totals[min(gap, 1)]
             for light in lights:
-                dominance.count_gap(light, gap, runs, partners.words, tree, waiting, lanes, total)
+                dominance.count_gap(light, gap, runs, partners.words, tree, lanes, total)
             if self.slices > 1:
                 count_outside(lights[0], gap, runs, partners.words, total)
         exact = totals[:, 0].astype(object) + (totals[:, 1].astype(object) << 32)

@@ -57,6 +57,22 @@ class Light(NamedTuple):
     strips: Strips  # the columns again
 
 
+class _Sums(NamedTuple):
+    """The sum of each word over some symbols."""
+
+    wholes: Integers
+    fractions: Integers
+
+
+class _Ranked(NamedTuple):
+    """The light words' fractions, among which a heavy word finds its threshold."""
+
+    p: Integers  # ascending
+    starts: Integers  # where each value of their top `_INDEX_BITS` starts
+    origin: int  # of the interval in which they lie
+    near: int  # two fractions that are nearer than this may be in the wrong order
+
+
 class Words:
     """All 2^k light words, and the heavy words with `low` <= M < `high`.
 
@@ -73,10 +89,9 @@ class Words:
 
         middle = (n + k) // 2
         lower, upper = _sums(weights, range(k, middle)), _sums(weights, range(middle, n))
-        near = weights.error
-        index = np.searchsorted(p, np.arange((1 << _INDEX_BITS) + 1) << FRACTION_BITS - _INDEX_BITS)
-        order = argsort(lower[0])
-        heavy, m, doubtful = _list_heavy(*lower, order, *upper, origin, low, high, p, index, near)
+        starts = np.searchsorted(p, np.arange((1 << _INDEX_BITS) + 1) << FRACTION_BITS - _INDEX_BITS)
+        ranked = _Ranked(p, starts, origin, weights.error)
+        heavy, m, doubtful = _list_heavy(lower, argsort(lower.wholes), upper, low, high, ranked)
         if len(doubtful):
             _settle(weights, k, light, j, p, heavy, m, doubtful)
 
@@ -119,14 +134,13 @@ class Words:
         return Strips(self._by_rank[ranks[argsort(keys)]], (sizes.cumsum() - sizes).reshape(strips, span))
 
 
-def _sums(weights: Weights, symbols: range) -> tuple[Integers, Integers]:
-    """The whole part and fraction of each word over `symbols`."""
+def _sums(weights: Weights, symbols: range) -> _Sums:
     whole, fraction = np.zeros((2, 1), dtype=np.int64)
     for i in symbols:
         whole = np.concatenate([whole, whole + weights.whole[i]])
         fraction = np.concatenate([fraction, fraction + weights.fraction[i]])
         whole, fraction = whole + (fraction >> FRACTION_BITS), fraction & FRACTION_MASK
-    return whole, fraction
+    return _Sums(whole, fraction)
 
 
 def _widest_gap(fractions: Integers) -> int:
@@ -174,7 +188,7 @@ def _blocks(words: Integers, wholes: Integers) -> Blocks:
 
 @kernel
 def _by_rank(words: Integers, starts: Integers) -> tuple[Integers, Integers]:
-    """A counting sort."""
+    """Order the words by threshold, with a counting sort, and return them with their blocks."""
     highest = 0
     for word in words:
         highest = max(highest, word & RANK_MASK)
@@ -194,19 +208,14 @@ def _by_rank(words: Integers, starts: Integers) -> tuple[Integers, Integers]:
 
 @kernel
 def _list_heavy(
-    lower_whole: Integers,
-    lower_fraction: Integers,
-    lower_order: Integers,
-    upper_whole: Integers,
-    upper_fraction: Integers,
-    origin: int,
-    low: int,
-    high: int,
-    p: Integers,
-    index: Integers,
-    near: int,
+    lowers: _Sums, lower_order: Integers, uppers: _Sums, low: int, high: int, ranked: _Ranked
 ) -> tuple[Integers, Integers, Integers]:
-    """The packed words, their M, and (word, light rank) wherever y comes within `near` of a p."""
+    """List the heavy words with `low` <= M < `high`. Each joins a word of `lowers` to one of `uppers`.
+
+    Return the packed words, their M, and (word, light rank) wherever y comes too near a p.
+    """
+    (lower_whole, lower_fraction), (upper_whole, upper_fraction) = lowers, uppers
+    p, starts, origin, near = ranked
     ascending = lower_whole[lower_order]
     # Two fractions and the origin add at most 3 to the two whole parts.
     firsts, lasts = (
@@ -226,7 +235,7 @@ def _list_heavy(
                 continue
             y &= FRACTION_MASK
             bucket = y >> FRACTION_BITS - _INDEX_BITS
-            threshold, above = index[bucket], index[bucket + 1]
+            threshold, above = starts[bucket], starts[bucket + 1]
             while threshold < above:
                 middle = (threshold + above) // 2
                 threshold, above = (middle + 1, above) if p[middle] <= y else (threshold, middle)

@@ -39,9 +39,21 @@ class Tables(NamedTuple):
     period: int  # symbols between two such corrections
 
 
+class _Step(NamedTuple):
+    """One symbol of the word."""
+
+    x: Pair
+    jump: Pair
+    symbol: np.int64
+    draw: float  # in [0, 1)
+
+
 @kernel
 def estimate(draws: Draws, tables: Tables, last_d: int) -> Floats:
-    """[word, d]. A draw's lowest bit is the word's symbol, and its others choose among the points."""
+    """Return the estimates, by [word, d].
+
+    A draw's lowest bit is the word's symbol, and its others choose among the points.
+    """
     n, width = draws.shape[1], last_d + 1 + _LANES
     found, own = np.zeros((len(draws), last_d + 1)), np.empty((n + 1, 2))
     table = np.empty((2, 3, CELLS, width))
@@ -60,16 +72,13 @@ def estimate(draws: Draws, tables: Tables, last_d: int) -> Floats:
                 _correct(old, (own[i, HIGH], own[i, LOW]), tables.lattice, min(i, last_d))
             # Noise in the last bits keeps a run of rate 1, which only shifts u, from leaving it with none.
             noise = np.int64(draws[word, i] >> U(1) & U(1023)) * 2.0**-114
-            _advance(
-                old,
-                new,
+            step = _Step(
                 (tables.x[i, HIGH], tables.x[i, LOW]),
                 (tables.jump[i, HIGH], tables.jump[i, LOW] + noise),
                 np.int64(draws[word, i] & U(1)),
                 np.int64(draws[word, i] >> U(11)) * 2.0**-53,
-                phases,
-                -(-min(i + 1, last_d) // _LANES) * _LANES,
             )
+            _advance(old, new, step, phases, -(-min(i + 1, last_d) // _LANES) * _LANES)
         last = table[n % 2]
         found[word, 0] = 1.0
         for cell in range(CELLS):
@@ -99,10 +108,12 @@ def _own_points(draws: Draws, tables: Tables, own: Floats) -> None:
 
 
 @kernel
-def _advance(
-    old: Floats, new: Floats, x: Pair, jump: Pair, symbol: np.int64, draw: float, phases: Floats, rows: int
-) -> None:
-    """One symbol, for d = 1..rows. A new cell is reached from two old ones by a 0, and from two by a 1."""
+def _advance(old: Floats, new: Floats, step: _Step, phases: Floats, rows: int) -> None:
+    """Take the points through one symbol, for d = 1..rows.
+
+    A new cell is reached from two old ones by a 0, and from two by a 1.
+    """
+    x, jump, symbol, draw = step
     for cell in range(CELLS):
         start = cell / CELLS if cell else -_SLACK
         stop = (cell + 1) / CELLS if cell < CELLS - 1 else 1 + _SLACK

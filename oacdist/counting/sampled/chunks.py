@@ -31,7 +31,8 @@ _SECONDS_PER_ESTIMATE = 3e-8  # to add it up
 
 
 def group_ends(words: int) -> list[int]:
-    """
+    """Return the number of words that have been drawn by the end of each group.
+
     >>> group_ends(23)
     [10, 15, 16, 20, 23]
     """
@@ -84,7 +85,10 @@ class Sampling:
         return tally
 
     def draws(self, start: int, stop: int) -> Draws:
-        """[word, draw], from Philox 4x64-10. Codes of one source and length get the same words."""
+        """Return the draws, by [word, draw], from Philox 4x64-10.
+
+        Codes of one source and length get the same words.
+        """
         code, each = self.estimator.code, self.estimator.draws_per_word
         text = f"sampled {code.alphabet} {code.bias} {code.n} {self.seed}"
         key = int.from_bytes(hashlib.sha256(text.encode()).digest()[:16], "little")
@@ -94,12 +98,15 @@ class Sampling:
 
 
 def tally_of_groups(moments: Floats) -> Tally:
-    """For the first groups, if they were counted before. `moments` is as `moments_of` gives it."""
+    """Return the tally of the first groups, which were counted before.
+
+    `moments` is as `moments_of` gives it.
+    """
     return Tally({f"moments_{group}": one.copy().view(np.int64) for group, one in enumerate(moments)})
 
 
 def moments_of(tally: Tally, words: int) -> Floats:
-    """[group, 2, d]: the mean and the deviation of each group's estimates."""
+    """Return the mean and the deviation of each group's estimates, by [group, 2, d]."""
     return np.array(
         [
             np.array(tally[f"moments_{group}"], np.int64).view(np.float64)

@@ -27,7 +27,7 @@ class Estimator(ABC):
     @property
     @abstractmethod
     def seconds_per_word(self) -> float:
-        """From a formula, so that a job has the same chunks on every machine."""
+        """This comes from a formula, so that a job has the same chunks on every machine."""
 
     @property
     def memory(self) -> int:
@@ -41,7 +41,9 @@ class Estimator(ABC):
 
     @abstractmethod
     def estimates(self, draws: Draws) -> Floats:
-        """[word, d] for d = 0..last_d, from draws[word]. They are finite, and not negative.
+        """Return the estimates, by [word, d] for d = 0..last_d, from draws[word].
+
+        They are finite, and not negative.
 
         The mean of a row over all draws must be psi. So a word that is not drawn as the source would draw it
         is weighted by the ratio of its two chances. A row must depend on its own draws alone, and its value

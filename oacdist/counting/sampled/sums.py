@@ -14,7 +14,7 @@ _FRACTION_BITS = 160  # a sum is a whole number of 2^-160, and so estimates unde
 
 
 def exact_sums(estimates: Floats) -> NDArray[Any]:
-    """[2, d]: the sums over the words of estimates[word, d], and of their squares, as Python integers."""
+    """Sum estimates[word, d], and their squares, over the words. The sums are Python integers, by [2, d]."""
     if not (np.isfinite(estimates) & (estimates >= 0)).all():
         raise ArithmeticError("a word's estimate is negative or not finite")
     fractions, exponents = np.frexp(estimates)
@@ -38,7 +38,10 @@ def exact_sums(estimates: Floats) -> NDArray[Any]:
 
 
 def mean_and_deviation(sums: NDArray[Any], words: int) -> Floats:
-    """[2, d], from the sums of so many words. The deviation is the root of the mean square about the mean."""
+    """Return both, by [2, d], from the sums of so many words.
+
+    The deviation is the root of the mean square about the mean.
+    """
     unit = words << _FRACTION_BITS
     pairs = [(first / unit, math.isqrt(words * second - first**2) / unit) for first, second in sums.T]
     return np.array(pairs).T

@@ -14,13 +14,13 @@ _intrinsic: Callable[..., Callable[..., Any]] = extending.intrinsic  # callers p
 
 
 def in_two_floats(values: list[Fraction]) -> Floats:
-    """[value, 2]: the high and the low part."""
+    """Return the high and the low part of each value, by [value, 2]."""
     return np.array([(float(one), float(one - Fraction(float(one)))) for one in values]).reshape(-1, 2)
 
 
 @_intrinsic
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
-    """a b + c with one rounding, which is the same on every machine."""
+    """Return a b + c with one rounding, which is the same on every machine."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.fma(*arguments)
@@ -30,14 +30,14 @@ def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
 
 @kernel
 def times(high: float, low: float, factor: Pair) -> Pair:
-    """(high + low) factor, with a low part that may be a few units of the high part's last bit."""
+    """Return (high + low) factor, with a low part that may be a few units of the high part's last bit."""
     product = high * factor[0]
     return product, fma(low, factor[0], fma(high, factor[1], fma(high, factor[0], -product)))
 
 
 @kernel
 def plus(high: float, low: float, term: Pair) -> Pair:
-    """high + low + term."""
+    """Return high + low + term."""
     total, lost = exact_sum(high, term[0])
     rest = lost + (low + term[1])
     return total + rest, rest - ((total + rest) - total)

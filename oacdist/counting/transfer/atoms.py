@@ -25,7 +25,10 @@ class Step(NamedTuple):
 
 
 def step_of(rate: Rate, nudge: int = 0) -> Step:
-    """`nudge` moves x in its last bits, so that two counts differ wherever those bits matter."""
+    """Return the step at this rate.
+
+    `nudge` moves x in its last bits, so that two counts differ wherever those bits matter.
+    """
     bits = 512  # x - 1 may be as small as 2^-333
     jump = (Fraction(scaled_powers(rate, 2, bits)[1], 2**bits) - 1) * (1 + Fraction(nudge, 2**104))
     return Step(_pair(1 + jump), _pair(jump))
@@ -53,7 +56,7 @@ def exact_sum(a: float, b: float) -> Pair:
 
 @kernel
 def stretch(atoms: Floats, x: Pair) -> None:
-    """u <- x u in place, by Dekker's product."""
+    """Multiply each u by x in place, by Dekker's product."""
     x_high, x_low = _halves(x[0])
     for i in range(len(atoms)):
         high, low = _halves(atoms[i, 0])
@@ -97,7 +100,7 @@ def overlap(atoms: Floats) -> float:
 
 @kernel
 def poured(atoms: Floats, cells: int, reach: float) -> Floats:
-    """Each atom shared between the two nearest of some equal cells, which cover |u| < reach."""
+    """Share each atom between the two nearest of some equal cells, which cover |u| < reach."""
     padded = np.zeros(cells + 2)
     for i in range(len(atoms)):
         place = atoms[i, 0] * (cells / reach) + 0.5

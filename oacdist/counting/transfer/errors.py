@@ -48,7 +48,7 @@ def estimate(code: Code, levels: Floats, nodes: int) -> Floats:
 
 
 def _still_to_come(changes: Floats, finer_levels: Floats, reach: float, fastest: float) -> Floats:
-    """How much so many finer levels would change, if the changes went on falling as they have."""
+    """Estimate how much so many finer levels would change, if the changes went on falling as they have."""
     squares, means = about_each_d(changes**2, reach), about_each_d(changes, reach)
     k = np.arange(len(changes))[:, None]
     slope = (np.log(squares + 1e-300) / 2 * (k - k.mean())).sum(axis=0) / ((k - k.mean()) ** 2).sum()
@@ -64,7 +64,7 @@ def _still_to_come(changes: Floats, finer_levels: Floats, reach: float, fastest:
 
 
 def _stay(code: Code) -> Floats:
-    """For how many symbols a pattern may stay at u = 0 unseen, as far as that counts at each d."""
+    """Estimate for how many symbols a pattern may stay at u = 0 unseen, as far as that counts at each d."""
     n, r = code.n, min(rate.r for _, rate in code.runs)
     is_unit = code.is_plain and may_vanish(code.rate)
     closeness = math.inf if is_unit else max(_written_bits(code), RESOLVED_BITS) + _CHANCE_BITS
@@ -75,19 +75,22 @@ def _stay(code: Code) -> Floats:
 
 
 def _written_bits(code: Code) -> float:
-    """How near a Pisot rate it can be: a fraction p/q comes no nearer than about 1/q^2."""
+    """Bound how near to a Pisot rate this one can be. A fraction p/q comes no nearer than about 1/q^2."""
     fractions = (rate.fraction for _, rate in code.runs)
     return max(2 * math.log2(r.denominator) if r else math.inf for r in fractions)
 
 
 def log_ratio(a: Floats, b: Floats) -> Floats:
-    """ln(a / b), kept within about ln 1000 where one of them is 0."""
+    """Return ln(a / b), kept within about ln 1000 where one of them is 0."""
     smaller = np.maximum(np.minimum(a, b), 1e-3 * np.maximum(a, b)).clip(np.finfo(float).smallest_subnormal)
     return np.asarray(np.sign(a - b) * np.log1p(np.abs(a - b) / smaller))
 
 
 def about_each_d(values: Floats, reach: float) -> Floats:
-    """A mean along each row, in which nearer d weigh more. It is summed in one order on every machine."""
+    """Take a mean along each row, in which nearer d weigh more.
+
+    It is summed in one order on every machine.
+    """
     total, weights = values.copy(), np.ones(values.shape[1])
     for step in range(1, min(int(4 * reach), len(weights) - 1) + 1):
         weight = math.exp(-step / reach)

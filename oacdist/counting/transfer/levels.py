@@ -34,7 +34,7 @@ class Level:
         return 500 * 2**20
 
     def count(self, code: Code) -> Floats:
-        """By d, the sum of 2^-d (1 - |tau|) over the active patterns."""
+        """For each d, sum 2^-d (1 - |tau|) over the active patterns."""
         return self._of_plain(code) if len(code.runs) == 1 else self._of_runs(code)
 
     def _of_plain(self, code: Code) -> Floats:
@@ -90,7 +90,10 @@ def _refinement(length: int) -> int:
 
 
 def _duration(r: float, n: int) -> float:
-    """For about how many symbols the atoms stay at their limit: long where they die or multiply slowly."""
+    """Estimate for how many symbols the atoms stay at their limit.
+
+    That is long where they die or multiply slowly.
+    """
     return min(n, 16 / r + 8 / max(1 - r, 1 / n))
 
 

@@ -13,7 +13,7 @@ _SPARE_COLUMNS = 32
 
 
 class Patterns:
-    """Those with a symbol that is not zero. A pattern and its negative weigh 2^(1-d) together.
+    """The patterns with a symbol that is not zero. A pattern and its negative weigh 2^(1-d) together.
 
     The patterns of one distance are atoms until they are too many, or some come from the density.
     """
@@ -73,14 +73,17 @@ class Patterns:
         self._pour()
 
     def atoms_through(self, tail: int) -> Floats:
-        """What the atoms add to `overlaps` after some last symbols of rate 1."""
+        """Return what the atoms add to `overlaps` after some last symbols of rate 1."""
         totals = np.zeros(self.length + tail + 1)
         for d, row in self.atoms.items():
             totals[d : d + tail + 1] += np.ldexp(through_tail(row, tail), 1 - d)
         return totals
 
     def finish(self, tail: int) -> Floats:
-        """`overlaps` after those symbols, through which no atom is poured. It uses the patterns up."""
+        """Return `overlaps` after some last symbols of rate 1, through which no atom is poured.
+
+        It uses the patterns up.
+        """
         totals, self.atoms = self.atoms_through(tail), {}
         for _ in range(tail):
             self.advance(Step((2.0, 0.0), (1.0, 0.0)))

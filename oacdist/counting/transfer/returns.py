@@ -21,7 +21,7 @@ def with_returns(returns: dict[tuple[int, int], float], overlaps: Floats) -> Flo
 
 @kernel
 def _joined(heads: Floats, ends: Floats) -> Floats:
-    """By d, the sum of the products of a head and an end whose lengths add up to n."""
+    """For each d, sum the products of a head and an end whose lengths add up to n."""
     n = len(heads) - 1
     totals = np.zeros(n + 1)
     for m in range(1, n + 1):

@@ -30,7 +30,10 @@ def through_tail(atoms: Floats, tail: int) -> Floats:
 
 @kernel
 def _count(atoms: Floats, kept: Counts, moved: Counts) -> Floats:
-    """After k symbols, patterns that end in a zero are at kept[e], and the others at moved[e + tail - k]."""
+    """Take the atoms through the tail.
+
+    After k symbols, patterns that end in a zero are at kept[e], and the others at moved[e + tail - k].
+    """
     tail = len(kept) - 1
     totals = np.zeros((tail + 1, _LANES))
     high, low, digit = np.zeros(_LANES), np.zeros(_LANES), np.zeros(_LANES)

@@ -12,6 +12,6 @@ def tally_of(level: int, overlap: Floats) -> Tally:
 
 
 def levels_of(tally: Tally) -> Floats:
-    """[level, d]: the sums of 2^-d (1 - |tau|) over the active patterns."""
+    """Return the sums of 2^-d (1 - |tau|) over the active patterns, by [level, d]."""
     names = [f"level_{level}" for level in range(sum(name.startswith("level_") for name in tally.counts))]
     return np.array([tally[name] for name in names], np.int64).view(np.float64)

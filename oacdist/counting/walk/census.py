@@ -27,7 +27,7 @@ class Census:
     seconds: float
 
     def frontier(self, shared: float) -> tuple[int, ...]:
-        """For each d, the m at which subtrees become small, so that at most `shared` nodes come before."""
+        """For each d, find the m at which subtrees become small, with at most `shared` nodes before."""
         order = np.argsort(-self.subtrees, axis=None, kind="stable")
         last = np.searchsorted(np.cumsum(self.nodes.ravel()[order]), shared, side="right")
         small = self.subtrees.ravel()[order[min(int(last), order.size - 1)]]

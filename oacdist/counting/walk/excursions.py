@@ -31,7 +31,7 @@ class Excursions:
 
 
 def may_vanish(rate: Rate) -> bool:
-    """Whether x is an algebraic unit, as it must be if any pattern but 0..0 has tau = 0.
+    """Say whether x is an algebraic unit, as it must be if any pattern but 0..0 has tau = 0.
 
     >>> [may_vanish(Rate(r)) for r in ("golden", "1/2", "2x-3", "x^2-3")]
     [True, False, False, False]
@@ -43,7 +43,7 @@ def may_vanish(rate: Rate) -> bool:
 
 
 def overlap_of(tau: Exact) -> int | None:
-    """1 - |tau| in a tally's units, or None if the pattern is not active."""
+    """Return 1 - |tau| in a tally's units, or None if the pattern is not active."""
     room = 1 - abs(tau)
     return math.floor(room * 2**OVERLAP_BITS) if room.sign() > 0 else None
 
@@ -64,7 +64,7 @@ def excursions(
     def is_mine(d: int, m: int) -> bool:
         return chunk == 0 or m >= frontier[d]
 
-    node = resume_visit(*fixed, 0, 0)
+    node = resume_visit(*fixed, (0, 0))
     while node != (0, 0):
         d, m = node
         pattern = np.zeros(m, np.int64)
@@ -77,7 +77,7 @@ def excursions(
             elif overlap is not None:
                 found.active[d][m] += 1
                 found.overlap[d][m] += overlap
-        node = resume_visit(*fixed, *((0, 0) if overlap is None else node))
+        node = resume_visit(*fixed, (0, 0) if overlap is None else node)
 
     for d, m in np.argwhere(visit.sums[:, :, 0]).tolist():
         if is_mine(d, m):

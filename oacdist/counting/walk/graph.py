@@ -99,7 +99,7 @@ def largest_primes(count: int) -> tuple[int, ...]:
 def _residues(
     sources: NDArray[np.int64], weights: NDArray[np.int64], n: int, last_d: int, prime: int
 ) -> NDArray[np.int64]:
-    """[k, d]: the sum over the states of weights[k] times the count of patterns, modulo the prime."""
+    """Sum weights[k] times the count of patterns over the states, modulo the prime, by [k, d]."""
     modulus = np.uint32(prime)
     # Column d + 1 holds distance d. Column 0 and the last row stay zero.
     counts = np.zeros((2, len(sources) + 1, last_d + 2), np.uint32)

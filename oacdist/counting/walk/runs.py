@@ -103,7 +103,7 @@ def take_census(code: Code, last_d: int) -> Census | None:
 
 
 class _Found(NamedTuple):
-    """By d, of the patterns that begin with +1."""
+    """What has been found, by d, of the patterns that begin with +1."""
 
     active: NDArray[np.object_]
     overlap: NDArray[np.object_]
@@ -134,7 +134,7 @@ def _walk(code: Code, last_d: int, shares: NDArray[np.int64]) -> _Found:
 
 
 def _exact_u(code: Code, visit: Visit, d: int, top: int, k: int) -> PowerSum:
-    """tau / X_k of the node in hand, whose first symbol is the heaviest of the `top` lightest."""
+    """Return tau / X_k of the node in hand, whose first symbol is the heaviest of the `top` lightest."""
     totals = exponents(code)
     digits = zip((top - visit.places[1 : d + 1]).tolist(), visit.signs[1 : d + 1].tolist(), strict=True)
     return PowerSum(

@@ -26,7 +26,7 @@ class States:
 
     @lazy_property
     def sources(self) -> NDArray[np.int64]:
-        """[v, s + 1]: the state u of each edge, or len(overlaps) where there is none."""
+        """The state u of each edge, by [v, s + 1], or len(overlaps) where there is none."""
         sources = np.full((len(self.overlaps), 3), len(self.overlaps), np.int64)
         targets, symbols, origins = np.array(self.edges).T
         sources[targets, symbols + 1] = origins

@@ -72,15 +72,14 @@ def resume_visit(
     chunk: int,
     chunks: int,
     may_vanish: bool,
-    d: int,
-    m: int,
+    node: tuple[int, int],
 ) -> tuple[int, int]:
-    """Go on, through the children of node (d, m) if d > 0, up to a node too close to call, or (0, 0).
+    """Go on, through the children of `node` = (d, m) if d > 0, up to a node too close to call, or (0, 0).
 
     A path that reaches m >= frontier[d] enters a subtree, and the subtrees are dealt to the chunks in turn.
     """
     stack, counters, places, signs, reach, high, low, sums = visit
-    high_weights, low_weights = weights
+    (high_weights, low_weights), (d, m) = weights, node
     last_d, n = len(places) - 1, len(high_weights)
     height, dealt = counters[0], counters[1]
     first = m + 1 if d else n + 1

@@ -11,7 +11,7 @@ FIRST_LENGTH = 256
 
 
 def shortest_zero(rate: Rate, most_terms: int) -> Coefficients | None:
-    """Of the polynomials over {-1, 0, 1} with the root x, one with the fewest terms, then the least degree.
+    """Find a polynomial over {-1, 0, 1} with the root x: one with the fewest terms, then the least degree.
 
     >>> shortest_zero(Rate("plastic"), 6), shortest_zero(Rate("1/2"), 6)
     ((-1, -1, 0, 1), None)

@@ -82,7 +82,8 @@ def test_rows_at_their_bounds_do_not_overflow(longest, sign):
         for bounds, lanes in ((ours, width), (heavy.words, height))
     ]
     totals = new_totals()
-    product.multiply(rows[0], width, rows[1], height, 0, height, -2, scan, product.new_scratch(), totals)
+    light, heavy = product.Rows(rows[0], width), product.Rows(rows[1], height)
+    product.multiply(light, heavy, (0, height), -2, scan, product.new_scratch(), totals)
     terms = np.convolve([1] * width, [1] * height).tolist()
     assert simd.long_integers(totals)[: len(terms)].tolist() == [-2 * each * count for count in terms]
 

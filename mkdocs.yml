@@ -55,6 +55,7 @@ nav:
       - guides/methods.md
       - guides/sweeps.md
       - guides/error-rates.md
+      - guides/own-ideas.md
       - guides/figures-and-tables.md
       - guides/published-curves.md
       - guides/stores.md

@@ -11,6 +11,7 @@ import dask
 import pytest
 
 from oacdist.cli import main
+from oacdist.simulation.parts import DEFINED, is_built_in
 
 collect_ignore = ["store/warm_up.py"]
 
@@ -68,6 +69,17 @@ def dask_is_left_usable():
     """A scheduler left named in Dask's configuration would break the user's next `compute`."""
     yield
     assert dask.config.get("scheduler", None) is None
+
+
+@pytest.fixture(autouse=True)
+def classes_are_forgotten():
+    """A channel or a scheme that one test defines is not known by its name in the next."""
+    before = {name: dict(kinds) for name, kinds in DEFINED.items()}
+    yield
+    for name, kinds in DEFINED.items():
+        DEFINED[name] = before.get(name, {}) | {
+            place: one for place, one in kinds.items() if is_built_in(one)
+        }
 
 
 @pytest.fixture

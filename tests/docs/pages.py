@@ -16,7 +16,7 @@ _BLOCK = re.compile(r'^( *)```(\w*)(?: title="(.*?)")?\n(.*?)^\1```$', re.MULTIL
 
 class Example(NamedTuple):
     language: str
-    title: str  # the name of a TOML file; on code, what it needs that a test lacks
+    title: str  # the name of a TOML or Python file; on other code, what it needs that a test lacks
     text: str
 
     def commands(self):

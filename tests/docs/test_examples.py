@@ -60,7 +60,8 @@ def run_session(text, page, namespace):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)])
-def test_examples(page, oacdist):
+def test_examples(page, oacdist, monkeypatch):
+    monkeypatch.syspath_prepend(Path.cwd())
     shutil.copytree(ROOT / "sweeps", "sweeps", ignore=shutil.ignore_patterns("results"))
     namespace = {}
     for example in examples(page):
@@ -75,6 +76,8 @@ def test_examples(page, oacdist):
                     parse_command(line)
             case "python", "":
                 exec(compile(example.text, page, "exec"), namespace)
+            case "python", name if name.endswith(".py"):
+                Path(name).write_text(example.text)
             case "python", _:
                 ast.parse(example.text)
             case "pycon", "":

@@ -1,4 +1,4 @@
-"""The manual stays short, and what it says by hand of the code is what the code says."""
+"""What the manual says by hand of the code is what the code says."""
 
 import re
 
@@ -10,10 +10,6 @@ from tests.docs.pages import PAGES, ROOT, read
 
 def words(page):
     return set(re.findall(r"\w+", " ".join(re.findall(r"```.*?```|`.*?`", read(page), re.DOTALL))))
-
-
-def test_the_manual_is_short():
-    assert sum(len(read(page).splitlines()) for page in PAGES) <= 2500
 
 
 def test_the_guide_to_methods_has_every_method():

@@ -98,3 +98,21 @@ def test_a_job_that_is_admitted_late_and_refused_is_a_failure(stage, store, monk
     report = run_sweep(Sweep.from_values("1/2", [4, N, N + 1], "exact", store=store, budget=0.01))
     assert report.computed == 2
     assert "budget" in report.failures[STAGED_JOB]
+
+
+def test_a_pilot_that_sees_no_error_assumes_none(monkeypatch):
+    monkeypatch.setattr("oacdist.quantities.error_rates._PILOT_SECONDS", 0.2)
+    keys = {"r": "1/2", "n": 128, "register": 30, "crossover": 0.01, "methods": "fer", "store": "nothing-yet"}
+    few, many = (oacdist.plan(**keys, max_frames=count, budget="inf") for count in (10**6, 2 * 10**9))
+    assert many.core_seconds.item() > 200 * few.core_seconds.item()
+
+
+def test_the_budget_goes_by_the_pilot_where_the_formula_is_too_low(monkeypatch):
+    keys = {"r": "1/2", "n": 128, "register": 30, "crossover": 0.01, "methods": "fer", "store": "nothing-yet"}
+    (job,) = Sweep.from_values(**keys).jobs()
+    hours = job.seconds(job.algorithm()) / 3600
+    monkeypatch.setattr(Job, "piloted_seconds", lambda job, algorithm: 5 * hours * 3600)
+    assert [oacdist.plan(**keys, budget=times * hours).state.item() for times in (2, 6)] == [
+        "refused",
+        "missing",
+    ]

@@ -89,13 +89,16 @@ def refuse_repeats(keywords: Mapping[str, Any]) -> None:
 
 
 def _unpacking(function: Callable[..., Any], position: int) -> Callable[..., Any]:
+    after_n = [*inspect.signature(function).parameters.values()][position + 2 :]
+    may_be_n = not after_n or after_n[0].default is not inspect.Parameter.empty  # a number after the Code
+
     @functools.wraps(function)
     def unpacked(*arguments: Any, **keywords: Any) -> Any:
         if len(arguments) == position and isinstance(keywords.get("r"), Code):
             arguments = (*arguments, keywords.pop("r"))
         if len(arguments) > position and isinstance(code := arguments[position], Code):
             later = arguments[position + 1 :]
-            refuse_repeats({"n": later[0]} if later and isinstance(later[0], int) else keywords)
+            refuse_repeats({"n": later[0]} if may_be_n and later and isinstance(later[0], int) else keywords)
             keywords.pop("n", None)
             arguments, keywords = (*arguments[:position], code.rate, code.n, *later), keywords | code.keywords
         return function(*arguments, **keywords)

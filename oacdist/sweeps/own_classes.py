@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from oacdist.codes.axes import AXES
 from oacdist.errors import InputError, shown
-from oacdist.quantities.catalogue import METHODS
+from oacdist.quantities.catalogue import METHODS, POINT_METHODS
 from oacdist.simulation.channels import CHANNELS, NAMED_CHANNELS
 from oacdist.simulation.channels.channel import Channel
 from oacdist.simulation.parts import KIND_NAMES, LARGEST_WHOLE, Part, fields_of, is_built_in, parameters
@@ -83,10 +83,8 @@ def check_together(channels: Sequence[Part], schemes: Sequence[Part]) -> None:
 
 
 def _is_taken(field: str) -> bool:
-    variables = {
-        name for method in METHODS.values() for name in (method.name, *method.gives, *method.details)
-    }
-    is_ours = field in {*KEYS, *AXES, *variables, *_OTHER_NAMES.split()}
+    variables = {name for method in METHODS.values() for name in (*method.gives, *method.details)}
+    is_ours = field in {*KEYS, *AXES, *variables, *POINT_METHODS, *_OTHER_NAMES.split()}
     return is_ours or field.startswith((*_TAKEN_STARTS, "_")) or field.endswith("_label")
 
 

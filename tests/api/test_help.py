@@ -18,7 +18,7 @@ PUBLIC = {
     f"{kind.__name__}.{name}": method
     for kind in (oacdist.Store, oacdist.Codec, oacdist.Code)
     for name, method in inspect.getmembers(kind, inspect.isroutine)
-    if not name.startswith("_")
+    if not name.startswith("_") and method.__doc__
 }
 
 

@@ -4,8 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from oacdist.decoding.chain import Chain
+from oacdist.decoding.polar.chain_search import Symbols, search_under_chain
+from oacdist.decoding.polar.matrices import ENTRIES, FLOOR
+from oacdist.decoding.polar.paths import CHECKED, FREE, FROZEN, Bits, Table, new_paths
 from oacdist.decoding.polar.reliability import Floats
-from oacdist.decoding.polar.search import CHECKED, FREE, FROZEN, LARGEST_RATIO, Bits, Table, search
+from oacdist.decoding.polar.search import LARGEST_RATIO, search
 from oacdist.forks import lazy_property
 from oacdist.kernels.simd import aligned_zeros
 
@@ -49,15 +53,17 @@ class PolarCode:
 
     def decode(self, sent: Bits, llr: Floats, paths: int) -> Bits:
         """For each row, a word that encodes to `sent`. `llr` is ln p(0)/p(1) for each symbol."""
-        # The code is linear. So take any word that encodes to `sent`, and seek what must be added to it.
-        known = np.zeros(llr.shape, np.uint8)
-        known[:, [*self.frozen, *self._checked]] = sent
-        offset = transform(known)
-        paths = usable_paths(self.n, sent.shape[1], paths)
-        found, ratios = np.empty_like(known), aligned_zeros((2 * self.n * paths,), np.float32)
+        offset, paths = self._any_word(sent), usable_paths(self.n, sent.shape[1], paths)
+        found, ratios = np.empty_like(offset), aligned_zeros((2 * self.n * paths,), np.float32)
         llr = llr.clip(-LARGEST_RATIO, LARGEST_RATIO) * (1 - 2 * offset.view(np.int8))
-        search(np.ascontiguousarray(llr), self._nodes, ratios, paths, found)
+        search(np.ascontiguousarray(llr), self._nodes, ratios, new_paths(self.n, paths), found)
         return found ^ offset
+
+    def _any_word(self, sent: Bits) -> Bits:
+        """For each row, a word that encodes to `sent`. The code is linear, so a search seeks what to add."""
+        known = np.zeros((len(sent), self.n), np.uint8)
+        known[:, [*self.frozen, *self._checked]] = sent
+        return transform(known)
 
     @lazy_property
     def _unfrozen(self) -> list[int]:
@@ -90,3 +96,46 @@ class PolarCode:
             nodes.append((start, size.bit_length() - 1, kinds[start], self._terms[start]))
             start += size
         return np.array(nodes, np.int32)
+
+
+@dataclass(frozen=True)
+class ChainPolarCode:
+    """A polar code for noise that follows a chain.
+
+    The decoder must join neighbours first, so the code takes a word's symbols in bit-reversed order.
+    """
+
+    code: PolarCode
+
+    def encode(self, words: Bits) -> Bits:
+        return self.code.encode(words[:, bit_reversal(self.code.n)])
+
+    def decode(self, sent: Bits, side: Bits, chain: Chain, paths: int) -> Bits:
+        """For each row, a word that encodes to `sent`. `side` is the true word with the chain's flips."""
+        n, order = self.code.n, bit_reversal(self.code.n)
+        offset, paths = self.code._any_word(sent), usable_paths(n, sent.shape[1], paths)
+        shifted, found = np.ascontiguousarray(side[:, order] ^ offset), np.empty_like(offset)
+        matrices = aligned_zeros((n * (paths + 1) * ENTRIES,), np.float32)
+        search_under_chain(
+            shifted, symbols_of(chain, n), self.code._nodes, matrices, new_paths(n, paths), found
+        )
+        return np.ascontiguousarray((found ^ offset)[:, order])
+
+
+def bit_reversal(n: int) -> Table:
+    """Each number under n with its bits in reverse.
+
+    >>> bit_reversal(8).tolist()
+    [0, 4, 2, 6, 1, 5, 3, 7]
+    """
+    return np.arange(n, dtype=np.int32).reshape((2,) * (n.bit_length() - 1)).T.ravel()
+
+
+def symbols_of(chain: Chain, n: int) -> Symbols:
+    """The chain, in the form that the kernels take."""
+    flips = np.array([[1 - chain.good, 1 - chain.bad], [chain.good, chain.bad]])
+    moves = np.array([[1 - chain.to_bad, chain.to_bad], [chain.to_good, 1 - chain.to_good]])
+    later = flips[:, :, None] * moves
+    first = later * np.array(chain.steady)[:, None]
+    pairs = np.array([[first, first[::-1]], [later, later[::-1]]])
+    return Symbols(pairs.clip(min=FLOOR).reshape(2, 2, ENTRIES), bit_reversal(n))

@@ -12,6 +12,7 @@ from oacdist.decoding.polar.reliability import Floats
 from oacdist.decoding.polar.search import LARGEST_RATIO, search
 from oacdist.forks import lazy_property
 from oacdist.kernels.simd import aligned_zeros
+from oacdist.theory.chain_likelihood import symbol_steps
 
 # A primitive polynomial of each degree, with bit k for the coefficient of D^k.
 POLYNOMIALS = (1, 0x3, 0x7, 0xB, 0x13, 0x25, 0x43, 0x89, 0x11D, 0x211, 0x409, 0x805, 0x1053)
@@ -133,9 +134,7 @@ def bit_reversal(n: int) -> Table:
 
 def symbols_of(chain: Chain, n: int) -> Symbols:
     """The chain, in the form that the kernels take."""
-    flips = np.array([[1 - chain.good, 1 - chain.bad], [chain.good, chain.bad]])
-    moves = np.array([[1 - chain.to_bad, chain.to_bad], [chain.to_good, 1 - chain.to_good]])
-    later = flips[:, :, None] * moves
+    later = symbol_steps(chain)
     first = later * np.array(chain.steady)[:, None]
     pairs = np.array([[first, first[::-1]], [later, later[::-1]]])
     return Symbols(pairs.clip(min=FLOOR).reshape(2, 2, ENTRIES), bit_reversal(n))

@@ -11,11 +11,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oacdist.decoding.chain import Chain
+from oacdist.theory.chain import Chain
 from oacdist.kernels.elementary import Floats, log
 
 POINTS = 1024  # of the grid, unless another number is given
 NEVER = 1e-300  # stands for a chance of 0, so that its logarithm is finite
+
+
+def has_memory(chain: Chain) -> bool:
+    """Otherwise the flips are independent, with the chance `chain.crossover`."""
+    is_fresh = abs(chain.to_bad + chain.to_good - 1) < 1e-15  # each state is drawn anew
+    return chain.good != chain.bad and chain.to_bad > 0 and chain.to_good > 0 and not is_fresh
 
 
 def step(chain: Chain, belief: Floats, flip: NDArray[np.bool_]) -> tuple[Floats, Floats]:

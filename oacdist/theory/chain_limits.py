@@ -15,7 +15,7 @@ import numpy as np
 
 from oacdist.kernels.elementary import Floats
 from oacdist.theory.chain import Chain
-from oacdist.theory.chain_information import POINTS, Grid, information, nearest_point, step
+from oacdist.theory.chain_information import POINTS, Grid, has_memory, information, nearest_point, step
 from oacdist.theory.limits import binning, converse, normal
 
 LONGEST_LISTED = 20  # symbols
@@ -49,7 +49,7 @@ def chain_limits(n: int, bits: int, chain: Chain, seed: int = 0) -> ChainLimits:
     >>> chain_limits(7, 3, Chain(0.01, 0.4, 0.02, 0.1)).converse.error
     0.0
     """
-    if not chain.has_memory:
+    if not has_memory(chain):
         crossover = Fraction(chain.crossover)
         exact = converse(n, bits, crossover), binning(n, bits, crossover), normal(n, bits, *information(chain, 1))
         return ChainLimits(*(Estimate(value, 0.0) for value in exact))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oacdist.decoding.chain import Chain
+from oacdist.theory.chain import Chain
 from oacdist.decoding.polar.chain_search import Symbols, search_under_chain
 from oacdist.decoding.polar.matrices import ENTRIES, FLOOR
 from oacdist.decoding.polar.paths import CHECKED, FREE, FROZEN, Bits, Table, new_paths

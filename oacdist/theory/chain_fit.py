@@ -47,7 +47,10 @@ def fit(noise: ArrayLike) -> Fit:
             f"chain does, so good and bad are equal; use crossover={mean:.4g}, or measure more noise"
         )
         error = math.sqrt(mean * (1 - mean) / size)
-        return Fit(Chain(mean, mean, 0.5, 0.5), {"good": error, "bad": error, "to_bad": math.inf, "to_good": math.inf})
+        return Fit(
+            Chain(mean, mean, 0.5, 0.5),
+            {"good": error, "bad": error, "to_bad": math.inf, "to_good": math.inf},
+        )
     if best[0] > best[1]:
         best = best[[1, 0, 3, 2]]
     found = Fit(_chain_at(best), _standard_errors(cost, best))
@@ -63,7 +66,9 @@ def _checked(noise: ArrayLike) -> NDArray[np.uint8]:
     except ValueError:
         raise InputError("the rows of the noise differ in length; cut them to one length") from None
     if array.dtype.kind not in "biuf" or array.ndim not in (1, 2):
-        raise InputError(f"the noise must be an array of numbers, of the shape (n,) or (frames, n); {_ADVICE}")
+        raise InputError(
+            f"the noise must be an array of numbers, of the shape (n,) or (frames, n); {_ADVICE}"
+        )
     if (others := array[(array != 0) & (array != 1)]).size:
         raise InputError(f"the noise holds {others[0]:g}, and so is no pattern of flips; {_ADVICE}")
     rows, flips = np.atleast_2d(array).astype(np.uint8), np.count_nonzero(array)
@@ -73,9 +78,13 @@ def _checked(noise: ArrayLike) -> NDArray[np.uint8]:
             f"measure at least {_FEWEST_FLIPS} flips and as many other symbols, and thousands for a close fit"
         )
     if rows.shape[1] < 3:  # two symbols cannot tell four parameters apart
-        raise InputError("the rows of the noise are too short to show a chain; put each run along a row, as noise.T would")
+        raise InputError(
+            "the rows of the noise are too short to show a chain; put each run along a row, as noise.T would"
+        )
     if flips - rows.size / 2 > -2 * math.sqrt(rows.size):
-        warn(f"{flips / rows.size:.0%} of the symbols are flips, so this may be data and not noise; {_ADVICE}")
+        warn(
+            f"{flips / rows.size:.0%} of the symbols are flips, so this may be data and not noise; {_ADVICE}"
+        )
     return rows
 
 
@@ -90,12 +99,16 @@ def _cheapest(cost: Callable[[Floats], float], mean: float, flips: int) -> Float
     def start(length: float, share: float) -> Floats:
         """Bursts of this mean length fill this share of the symbols, and hold about half of the flips."""
         bad = min(mean / share / 2 + mean / 2, (1 + mean) / 2)
-        chances = np.array([(mean - share * bad) / (1 - share), bad, share / (1 - share) / length, 1 / length])
+        chances = np.array(
+            [(mean - share * bad) / (1 - share), bad, share / (1 - share) / length, 1 / length]
+        )
         chances = chances.clip(1e-9, 0.95)
         return np.log(chances / (1 - chances))
 
     shares = [0.5, 0.1, 0.02, min(mean, 0.3)]
-    starts = [min((start(length, share) for share in shares), key=cost) for length in (1.1, 3, 20, 300, 10_000)]
+    starts = [
+        min((start(length, share) for share in shares), key=cost) for length in (1.1, 3, 20, 300, 10_000)
+    ]
     bounds = [(-_LARGEST_LOG_ODDS, _LARGEST_LOG_ODDS)] * 4
     options = {"ftol": 1e-6 / flips, "gtol": 1e-3, "eps": 1e-6, "maxiter": 200}
     found = [minimize(cost, point, method="L-BFGS-B", bounds=bounds, options=options) for point in starts]
@@ -109,10 +122,15 @@ def _standard_errors(cost: Callable[[Floats], float], best: Floats) -> dict[str,
     """
     chances = np.array(astuple(_chain_at(best)))
     steps = 0.01 * np.eye(4)
-    curvature = np.array([
-        [cost(best + a + b) - cost(best + a - b) - cost(best - a + b) + cost(best - a - b) for a in steps] for b in steps
-    ]) / (4 * 0.01**2)
-    at_edge = np.array([cost(best + 500 * np.sign(best) * a) < cost(best) + 0.05 for a in steps]) & (abs(best) > 3)
+    curvature = np.array(
+        [
+            [cost(best + a + b) - cost(best + a - b) - cost(best - a + b) + cost(best - a - b) for a in steps]
+            for b in steps
+        ]
+    ) / (4 * 0.01**2)
+    at_edge = np.array([cost(best + 500 * np.sign(best) * a) < cost(best) + 0.05 for a in steps]) & (
+        abs(best) > 3
+    )
     inner, errors = curvature[~at_edge][:, ~at_edge], np.zeros(4)
     is_minimum = (np.linalg.eigvalsh(inner) > 1e-6).all()
     errors[~at_edge] = np.sqrt(np.linalg.inv(inner).diagonal()) if is_minimum else math.inf
@@ -130,6 +148,8 @@ def _warn_of_doubts(found: Fit) -> None:
     # A good state with hardly any flips is well known once its error is small beside the mean.
     sizes = {name: getattr(chain, name) for name in found.errors} | {"good": chain.crossover}
     if doubts := [
-        f"{name} = {getattr(chain, name):.2g} ± {error:.2g}" for name, error in found.errors.items() if error > _DOUBTFUL * sizes[name]
+        f"{name} = {getattr(chain, name):.2g} ± {error:.2g}"
+        for name, error in found.errors.items()
+        if error > _DOUBTFUL * sizes[name]
     ]:
         warn(f"the noise is too short to fix the chain well: {', '.join(doubts)}; measure more of it")

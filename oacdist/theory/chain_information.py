@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oacdist.theory.chain import Chain
 from oacdist.kernels.elementary import Floats, log
+from oacdist.theory.chain import Chain
 
 POINTS = 1024  # of the grid, unless another number is given
 NEVER = 1e-300  # stands for a chance of 0, so that its logarithm is finite

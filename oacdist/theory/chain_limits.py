@@ -51,7 +51,11 @@ def chain_limits(n: int, bits: int, chain: Chain, seed: int = 0) -> ChainLimits:
     """
     if not has_memory(chain):
         crossover = Fraction(chain.crossover)
-        exact = converse(n, bits, crossover), binning(n, bits, crossover), normal(n, bits, *information(chain, 1))
+        exact = (
+            converse(n, bits, crossover),
+            binning(n, bits, crossover),
+            normal(n, bits, *information(chain, 1)),
+        )
         return ChainLimits(*(Estimate(value, 0.0) for value in exact))
     fine, coarse = (normal(n, bits, *information(chain, n, points)) for points in (POINTS, POINTS // 2))
     if n <= LONGEST_LISTED:
@@ -85,10 +89,14 @@ def _with_errors(sample: _Patterns, bits: int) -> tuple[Floats, Floats]:
     """By the jackknife. A pattern's group is its place in the sample, modulo the number of groups."""
     order = np.argsort(sample.information)
     information, log_counts = sample.information[order], sample.log_counts[order]
-    without_one = np.array([
-        _error_rates(_Patterns(information[kept], log_counts[kept] + math.log2(_GROUPS / (_GROUPS - 1))), bits)
-        for kept in order % _GROUPS != np.arange(_GROUPS)[:, None]
-    ])
+    without_one = np.array(
+        [
+            _error_rates(
+                _Patterns(information[kept], log_counts[kept] + math.log2(_GROUPS / (_GROUPS - 1))), bits
+            )
+            for kept in order % _GROUPS != np.arange(_GROUPS)[:, None]
+        ]
+    )
     values = _error_rates(_Patterns(information, log_counts), bits)
     scale = without_one.max(axis=0).clip(min=1e-300)  # the squares of tiny rates would be 0
     return values, scale * (without_one / scale).std(axis=0) * math.sqrt(_GROUPS - 1)
@@ -107,7 +115,11 @@ def _tilted_sums(grid: Grid, tilts: Floats, n: int, flips: Floats | None = None)
 
     `flips[i, t, b]` gets the share of that sum in which symbol i flips, given the belief b before it.
     """
-    powers, sums, logs = grid.chances ** tilts[:, None, None], np.ones((len(tilts), grid.chances.shape[1])), 0.0
+    powers, sums, logs = (
+        grid.chances ** tilts[:, None, None],
+        np.ones((len(tilts), grid.chances.shape[1])),
+        0.0,
+    )
     for i in reversed(range(n)):
         terms = powers * grid.after_step(sums)
         sums = (terms[:, 0] + terms[:, 1]).clip(min=1e-300)

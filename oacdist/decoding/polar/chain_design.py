@@ -1,8 +1,8 @@
 """The choice of a polar code for noise that follows a chain, by a seeded simulation.
 
 As without memory, the frozen bits are the least reliable ones on a design channel. Here that has the bursts
-of the true channel, as long and as dense, but more or fewer of them, and more or less noise between them.
-Weaker bursts would make a much worse code. Nothing here depends on the maths library.
+of the true channel, as long and nearly as dense, but more or fewer of them, and more or less noise between
+them. docs/explanations/memory-rivals.md says why. Nothing here depends on the maths library.
 """
 
 import math
@@ -18,7 +18,7 @@ from oacdist.decoding.polar.reliability import Floats
 from oacdist.theory.chain import Chain
 from oacdist.theory.chain_information import information
 
-_SPARE_DEVIATIONS = 4.0  # on the design channel, the bits exceed a word's mean information by so many
+_DENSITY = 0.9  # of the flips that a burst adds, as a share of the true channel's
 _LONGEST_MEASURED = 1024  # symbols; the moments of a longer word's information are taken to grow as n
 _BATCH = 2048  # frames
 
@@ -26,7 +26,10 @@ _BATCH = 2048  # frames
 @lru_cache(maxsize=256)
 def design_for_chain(n: int, bits: int, chain: Chain) -> ChainPolarCode:
     """The code that sends `bits` bits, CRC included, for a word of n symbols. n is a power of 2."""
-    return ChainPolarCode(freeze_least_reliable(doubts(_design_chain(n, bits, chain), n), bits))
+    longest_crc = (
+        n.bit_length() - 4
+    )  # short, since under bursts the true word is more often lost than outdone
+    return ChainPolarCode(freeze_least_reliable(doubts(_design_chain(n, bits, chain), n), bits, longest_crc))
 
 
 def doubts(chain: Chain, n: int) -> Floats:
@@ -52,11 +55,12 @@ def _draw_noise(chain: Chain, n: int, generator: np.random.Philox) -> Bits:
 
 
 def _design_chain(n: int, bits: int, chain: Chain) -> Chain:
-    quiet, noisy = 1e-4, 1e6
+    """The one on which the bits exceed a word's mean information by some deviations: 4.5 at n = 256."""
+    quiet, noisy, spare = 1e-4, 1e6, min(n.bit_length() / 2, 6.5)
     for _ in range(11):
         factor = math.sqrt(quiet * noisy)
         mean, variance = information(_scaled(chain, factor), min(n, _LONGEST_MEASURED), 64)
-        if n * mean + _SPARE_DEVIATIONS * math.sqrt(n * variance) > bits:
+        if n * mean + spare * math.sqrt(n * variance) > bits:
             noisy = factor
         else:
             quiet = factor
@@ -78,7 +82,7 @@ def _scaled(chain: Chain, factor: float) -> Chain:
 
     return Chain(
         like(chain.good, scale(good)),
-        like(chain.bad, scale(good) + bad - good),
+        like(chain.bad, scale(good) + _DENSITY * (bad - good)),
         scale(chain.to_bad),
         chain.to_good,
     )

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oacdist.theory.chain import Chain
 from oacdist.decoding.polar.chain_search import Symbols, search_under_chain
 from oacdist.decoding.polar.matrices import ENTRIES, FLOOR
 from oacdist.decoding.polar.paths import CHECKED, FREE, FROZEN, Bits, Table, new_paths
@@ -12,6 +11,7 @@ from oacdist.decoding.polar.reliability import Floats
 from oacdist.decoding.polar.search import LARGEST_RATIO, search
 from oacdist.forks import lazy_property
 from oacdist.kernels.simd import aligned_zeros
+from oacdist.theory.chain import Chain
 from oacdist.theory.chain_likelihood import symbol_steps
 
 # A primitive polynomial of each degree, with bit k for the coefficient of D^k.

@@ -77,7 +77,8 @@ def design(n: int, bits: int, kind: ChannelKind) -> PolarCode:
     >>> design(16, 5, BINARY_SYMMETRIC)
     PolarCode(n=16, frozen=(0, 1, 2, 4), crc_bits=1)
     """
-    return freeze_least_reliable(error_chances(kind.mixture(_design_level(n, bits, kind)), n), bits)
+    chances = error_chances(kind.mixture(_design_level(n, bits, kind)), n)
+    return freeze_least_reliable(chances, bits, n.bit_length() - 2)
 
 
 def design_for_sample(n: int, bits: int, llr: Floats) -> PolarCode:
@@ -95,10 +96,10 @@ def design_for_sample(n: int, bits: int, llr: Floats) -> PolarCode:
     return design(n, bits, ChannelKind(_Stretched(tuple(sizes.tolist()), tuple(counts.tolist())), 1e5, 1e-3))
 
 
-def freeze_least_reliable(unreliability: Floats, bits: int) -> PolarCode:
+def freeze_least_reliable(unreliability: Floats, bits: int, longest_crc: int) -> PolarCode:
     """The code that sends `bits` bits, given how unreliable each bit of the transform is."""
     n = len(unreliability)
-    crc_bits = max(min(n.bit_length() - 2, bits // 3, (n - bits) // 3), 0)
+    crc_bits = max(min(longest_crc, bits // 3, (n - bits) // 3), 0)
     least_reliable = np.argsort(-unreliability, kind="stable")[: bits - crc_bits]
     return PolarCode(n, tuple(sorted(least_reliable.tolist())), crc_bits)
 

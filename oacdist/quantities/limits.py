@@ -28,11 +28,22 @@ from oacdist.quantities.points import (
 from oacdist.quantities.quantity import Request, broken
 from oacdist.simulation.channels.binary_symmetric import BinarySymmetric
 from oacdist.simulation.channels.channel import Channel
-from oacdist.simulation.checked_calls import information
+from oacdist.simulation.checked_calls import chain, information, may_give_chain
 from oacdist.simulation.parts import Absent
+from oacdist.theory.chain_limits import chain_limits
 from oacdist.theory.limits import binning, converse, normal
 
 _ONLY_NORMAL = "converse and binning are left out, since they count the flips of a binary symmetric channel"
+_MEANINGS = {
+    "converse": "least frame error rate that any code can have",
+    "binning": "frame error rate when each word gets a random index",
+    "normal": "normal approximation to the frame error rate of the best code",
+}
+_ERRORS = {  # which only a channel with a chain has
+    "converse_error": "standard error of converse",
+    "binning_error": "standard error of binning",
+    "normal_error": "numerical error of normal",
+}
 
 
 class Limits(Point):
@@ -43,7 +54,7 @@ class Limits(Point):
     methods = (
         Method(
             name,
-            ("converse", "binning", "normal"),
+            (*_MEANINGS, *_ERRORS),
             values=3,
             lines={
                 "converse": Line("converse"),
@@ -59,7 +70,12 @@ class Limits(Point):
     def request(self, code: Code, options: Mapping[str, Any]) -> Request:
         request = super().request(with_same_bits(code), options)
         channel = channel_of(request)
-        if type(channel).information is Channel.information and not isinstance(channel, Absent):
+        if may_give_chain(channel) and code.alphabet > 2:
+            raise InputError(
+                f"{channel.name} has a chain of flips, so its limits are for binary codes; try one of those"
+            )
+        has_method = type(channel).information is not Channel.information or may_give_chain(channel)
+        if not has_method and not isinstance(channel, Absent):
             raise InputError(
                 f"the method limits needs the mean and the variance of the information in {channel.name}; "
                 f"try a method information(self) in {type(channel).__name__}, or leave limits out"
@@ -78,21 +94,23 @@ class Limits(Point):
 
     def result(self, request: Request, tally: Tally) -> xr.Dataset:
         n, bits, channel = request.code.n, request.code.bits, channel_of(request)
-        approximation = normal(n, bits, *information(channel))
-        meaning = "normal approximation to the frame error rate of the best code"
-        if not isinstance(channel, BinarySymmetric):
-            result = at_point(request, normal=(approximation, meaning))
+        if known := chain(channel):
+            limits = chain_limits(n, bits, known)._asdict()
+            values = {name: limit.value for name, limit in limits.items()}
+            values |= {f"{name}_error": limit.error for name, limit in limits.items()}
+        else:
+            values = {}
+            if isinstance(channel, BinarySymmetric):
+                values = {
+                    "converse": converse(n, bits, channel.crossover),
+                    "binning": binning(n, bits, channel.crossover),
+                }
+            values["normal"] = normal(n, bits, *information(channel))
+        meanings = _MEANINGS | _ERRORS
+        result = at_point(request, **{name: (value, meanings[name]) for name, value in values.items()})
+        if "converse" not in result:
             result["normal"].attrs["comment"] = _ONLY_NORMAL
-            return result
-        return at_point(
-            request,
-            converse=(converse(n, bits, channel.crossover), "least frame error rate that any code can have"),
-            binning=(
-                binning(n, bits, channel.crossover),
-                "frame error rate when each word gets a random index",
-            ),
-            normal=(approximation, meaning),
-        )
+        return result
 
     def faults(self, request: Request, result: xr.Dataset) -> list[str]:
         claims = {

@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
 from oacdist.decoding.family_codec import Likelihoods, Words
-from oacdist.errors import OacdistError, shown
+from oacdist.errors import InputError, OacdistError, shown
 from oacdist.simulation.channels.channel import Channel, Information, Side
 from oacdist.simulation.parts import Absent, Part, is_built_in
 from oacdist.simulation.schemes.scheme import Bits, Received, Scheme
 from oacdist.simulation.sources import Draws, Uniform
+from oacdist.theory.chain import Chain
+from oacdist.theory.chain_information import has_memory
 
 _SAMPLE_SYMBOLS = 2**16
 _DEVIATIONS = 6  # by which wrong signs must outnumber right ones, before the signs are taken to be reversed
@@ -80,6 +82,28 @@ def information(channel: Channel) -> Information:
     return Information(*map(float, found))
 
 
+def may_give_chain(channel: Channel) -> bool:
+    """Whether its class has the method. This runs none of a user's code."""
+    return callable(method := type(channel).chain) and method is not Channel.chain
+
+
+def chain(channel: Channel) -> Chain | None:
+    if not may_give_chain(channel) or (returned := _returned(channel, "chain")) is None:
+        return None
+    try:
+        return Chain(*returned)
+    except (TypeError, InputError):
+        raise PartError(
+            f"{_method(channel, 'chain')} returned {shown(returned)}; try the four chances "
+            "(good, bad, to_bad, to_good), of which the last two are not both 0"
+        ) from None
+
+
+def chain_with_memory(channel: Channel) -> Chain | None:
+    """None also where the channel's chain makes independent flips."""
+    return found if (found := chain(channel)) and has_memory(found) else None
+
+
 def sample_of_llr(channel: Channel, n: int) -> Likelihoods:
     """A fixed sample of a binary channel's LLRs, signed so that a positive one favours the true symbol."""
     draws = np.random.Philox(0).random_raw((-(-_SAMPLE_SYMBOLS // n), n, 1 + channel.draws))
@@ -104,21 +128,27 @@ def check_signs(channel: Channel, code: Code) -> None:
         )
 
 
-def _call(part: Part, name: str, *arguments: object) -> NDArray[Any]:
-    """What the method returns, if that is an array of real numbers with no NaN."""
+def _returned(part: Part, name: str, *arguments: object) -> Any:
     if isinstance(part, Absent):
         raise part.refusal()
     method: Callable[..., Any] = getattr(part, name)
     if is_built_in(part):
-        return np.asarray(method(*arguments))
+        return method(*arguments)
     try:
-        returned = method(*arguments)
+        return method(*arguments)
     except PartError:
         raise
     except (Exception, SystemExit) as error:
         own_frames = error.__traceback__ and error.__traceback__.tb_next
         lines = "".join(traceback.format_exception(type(error), error, own_frames)).rstrip()
         raise PartError(f"{_method(part, name)} raised {type(error).__name__}\n{lines}") from None
+
+
+def _call(part: Part, name: str, *arguments: object) -> NDArray[Any]:
+    """What the method returns, if that is an array of real numbers with no NaN."""
+    returned = _returned(part, name, *arguments)
+    if is_built_in(part):
+        return np.asarray(returned)
     try:
         array = np.asarray(returned)
     except (ValueError, TypeError):  # such as rows of unequal length

@@ -131,7 +131,7 @@ def _tilted_sums(grid: Grid, tilts: Floats, n: int, flips: Floats | None = None)
 
 
 def _tilts(chain: Chain, n: int, bits: int) -> Floats:
-    """Half are the one whose draws have an entropy of `bits`. The others lead from it to the channel itself."""
+    """Half are the one whose draws have an entropy of `bits`. The others lead from it to 1."""
     ladder = np.linspace(0.05, 2.5, 40) ** 2
     logs = _tilted_sums(Grid.of(chain, 64), ladder, n)
     middles = (ladder[1:] + ladder[:-1]) / 2
@@ -148,7 +148,7 @@ def _sample(chain: Chain, n: int, tilts: Floats, seed: int) -> _Patterns:
     distinct, kinds = np.unique(tilts, return_inverse=True)
     flips = np.empty((n, len(distinct), points + 1))
     logs = _tilted_sums(Grid.of(chain, points), distinct, n, flips)[kinds]
-    flips.clip(1e-12, 1 - 1e-12, out=flips)  # so that every pattern can be drawn
+    flips.clip(1e-15, 1 - 1e-15, out=flips)  # so that every pattern can be drawn
     own = np.arange(len(tilts)).repeat(_DRAWS_OF_A_TILT)
     generator, rows = np.random.Philox(key=seed), kinds[own] * (points + 1)
     beliefs, total, log_drawn = np.full(len(own), chain.steady[1]), np.zeros(len(own)), np.zeros(len(own))

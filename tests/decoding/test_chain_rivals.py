@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from flint import nmod_mat
 from scipy.sparse import csr_matrix
 
 from oacdist.decoding.ldpc.chain_code import OrderedStatistics, decode_under_chain, spread_parity_checks
@@ -41,7 +42,7 @@ def best_chances(chain, encode, words, side):
 @pytest.mark.parametrize(("n", "bits"), [(1, 1), (2, 1), (4, 4), (8, 3), (16, 6), (16, 11)])
 def test_a_full_polar_list_finds_a_likeliest_word(chain, n, bits):
     code, (words, side) = design_for_chain(n, bits, chain), frames_of(chain, 20, n)
-    found = code.decode(code.encode(words), side, chain, 2**20)
+    found = code.decode(code.encode(words), side, 2**20)
     np.testing.assert_array_equal(code.encode(found), code.encode(words))
     np.testing.assert_allclose(
         chances(chain, found ^ side), best_chances(chain, code.encode, words, side), rtol=1e-7
@@ -51,12 +52,12 @@ def test_a_full_polar_list_finds_a_likeliest_word(chain, n, bits):
 def test_a_full_polar_list_finds_a_likeliest_word_of_a_longer_code():
     """Its bits span several machine words."""
     chain, frozen = Chain(0.35, 0.6, 0.1, 0.1), design(128, 127, BINARY_SYMMETRIC).frozen[:121]
-    code, (words, side) = ChainPolarCode(PolarCode(128, frozen, 2)), frames_of(chain, 100, 128)
+    code, (words, side) = ChainPolarCode(PolarCode(128, frozen, 2), chain), frames_of(chain, 100, 128)
     free = np.zeros((128, 128), np.uint8)
     free[:, np.delete(np.arange(128), frozen)] = all_words(7)
     spanned = transform(free)[:, bit_reversal(128)]
     cosets = words[:, None] ^ spanned[~code.encode(spanned).any(axis=1)]
-    found = code.decode(code.encode(words), side, chain, 32)
+    found = code.decode(code.encode(words), side, 32)
     assert (found != words).any(axis=1).sum() > 10
     np.testing.assert_allclose(
         chances(chain, found ^ side), chances(chain, cosets ^ side[:, None]).max(axis=1), rtol=1e-7
@@ -69,7 +70,7 @@ def test_a_short_polar_list_keeps_the_prefixes_that_a_sum_over_all_words_does(ch
     """Costs are rounded, so a close call may go the other way."""
     chain = replace(chain, good=chain.good + 0.05, to_bad=max(chain.to_bad, 0.1))
     frozen = (0, 1, 2, 3, 4, 8)
-    code, noise = ChainPolarCode(PolarCode(16, frozen, 0)), draw_noise(chain, 60, 16)
+    code, noise = ChainPolarCode(PolarCode(16, frozen, 0), chain), draw_noise(chain, 60, 16)
     words, places = transform(all_words(16))[:, bit_reversal(16)], 1 << np.arange(16)[::-1]
     table, numbers, expected = chances(chain, all_words(16)), words @ places, []
     for seen in noise @ places:
@@ -78,7 +79,7 @@ def test_a_short_polar_list_keeps_the_prefixes_that_a_sum_over_all_words_does(ch
             kept = 2 * kept if i in frozen else np.append(2 * kept, 2 * kept + 1)
             kept = kept[np.argsort(-each.reshape(2 << i, -1)[kept].sum(axis=1))[:paths]]
         expected.append(each[kept[0]])
-    found = code.decode(np.zeros((60, len(frozen)), np.uint8), noise, chain, paths)
+    found = code.decode(np.zeros((60, len(frozen)), np.uint8), noise, paths)
     assert found.any(axis=1).sum() > 10
     assert (~np.isclose(chances(chain, found ^ noise), expected, rtol=0.1, atol=0)).sum() <= 3
 
@@ -91,9 +92,10 @@ def test_simulated_reliabilities_match_a_sum_over_all_noise(chain):
 
 
 @pytest.mark.parametrize("chain", CHAINS)
-@pytest.mark.parametrize(("n", "bits"), [(7, 5), (13, 11)])
+@pytest.mark.parametrize(("n", "bits"), [(7, 5), (14, 12)])
 def test_ordered_statistics_that_can_try_every_word_find_a_likeliest(chain, n, bits):
     matrix, (words, side) = spread_parity_checks(n, bits), frames_of(chain, 20, n)
+    assert n - nmod_mat(matrix.toarray().tolist(), 2).rank() <= 2
     decoder, hints = OrderedStatistics(matrix, chain), np.random.default_rng(0).random(words.shape)
     noise = np.array(list(map(decoder.noise, syndromes(matrix, words ^ side), hints)))
     np.testing.assert_array_equal(syndromes(matrix, side ^ noise), syndromes(matrix, words))
@@ -118,9 +120,7 @@ def test_any_chain_and_any_side_information_give_a_word_that_sends_the_same_bits
     (words, side), matrix = frames_of(Chain(0.4, 0.5, 0.1, 0.1), 4, 128), spread_parity_checks(128, 64)
     side[:2] = words[:2] ^ draw_noise(chain, 2, 128)
     code = design_for_chain(128, 64, chain)
-    np.testing.assert_array_equal(
-        code.encode(code.decode(code.encode(words), side, chain, 5)), code.encode(words)
-    )
+    np.testing.assert_array_equal(code.encode(code.decode(code.encode(words), side, 5)), code.encode(words))
     found = decode_under_chain(matrix, syndromes(matrix, words), side, chain)
     np.testing.assert_array_equal(syndromes(matrix, found), syndromes(matrix, words))
 
@@ -130,7 +130,7 @@ def failures(chain, frames, n=256, bits=136):
     (words, side), matrix = frames_of(chain, frames, n), spread_parity_checks(n, bits)
     code = design_for_chain(n, bits, chain)
     found = (
-        code.decode(code.encode(words), side, chain, 32),
+        code.decode(code.encode(words), side, 32),
         decode_under_chain(matrix, syndromes(matrix, words), side, chain),
     )
     return [np.flatnonzero((own != words).any(axis=1)).tolist() for own in found]
@@ -143,7 +143,7 @@ def test_both_are_as_strong_as_a_separate_polar_decoder():
 
 
 def digest():
-    found = [(design_for_chain(128, 64, chain), failures(chain, 300, 128, 64)) for chain in CHAINS]
+    found = [(design_for_chain(128, 64, chain).code, failures(chain, 300, 128, 64)) for chain in CHAINS]
     return hashlib.sha256(repr(found).encode()).hexdigest()[:16]
 
 

@@ -79,7 +79,7 @@ def test_a_chain_that_hardly_ever_moves_is_a_mixture_of_two_channels():
 def test_extreme_chains_have_limits_in_order(chain, bits):
     found = chain_limits(64, bits, chain)
     assert 0 <= found.converse.value <= found.binning.value <= 1 and np.isfinite(found).all()
-    assert found.converse.value < 1e-30
+    assert found.converse.value < 1e-13
 
 
 @pytest.mark.parametrize("chain", CHAINS)

@@ -29,7 +29,8 @@ def design_for_chain(n: int, bits: int, chain: Chain) -> ChainPolarCode:
     longest_crc = (
         n.bit_length() - 4
     )  # short, since under bursts the true word is more often lost than outdone
-    return ChainPolarCode(freeze_least_reliable(doubts(_design_chain(n, bits, chain), n), bits, longest_crc))
+    code = freeze_least_reliable(doubts(_design_chain(n, bits, chain), n), bits, longest_crc)
+    return ChainPolarCode(code, chain)
 
 
 def doubts(chain: Chain, n: int) -> Floats:

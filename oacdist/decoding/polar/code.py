@@ -107,18 +107,19 @@ class ChainPolarCode:
     """
 
     code: PolarCode
+    chain: Chain
 
     def encode(self, words: Bits) -> Bits:
         return self.code.encode(words[:, bit_reversal(self.code.n)])
 
-    def decode(self, sent: Bits, side: Bits, chain: Chain, paths: int) -> Bits:
+    def decode(self, sent: Bits, side: Bits, paths: int) -> Bits:
         """For each row, a word that encodes to `sent`. `side` is the true word with the chain's flips."""
         n, order = self.code.n, bit_reversal(self.code.n)
         offset, paths = self.code._any_word(sent), usable_paths(n, sent.shape[1], paths)
         shifted, found = np.ascontiguousarray(side[:, order] ^ offset), np.empty_like(offset)
         matrices = aligned_zeros((n * (paths + 1) * ENTRIES,), np.float32)
         search_under_chain(
-            shifted, symbols_of(chain, n), self.code._nodes, matrices, new_paths(n, paths), found
+            shifted, symbols_of(self.chain, n), self.code._nodes, matrices, new_paths(n, paths), found
         )
         return np.ascontiguousarray((found ^ offset)[:, order])
 

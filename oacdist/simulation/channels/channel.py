@@ -74,6 +74,14 @@ class Channel(Part):
         """
         return None
 
+    def chain(self) -> tuple[float, float, float, float] | None:
+        """Return `good`, `bad`, `to_bad` and `to_good`, if the flips follow a hidden chain of two states.
+
+        This method is optional. With it, the decoders use the chain and `error_limits` gives all three limits.
+        A symbol counts as flipped where its `llr` favours the wrong value.
+        """
+        return None
+
 
 def information_of(joint: NDArray[np.float64]) -> Information:
     """From the chance of each pair of a letter x and its side information y, in the shape (x, y)."""

@@ -4,14 +4,17 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Self, cast
 
+import numpy as np
+
 from oacdist.codes.code import Code
 from oacdist.decoding.family_codec import Words
-from oacdist.decoding.polar.code import PolarCode, usable_paths
+from oacdist.decoding.polar.chain_design import design_for_chain
+from oacdist.decoding.polar.code import ChainPolarCode, PolarCode, usable_paths
 from oacdist.decoding.polar.design import BINARY_SYMMETRIC, GAUSSIAN, design, design_for_sample
 from oacdist.errors import InputError
 from oacdist.simulation.channels.channel import Channel, Information
 from oacdist.simulation.channels.keyed import KeyedChannel
-from oacdist.simulation.checked_calls import sample_of_llr
+from oacdist.simulation.checked_calls import chain, chain_with_memory, may_give_chain, sample_of_llr
 from oacdist.simulation.parts import FITTED
 from oacdist.simulation.schemes.built_in import BuiltInScheme, usual_batch
 from oacdist.simulation.schemes.scheme import Bits, Received
@@ -20,11 +23,15 @@ _USUAL_PATHS = 32
 # For each symbol at each level of the tree. Fitted on one core, by tests/benchmarks/rivals.py.
 _SECONDS_PER_STEP = 10e-9
 _SECONDS_PER_PATH = 0.8e-9
+_SECONDS_PER_PATH_UNDER_CHAIN = 2.6e-9
 
 
 @dataclass(frozen=True)
 class Polar(BuiltInScheme):
-    """Send frozen bits of the word's polar transform and a CRC of the rest, and decode with a list."""
+    """Send frozen bits of the word's polar transform and a CRC of the rest, and decode with a list.
+
+    Where the channel gives a chain with memory, both the code and the decoder are made for it.
+    """
 
     paths: int | None = None
     designed_for: Channel | None = field(default=None, repr=False, metadata=FITTED)
@@ -45,20 +52,38 @@ class Polar(BuiltInScheme):
         return _polar_code(code.n, code.bits, self.designed_for).encode(words)
 
     def decode(self, code: Code, bits: Bits, received: Received) -> Words:
-        return _polar_code(code.n, code.bits, self.designed_for).decode(bits, received.llr, self._paths(code))
+        polar = _polar_code(code.n, code.bits, self.designed_for)
+        if isinstance(polar, ChainPolarCode):
+            return polar.decode(bits, np.signbit(received.llr).view(np.uint8), self._paths(code))
+        return polar.decode(bits, received.llr, self._paths(code))
 
     def seconds_per_frame(self, code: Code, information: Information) -> float:
-        return code.n * code.n.bit_length() * (_SECONDS_PER_STEP + _SECONDS_PER_PATH * self._paths(code))
+        per_path = _SECONDS_PER_PATH_UNDER_CHAIN if self._may_know_chain else _SECONDS_PER_PATH
+        return code.n * code.n.bit_length() * (_SECONDS_PER_STEP + per_path * self._paths(code))
 
     def memory(self, code: Code) -> int:
-        return self._paths(code) * (9 * code.n + 128) + 100 * usual_batch(code) * code.n + 2**20
+        per_path, for_design = (33, 6000 * code.n) if self._may_know_chain else (9, 0)
+        return (
+            self._paths(code) * (per_path * code.n + 128)
+            + 100 * usual_batch(code) * code.n
+            + for_design
+            + 2**20
+        )
+
+    @property
+    def _may_know_chain(self) -> bool:
+        return self.designed_for is not None and may_give_chain(self.designed_for)
 
     def _paths(self, code: Code) -> int:
         return usable_paths(code.n, code.bits, cast(int, self.paths))
 
 
 @lru_cache(maxsize=32)
-def _polar_code(n: int, bits: int, channel: Channel) -> PolarCode:
+def _polar_code(n: int, bits: int, channel: Channel) -> PolarCode | ChainPolarCode:
     if isinstance(channel, KeyedChannel):
         return design(n, bits, BINARY_SYMMETRIC if channel.has_letters else GAUSSIAN)
+    if known := chain_with_memory(channel):
+        return design_for_chain(n, bits, known)
+    if chain(channel):
+        return design(n, bits, BINARY_SYMMETRIC)
     return design_for_sample(n, bits, sample_of_llr(channel, n))

@@ -3,9 +3,11 @@
 Each method gets copies, so it can neither change a frame nor reach a word through a view of it.
 """
 
+from __future__ import annotations
+
 import traceback
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,10 +17,12 @@ from oacdist.decoding.family_codec import Likelihoods, Words
 from oacdist.errors import InputError, OacdistError, shown
 from oacdist.simulation.channels.channel import Channel, Information, Side
 from oacdist.simulation.parts import Absent, Part, is_built_in
-from oacdist.simulation.schemes.scheme import Bits, Received, Scheme
 from oacdist.simulation.sources import Draws, Uniform
 from oacdist.theory.chain import Chain
 from oacdist.theory.chain_information import has_memory
+
+if TYPE_CHECKING:  # the built-in schemes import this module
+    from oacdist.simulation.schemes.scheme import Bits, Received, Scheme
 
 _SAMPLE_SYMBOLS = 2**16
 _DEVIATIONS = 6  # by which wrong signs must outnumber right ones, before the signs are taken to be reversed

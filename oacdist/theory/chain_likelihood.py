@@ -18,7 +18,7 @@ _RESCALING = 2.0**500
 
 
 def symbol_steps(chain: Chain) -> Floats:
-    """Entry (z, r, s) is the chance that a symbol in the state r has the noise z, and leads to the state s."""
+    """Entry (z, r, s) is the chance that a symbol in state r has the noise z and leads to state s."""
     flips = np.array([[1 - chain.good, 1 - chain.bad], [chain.good, chain.bad]])
     moves = np.array([[1 - chain.to_bad, chain.to_bad], [chain.to_good, 1 - chain.to_good]])
     return np.asarray(flips[:, :, None] * moves)

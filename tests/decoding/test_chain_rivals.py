@@ -92,7 +92,7 @@ def test_simulated_reliabilities_match_a_sum_over_all_noise(chain):
 
 
 @pytest.mark.parametrize("chain", CHAINS)
-@pytest.mark.parametrize(("n", "bits"), [(7, 5), (14, 12)])
+@pytest.mark.parametrize(("n", "bits"), [(7, 5), (14, 13)])
 def test_ordered_statistics_that_can_try_every_word_find_a_likeliest(chain, n, bits):
     matrix, (words, side) = spread_parity_checks(n, bits), frames_of(chain, 20, n)
     assert n - nmod_mat(matrix.toarray().tolist(), 2).rank() <= 2
@@ -148,7 +148,7 @@ def digest():
 
 
 def test_the_codes_and_their_decisions_never_change():
-    assert digest() == "DIGEST"
+    assert digest() == "f09c4f092aa9a6ea"
 
 
 @pytest.mark.slow

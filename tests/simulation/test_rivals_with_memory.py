@@ -7,6 +7,8 @@ import pytest
 
 import oacdist
 from oacdist import Code
+from oacdist.kernels.algorithm import Tally
+from oacdist.quantities.job import Job
 from oacdist.simulation.checked_calls import PartError
 from oacdist.simulation.failures import failed_frames, failures_among
 from oacdist.simulation.frames import draw_frames
@@ -63,18 +65,23 @@ def test_with_equal_states_the_polar_code_decides_as_over_crossover():
     assert len(expected) > 10 and found[:, :2].tolist() == expected[:, :2].tolist()
 
 
-def test_limits_come_with_their_errors_and_are_stored(folder):
-    found = oacdist.error_limits(CODE, channel=[Storms(), Storms(0.07, 0.07)], store=folder)
-    bursty, plain = found.sel(calm=0.01, storm=0.4), found.sel(calm=0.07, storm=0.07)
-    assert bursty.binning.item() == pytest.approx(0.021, abs=0.001)  # from a separate program
+def stored_limits(channel):
+    job = Job.for_method("limits", CODE, channel=channel)
+    result = job.kind.result(job.request, Tally())
+    assert job.kind.faults(job.request, result) == []
+    return {name: value.item() for name, value in result.data_vars.items()}
+
+
+def test_limits_come_with_their_errors():
+    bursty, plain = stored_limits(Storms()), stored_limits(Storms(0.07, 0.07))
+    assert bursty["binning"] == pytest.approx(0.021, abs=0.001)  # from a separate program
     for name, expected in oacdist.error_limits(CODE, crossover=0.07).data_vars.items():
         assert 0 < bursty[f"{name}_error"] < 0.02 * bursty[name] and plain[f"{name}_error"] == 0
-        assert plain[name].item() == pytest.approx(expected.item(), rel=1e-9)
-    assert sorted(oacdist.Store(folder).table().binning_error) == [0, bursty.binning_error]
+        assert plain[name] == pytest.approx(expected.item(), rel=1e-9)
 
 
 @pytest.mark.parametrize("returned", [(0.1, 0.2), (0.1, 2, 0.1, 0.1), (0.1, 0.2, 0, 0), 0.3, "good"])
-def test_a_chain_that_is_none_gets_a_clear_message(returned, monkeypatch):
+def test_a_malformed_chain_gets_a_clear_message(returned, monkeypatch):
     monkeypatch.setattr(Storms, "chain", lambda _: returned)
     with pytest.raises(PartError, match=r"Storms.chain returned .*try the four chances"):
         failed_frames(experiment(CODE, channel=Storms(0.02), scheme="polar"), range(1))

@@ -1,0 +1,144 @@
+"""The mixture from which frames are drawn, and its density over the channel's.
+
+Each component puts an exact number of flips into a set of places, and the channel's usual noise elsewhere.
+So its density over the channel's is one over the chance of so many flips there, averaged over its sets.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from oacdist.codes.weights import Integers
+from oacdist.decoding.family_codec import Words
+from oacdist.forks import lazy_property
+from oacdist.simulation.importance.chances import LEAST_CHANCE, NEVER, Flags, Floats, Stream, flip_chances
+from oacdist.simulation.importance.patterns import NearPatterns
+
+BURST = 0  # the set is a window, which starts anywhere and runs on from the word's end to its start
+THINNED = 1  # a burst that is thinned if it is decoded wrongly; each length of window has at most one
+PATTERN = 2  # the set is a near pattern, which is made to apply to the word
+
+_NEGLIGIBLE = 1e-3  # thinning ends where the channel itself flips fewer symbols only so often
+_THINNING_LOSS = 0.5  # thinning follows only some of the ways to take flips out, which adds variance
+
+
+class Components(NamedTuple):
+    """The columns of a table of components."""
+
+    kind: Integers
+    size: Integers  # the window's length, or the pattern's distance
+    flips: Integers
+
+    def at(self, rows: Integers | Flags) -> "Components":
+        return Components(*(column[rows] for column in self))
+
+
+class Drawn(NamedTuple):
+    """Some frames, with the component and the set of places that each came from."""
+
+    words: Words
+    noise: Flags
+    component: Integers
+    inside: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Components, and the share of the frames that each draws."""
+
+    crossover: Fraction
+    patterns: NearPatterns
+    components: Components
+    shares: Floats
+
+    @property
+    def n(self) -> int:
+        return self.patterns.n
+
+    def draw(self, stream: Stream, frames: int) -> Drawn:
+        return self.draw_from(stream, stream.choice(self.shares, frames))
+
+    def draw_from(self, stream: Stream, component: Integers) -> Drawn:
+        """One frame from each of these components."""
+        frames, n, (kind, size, flips) = len(component), self.n, self.components.at(component)
+        words, start = stream.bits(frames, n), stream.below(np.full(frames, n))
+        past_start = np.arange(n, dtype=np.int16) - start.astype(np.int16)[:, None]
+        length = size.astype(np.int16)[:, None]
+        inside = ((past_start >= 0) & (past_start < length)) | (past_start < length - n)
+        if len(planted := np.flatnonzero(kind == PATTERN)):
+            first, number = self.patterns.rows_at(size[planted])
+            signs = self.patterns.signs(first + stream.below(number))
+            inside[planted] = signs != 0
+            words[planted] = np.where(signs, (signs < 0) ^ stream.bits(len(planted), 1), words[planted])
+        keys = stream.keys(frames, n)
+        # The places with the least keys are a fair choice among those of the set.
+        last = np.sort(np.where(inside, keys, NEVER), axis=1)[np.arange(frames), flips - 1]
+        chosen = (keys <= last[:, None]) & (flips > 0)[:, None]
+        noise = (inside & chosen) | (~inside & (keys < np.uint64(int(self.crossover * 2**64))))
+        return Drawn(words, noise, component, inside)
+
+    def density(self, words: Words, noise: Flags) -> Floats:
+        """The whole mixture's density over the channel's, at each frame."""
+        return np.asarray((self.densities(words, noise) * self.shares).sum(axis=1))
+
+    def densities(self, words: Words, noise: Flags) -> Floats:
+        """Each component's density over the channel's, in the shape (frames, components).
+
+        A thinned burst also stands for bursts with fewer flips, each as many times as its gain says.
+        """
+        (kind, size, flips), frames = self.components, len(noise)
+        found, most = np.zeros((frames, len(kind))), int(flips.max())
+        sums = np.cumsum(np.hstack([np.zeros((frames, 1), bool), noise, noise]), axis=1, dtype=np.int16)
+        for length in np.unique(size[kind != PATTERN]).tolist():
+            counts = sums[:, length : length + self.n] - sums[:, : self.n]
+            by_flips = _histograms(np.arange(frames)[:, None], counts, frames, most) / self.n
+            by_flips *= self._over_chances(length, most)
+            bursts = (kind == BURST) & (size == length)
+            found[:, bursts] = by_flips[:, flips[bursts]]
+            for thinned in np.flatnonzero((kind == THINNED) & (size == length)).tolist():
+                found[:, thinned] = (by_flips * self.gains[thinned]).sum(axis=1)
+        if (kind == PATTERN).any():
+            row, distance, flipped = self.patterns.applying(words, noise)
+            for d in np.unique(size[kind == PATTERN]).tolist():
+                by_flips = _histograms(row[distance == d], flipped[distance == d], frames, most)
+                factor = 2 ** (d - 1) / self.patterns.rows_at(np.array(d))[1] * self._over_chances(d, most)
+                planted = (kind == PATTERN) & (size == d)
+                found[:, planted] = (by_flips * factor)[:, flips[planted]]
+        return found
+
+    @lazy_property
+    def gains(self) -> Floats:
+        """[component, k]: for how many frames with k flips in the window one thinned frame is counted.
+
+        Any values leave the estimate without bias. These suppose that the usual noise is innocent, and that
+        the rest of the k flips are to blame: a frame with more flips holds those so many times as often.
+        """
+        kind, size, flips = self.components
+        gains = np.zeros((len(kind), int(flips.max()) + 1))
+        for row in np.flatnonzero(kind == THINNED).tolist():
+            length, top = int(size[row]), int(flips[row])
+            gains[row, top] = 1
+            for k in range(fewest_flips(length, self.crossover), top):
+                more, blamed = np.arange(k + 1, top + 1), max(k - float(length * self.crossover), 0)
+                gains[row, k] = _THINNING_LOSS * np.cumprod(more / (more - blamed))[-1]
+        return gains
+
+    def _over_chances(self, size: int, most: int) -> Floats:
+        """One over the chance of k flips among so many symbols, for k = 0..most; 0 if they are never drawn."""
+        chances = flip_chances(size, self.crossover)[: most + 1]
+        inverses = np.zeros(most + 1)
+        np.divide(1, chances, out=inverses[: len(chances)], where=chances >= LEAST_CHANCE)
+        return inverses
+
+
+def fewest_flips(length: int, crossover: Fraction) -> int:
+    """In a window of this length, down to which a burst is thinned."""
+    return int(np.searchsorted(np.cumsum(flip_chances(length, crossover)), _NEGLIGIBLE))
+
+
+def _histograms(rows: Integers, values: Integers, frames: int, most: int) -> Integers:
+    """[row, k]: how many of the row's values are k, for k = 0..most."""
+    cells = rows * (most + 2) + np.minimum(values, most + 1)
+    return np.bincount(cells.ravel(), minlength=frames * (most + 2)).reshape(frames, most + 2)[:, :-1]

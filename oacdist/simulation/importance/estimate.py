@@ -21,7 +21,7 @@ _ONE_FLIP_FEWER = 0.20
 _MISSED_PATTERNS = 0.15
 
 _LOW_SIDE = 0.05  # the share of the estimate that counts as its side of the fewest flips
-_MOST_STEP = 30  # by which a frame with one flip fewer is taken to weigh more
+_MOST_STEP = 10  # by which a frame with one flip fewer is taken to weigh more
 _ENOUGH_SEEN = 0.5  # of the foretold terms, which count a frame once for each rival that beats it
 
 

@@ -21,7 +21,7 @@ THINNED = 1  # a burst that is thinned if it is decoded wrongly; each length of 
 PATTERN = 2  # the set is a near pattern, which is made to apply to the word
 
 _NEGLIGIBLE = 1e-3  # thinning ends where the channel itself flips fewer symbols only so often
-_THINNING_LOSS = 0.5  # thinning follows only some of the ways to take flips out, which adds variance
+_THINNING_LOSS = 0.7  # thinning follows only some of the ways to take flips out, which adds variance
 
 
 class Components(NamedTuple):
@@ -52,6 +52,7 @@ class Mixture:
     patterns: NearPatterns
     components: Components
     shares: Floats
+    steadiness: float = 1.0  # about how often a wrong frame stays wrong when one more symbol flips
 
     @property
     def n(self) -> int:
@@ -122,7 +123,7 @@ class Mixture:
             gains[row, top] = 1
             for k in range(fewest_flips(length, self.crossover), top):
                 more, blamed = np.arange(k + 1, top + 1), max(k - float(length * self.crossover), 0)
-                gains[row, k] = _THINNING_LOSS * np.cumprod(more / (more - blamed))[-1]
+                gains[row, k] = _THINNING_LOSS * np.cumprod(self.steadiness * more / (more - blamed))[-1]
         return gains
 
     def _over_chances(self, size: int, most: int) -> Floats:

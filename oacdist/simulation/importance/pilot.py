@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from oacdist.codes.weights import Integers
-from oacdist.simulation.importance.chances import LEAST_CHANCE, Floats, Stream, flip_chances, keep_some
+from oacdist.decoding.family_codec import Words
+from oacdist.simulation.importance.chances import LEAST_CHANCE, Flags, Floats, Stream, flip_chances, keep_some
 from oacdist.simulation.importance.mixture import BURST, PATTERN, THINNED, Components, Mixture
 from oacdist.simulation.importance.patterns import NearPatterns
 from oacdist.simulation.importance.thinning import Decoder
@@ -108,16 +109,18 @@ class _Fit:
         self._every, self._hardness = every, hardness
         kind, size, _ = every.components
         self._tops = np.array([tops.get(length, 0) for length in size.tolist()]) * (kind != PATTERN)
-        self._rounds: list[_Sample] = []
+        self._rounds: list[tuple[Words, Flags, Floats]] = []  # the wrong frames of each, and their weights
+        self._steadiness = np.ones(2)
         # By the length of the window: the frames that were thinned, and the frames decoded in doing so.
         self._thinned, self._decoded = np.ones(every.n + 1), np.full(every.n + 1, float(_USUAL_THINNING))
 
     def run_round(self, mixture: Mixture, decoder: Decoder, stream: Stream) -> None:
         parts, cost, (kind, size, _) = [], 0.0, mixture.components
         while len(parts) < _TRIALS and cost < _ROUND_COST:
-            drawn, wrong, weights, decoded = run_trial(mixture, decoder, stream, _TRIAL_FRAMES)
+            drawn, wrong, weights, decoded, steadiness = run_trial(mixture, decoder, stream, _TRIAL_FRAMES)
             parts.append((drawn.words[wrong.origin], wrong.noise, weights))
             cost += decoded.sum() + self._hardness * len(weights)
+            self._steadiness += steadiness
             is_thinned = (kind[drawn.component] == THINNED) & (decoded > 1)
             np.add.at(self._thinned, size[drawn.component[is_thinned]], 1)
             np.add.at(self._decoded, size[drawn.component[is_thinned]], decoded[is_thinned] - 1)
@@ -126,7 +129,8 @@ class _Fit:
         chances = np.minimum(_FITTED_FRAMES / 2 * (weights / weights.sum() + 1 / max(len(weights), 1)), 1)
         kept = keep_some(stream, chances, np.zeros(len(weights), np.int64))
         weights = weights[kept] / chances[kept] / (len(parts) * _TRIAL_FRAMES)
-        self._rounds.append(_Sample(self._every.densities(words[kept], noise[kept]), weights))
+        self._rounds.append((words[kept], noise[kept], weights))
+        self._every = replace(self._every, steadiness=float(self._steadiness[0] / self._steadiness[1]))
 
     def mixture(self, broad: float) -> Mixture:
         """So much of the cost is spread over all components, and the rest is fitted."""
@@ -150,8 +154,8 @@ class _Fit:
     def _sample(self) -> _Sample:
         if not self._rounds:
             return _Sample(np.empty((0, len(self._tops))), np.empty(0))
-        densities, weights = map(np.concatenate, zip(*self._rounds, strict=True))
-        return _Sample(densities, weights / len(self._rounds))
+        words, noise, weights = map(np.concatenate, zip(*self._rounds, strict=True))
+        return _Sample(self._every.densities(words, noise), weights / len(self._rounds))
 
     def _costs(self, sample: _Sample) -> Floats:
         """Of one frame from each component, in easy frames. Frames that nearly fail are slow too."""
@@ -165,7 +169,7 @@ class _Fit:
         thinning = (self._decoded / self._thinned)[size] * (1 + self._hardness * math.sqrt(0.5))
         return np.asarray(1 + self._hardness * np.sqrt(rates) + (kind == THINNED) * rates * thinning)
 
-    def _broad_spending(self, is_used: np.ndarray) -> Floats:
+    def _broad_spending(self, is_used: Flags) -> Floats:
         """Each length of window gets as much as any other, and the patterns together get as much again."""
         (kind, size, flips), spending = self._every.components, np.zeros(len(self._tops))
         for length in np.unique(size[kind != PATTERN]).tolist():
@@ -186,7 +190,7 @@ def _spread_over_flips(chances: Floats, flips: Integers, top: int) -> Floats:
     return np.where(flips <= top, below, above)
 
 
-def _best_spending(sample: _Sample, costs: Floats, spread: Floats, is_used: np.ndarray, broad: float) -> Floats:
+def _best_spending(sample: _Sample, costs: Floats, spread: Floats, is_used: Flags, broad: float) -> Floats:
     """How to spend all but the `broad` part of the cost, for the least second moment of the weights.
 
     That is a convex problem. At its solution every component that is used lowers the moment alike, and each

@@ -47,6 +47,7 @@ class Thinning:
     def __init__(self, mixture: Mixture, decoder: Decoder, stream: Stream, drawn: Drawn) -> None:
         self._mixture, self._decoder, self._stream, self._drawn = mixture, decoder, stream, drawn
         self.decoded = np.zeros(len(drawn.words), np.int64)  # the frames decoded for each drawn one
+        self.steadiness = np.zeros(2)  # the wrong frames whose first parent was wrong too, and all that were tried
 
     def wrong_frames(self) -> Iterator[WrongFrames]:
         """First the wrong ones among the drawn frames, and then those of each step of thinning."""
@@ -119,6 +120,7 @@ class Thinning:
             settled, first = np.unique(row[wrong], return_index=True)
             tries[settled] = turn[wrong[first]] + 1
             rows, start = np.setdiff1d(rows, settled, assume_unique=True), stop
+        self.steadiness += np.count_nonzero(tries == 1), len(tries)
         return tries
 
     def _wrong_among(self, origin: Integers, noise: Flags, count: Floats) -> tuple[Integers, WrongFrames]:

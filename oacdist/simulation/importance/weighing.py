@@ -52,6 +52,7 @@ class Trial(NamedTuple):
     wrong: WrongFrames  # the drawn frames among them come first
     weights: Floats  # of each of those
     decoded: Integers  # the frames decoded for each drawn one
+    steadiness: Floats  # as `Thinning` counts it
 
 
 def run_trial(mixture: Mixture, decoder: Decoder, stream: Stream, frames: int) -> Trial:
@@ -62,7 +63,7 @@ def run_trial(mixture: Mixture, decoder: Decoder, stream: Stream, frames: int) -
     for first in range(0, len(weights), step):
         some = slice(first, first + step)
         weights[some] = wrong.count[some] / mixture.density(drawn.words[wrong.origin[some]], wrong.noise[some])
-    return Trial(drawn, wrong, weights, thinning.decoded)
+    return Trial(drawn, wrong, weights, thinning.decoded, thinning.steadiness)
 
 
 def failures_of(trial: Trial, mixture: Mixture, first_frame: int) -> Failures:

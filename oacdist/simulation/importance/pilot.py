@@ -22,11 +22,12 @@ from oacdist.simulation.importance.weighing import run_trial
 
 _SHORTEST_WINDOW = 8
 _SCAN_FRAMES, _SCAN_ERRORS = 96, 2  # frames begin to fail where so many have so many errors
-_PATTERN_FLIPS = 3  # numbers of flips that are planted in a pattern, from half of its places on
+# A pattern gets half of its places flipped, give or take so many. With fewer, a search may still prefer the rival.
+_PATTERN_FLIPS = 2
 _ROUNDS, _TRIALS, _TRIAL_FRAMES = 2, 16, 512
 _ROUND_COST = 2**17  # in easy frames: a round ends early once it has cost so much
 _BROAD = 0.25  # of the cost stays spread over all components, for errors of a kind that the pilot never saw
-_FITTED_FRAMES, _FIT_STEPS = 1000, 40
+_FITTED_FRAMES, _FIT_STEPS = 1000, 20
 _LOWER_TOPS = 3  # thinning may start so many flips below those at which frames begin to fail
 _USUAL_THINNING = 40  # frames decoded in thinning one, until some have been counted
 
@@ -98,7 +99,7 @@ def _candidates(tops: dict[int, int], patterns: NearPatterns, crossover: Fractio
         rows += [(BURST, length, k) for k in possible if k <= top + 1 or length == patterns.n]
         rows += [(THINNED, length, k) for k in possible if top - _LOWER_TOPS <= k <= top]
     for d in np.unique(patterns.distances).tolist():
-        rows += [(PATTERN, d, k) for k in _possible_flips(d, crossover) if 0 <= k - (d + 1) // 2 < _PATTERN_FLIPS]
+        rows += [(PATTERN, d, k) for k in _possible_flips(d, crossover) if abs(k - (d + 1) // 2) <= _PATTERN_FLIPS]
     return rows
 
 
@@ -161,7 +162,7 @@ class _Fit:
         """Of one frame from each component, in easy frames. Frames that nearly fail are slow too."""
         kind, size, flips = self._every.components
         rates = np.minimum((sample.densities * sample.weights[:, None]).sum(axis=0), 1)
-        rates[(kind == PATTERN) | (flips > self._tops)] = 0.5
+        rates[np.where(kind == PATTERN, 2 * flips >= size, flips > self._tops)] = 0.5
         least = _SCAN_ERRORS / _SCAN_FRAMES / 2
         rates = np.where((kind == BURST) & (flips == self._tops), np.maximum(rates, least), rates)
         for row in np.flatnonzero(kind == THINNED).tolist():
@@ -178,7 +179,7 @@ class _Fit:
             spending[rows] = parts / parts.sum() / 2
             spending[(kind == THINNED) & (size == length) & is_used] = 1 / 2
         if (is_planted := kind == PATTERN).any():
-            parts = np.ldexp(1.0, 2 * ((size + 1) // 2 - flips)[is_planted])
+            parts = np.ldexp(1.0, np.minimum(2 * ((size + 1) // 2 - flips), 0)[is_planted])
             spending[is_planted] = parts / parts.sum()
         return np.asarray(spending / spending.sum())
 

@@ -67,6 +67,8 @@ def error_rates(
     Keyword Args:
         paths (WholesLike): As for `Codec`: 1024, or 65536 with a register. For polar it is the list, 32.
         max_risk (NumbersLike): As for `Codec`.
+        sampling (MethodsLike): "plain" frames, or "importance" for rates too low for those. It then draws
+            frames that fail often and weighs them, and `max_errors` counts effective errors.
         max_errors (WholesLike): A point stops at this wrong frame,
         max_frames (WholesLike): or after so many frames.
         seed (WholesLike): Which frames are drawn.
@@ -75,7 +77,8 @@ def error_rates(
     Returns:
         `fer` with its 95% interval, `fer_low` to `fer_high`; the counts `frames`, `frame_errors`,
         `bit_errors` and `search_errors`; `bits_sent`; and the bit error rate `ber` with its standard error,
-        `ber_error`.
+        `ber_error`. Importance sampling adds `effective_errors`, `search_share`, and `fer_converged`, which
+        is 0 where the rate may be too low. Its counts are those of the drawn frames, before weighing.
 
     >>> rates = error_rates("1/2", 12, crossover=[0, 0.1], max_errors=20, max_frames=1000)
     >>> rates.frame_errors.values.tolist(), rates.fer_high[0].round(4).item()

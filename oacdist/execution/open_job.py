@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from oacdist.execution.outcome import Outcome, Packed
-from oacdist.forks import lazy_property
 from oacdist.kernels.algorithm import Algorithm
 from oacdist.quantities.job import Job
 from oacdist.store.checkpoints import Checkpoint
@@ -19,9 +18,11 @@ class OpenJob:
     sum: Checkpoint
     saved: Checkpoint
     is_open: bool = True
+    is_prepared: bool = field(default=False, init=False)  # until then, only its first chunk can be counted
     # Both are all the chunks, unless the job may stop early.
     needed: int = field(init=False)  # no chunk from this one on enters the result
     likely: int = field(init=False)  # the chunks before this one very likely do
+    _packed: Packed | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         self._look_ahead()
@@ -30,9 +31,16 @@ class OpenJob:
     def layout(self) -> str:
         return self.sum.layout
 
-    @lazy_property
+    @property
     def to_send(self) -> Algorithm | Packed:
-        return Packed.of(self.algorithm) if self.job.holds_gil else self.algorithm
+        if self._packed is None and self.job.holds_gil:
+            self._packed = Packed.of(self.algorithm)
+        return self._packed or self.algorithm
+
+    @property
+    def ready(self) -> int:
+        """The chunks before this one are needed, and can be counted now."""
+        return self.needed if self.is_prepared else 1
 
     @property
     def is_complete(self) -> bool:
@@ -61,8 +69,10 @@ class OpenJob:
         self._look_ahead()
 
     def _look_ahead(self) -> None:
+        if not self.is_prepared and (prepared := self.job.prepared(self.algorithm, self.sum.tally)):
+            self.algorithm, self._packed, self.is_prepared = prepared, None, True
         job, known = self.job, (self.algorithm, self.sum.tally)
         self.needed = job.chunks_needed(*known)
         # The first chunk that is missing is needed, whatever the estimate says.
         likely = max(job.chunks_likely(*known, len(self.sum.done)), self.sum.done.first_missing() + 1)
-        self.likely = min(likely, self.needed)
+        self.likely = min(likely, self.ready)

@@ -77,7 +77,7 @@ class LargeJob:
             return None
         planned = self.open_job.seconds_before
         end = (planned(first) // seconds + 1) * seconds
-        self._cursor = bisect_left(range(self.open_job.needed), end, lo=first + 1, key=planned)
+        self._cursor = bisect_left(range(self.open_job.ready), end, lo=first + 1, key=planned)
         chunks = tuple(chunk for chunk in range(first, self._cursor) if chunk not in self._taken)
         self._taken = self._taken.union(range(first, self._cursor))
         return Task(((self.open_job, chunks),))
@@ -129,7 +129,7 @@ class TaskQueue:
         while without < len(self._large):
             self._turn = (self._turn + 1) % len(self._large)
             large = self._large[self._turn]
-            if task := large.take(seconds, large.open_job.needed):
+            if task := large.take(seconds, large.open_job.ready):
                 without = 0
                 yield task
             else:
@@ -151,7 +151,7 @@ class TaskQueue:
         """Open small jobs until they fill a task, or a large one comes."""
         small: list[Part] = []
         for open_job in self._open_jobs:
-            if open_job.algorithm.seconds >= seconds:
+            if open_job.algorithm.seconds >= seconds or not open_job.is_prepared:
                 self._large.append(large := LargeJob(open_job))
                 large.catch_up(self._running.get(open_job.job.key, ()))
                 return small, large

@@ -6,6 +6,7 @@ from oacdist.quantities.active import Active
 from oacdist.quantities.biased import BiasedPairs, BiasedSampled
 from oacdist.quantities.bounds import Bounds
 from oacdist.quantities.error_rates import ErrorRate
+from oacdist.quantities.floors import WeightedErrorRate
 from oacdist.quantities.formulas import Binomial, Fast
 from oacdist.quantities.histograms import Cosets, Histogram
 from oacdist.quantities.least_distance import LeastDistance
@@ -19,11 +20,12 @@ from oacdist.quantities.letters import (
 from oacdist.quantities.limits import Limits
 from oacdist.quantities.pairs import Pairs
 from oacdist.quantities.points import Point
-from oacdist.quantities.quantity import Quantity
+from oacdist.quantities.quantity import Quantity, Request
 from oacdist.quantities.recommended import Recommended
 from oacdist.quantities.register import RegisterPairs, RegisterTransfer
 from oacdist.quantities.sampled import Sampled
 from oacdist.quantities.transfer import Transfer
+from oacdist.simulation.importance import IMPORTANCE
 
 _ALL: tuple[Quantity, ...] = (
     Pairs(),
@@ -63,11 +65,17 @@ SPECTRUM_METHODS = tuple(name for name, quantity in QUANTITY_OF.items() if quant
 SCALAR_METHODS = tuple(name for name, quantity in QUANTITY_OF.items() if not quantity.dims)
 
 _SERVING = {(one.name, family): one for one in _ALL for family in one.families}
+_WEIGHTED = WeightedErrorRate()
 
 
 def quantity_for(name: str, code: Code) -> Quantity:
     """The class of this name that serves the code's family. Raises KeyError if there is none."""
     return _SERVING[name, type(code.family)]
+
+
+def quantity_serving(name: str, request: Request) -> Quantity:
+    """The class that computes a request. Importance sampling has its own, under the name of plain frames."""
+    return _WEIGHTED if request.get("sampling") == IMPORTANCE else quantity_for(name, request.code)
 
 
 def serves(method: str, code: Code) -> bool:

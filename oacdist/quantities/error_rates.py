@@ -27,6 +27,8 @@ from oacdist.simulation.channels.keyed import KeyedChannel
 from oacdist.simulation.chunks import Simulation, in_order
 from oacdist.simulation.experiment import Experiment, StopRule
 from oacdist.simulation.failures import FRAME, SEARCH_ERROR, WRONG_BITS
+from oacdist.simulation.importance import IMPORTANCE, PLAIN
+from oacdist.simulation.importance.chunks import check_served
 from oacdist.simulation.pilots import first_changed_frame, pilot, rough_seconds_per_frame
 from oacdist.simulation.schemes import SCHEME_KEYS, fitted, scheme_in, scheme_settings
 from oacdist.simulation.schemes.built_in import BuiltInScheme
@@ -43,6 +45,12 @@ _COLUMNS = {
 }
 _PILOT_SECONDS, _PILOT_ERRORS = 3.0, 10
 _COUNTS = ("frames", "frame_errors", "bit_errors", "search_errors")
+_OF_IMPORTANCE = ("effective_errors", "search_share")  # plain points lack these and the next mark
+_CONVERGED = Mark(
+    "fer_converged",
+    "not converged",
+    "It may be too low, and so may its interval; raise max_errors and max_frames to go on from it.",
+)
 
 
 class ErrorRate(Point, Simulated):
@@ -54,9 +62,14 @@ class ErrorRate(Point, Simulated):
     methods = (
         Method(
             name,
-            ("fer", "fer_low", "fer_high", *_COUNTS, "bits_sent", "ber", "ber_error"),
-            marks=(unfinished_mark,),
-            columns={"bits_sent": ("bits_sent", "{:.6g}"), "ber_error": ("ber_error", "{:.1e}")},
+            ("fer", "fer_low", "fer_high", *_COUNTS, "bits_sent", "ber", "ber_error", *_OF_IMPORTANCE),
+            marks=(unfinished_mark, _CONVERGED),
+            columns={
+                "bits_sent": ("bits_sent", "{:.6g}"),
+                "ber_error": ("ber_error", "{:.1e}"),
+                "effective_errors": ("effective_errors", "{:.0f}"),
+                "search_share": ("search_share", "{:.2f}"),
+            },
             interval=("fer_low", "fer_high"),
             lines={"fer": Line("simulated")},
         ),
@@ -64,20 +77,26 @@ class ErrorRate(Point, Simulated):
     families = Overlapped.families
     max_n = MAX_N
     limits = ("max_errors", "max_frames")
-    options = (*Point.options, "scheme", *SCHEME_KEYS, "seed", *limits)
-    released_values: ClassVar[Mapping[str, Any]] = {"scheme": Overlapped.name, "max_risk": Fraction(0)}
+    options = (*Point.options, "scheme", *SCHEME_KEYS, "sampling", "seed", *limits)
+    released_values: ClassVar[Mapping[str, Any]] = {
+        "scheme": Overlapped.name,
+        "max_risk": Fraction(0),
+        "sampling": PLAIN,
+    }
     may_stop_early = True
 
     def request(self, code: Code, options: Mapping[str, Any]) -> Request:
         scheme = fitted(scheme_in(options), code, channel_for(code, options, f"the method {self.name}"))
         request = super().request(with_same_bits(code) if scheme.takes_only_bits else code, options)
+        if request.get("sampling") == IMPORTANCE:
+            check_served(code, channel_of(request))
         others = [one for one in request.options if one[0] not in ("scheme", *SCHEME_KEYS)]
         place = len(channel_settings(channel_of(request)))
         others[place:place] = scheme_settings(scheme).items()
         return replace(request, options=tuple(others), scheme=scheme)
 
     def defaults(self, code: Code, options: Mapping[str, Any]) -> dict[str, Any]:
-        return {"seed": Experiment.seed, **asdict(StopRule())}
+        return {"sampling": PLAIN, "seed": Experiment.seed, **asdict(StopRule())}
 
     def ignored(self, request: Request) -> frozenset[str]:
         unused = frozenset(name for name in SCHEME_KEYS if request.get(name) is None)

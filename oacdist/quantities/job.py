@@ -18,7 +18,14 @@ from oacdist.errors import TooLargeError
 from oacdist.forks import lazy_property
 from oacdist.kernels.algorithm import Algorithm, Tally
 from oacdist.quantities import definitions
-from oacdist.quantities.catalogue import QUANTITIES, QUANTITY_OF, quantity_for, refusal, serves
+from oacdist.quantities.catalogue import (
+    QUANTITIES,
+    QUANTITY_OF,
+    quantity_for,
+    quantity_serving,
+    refusal,
+    serves,
+)
 from oacdist.quantities.options import OPTION_AXES, axis_of, option_text
 from oacdist.quantities.points import Point
 from oacdist.quantities.quantity import Derived, Quantity, Request, Simulated
@@ -64,7 +71,7 @@ class Job:
 
     @lazy_property
     def kind(self) -> Quantity:
-        return quantity_for(self.quantity, self.code)
+        return quantity_serving(self.quantity, self.request)
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -222,6 +229,9 @@ class Job:
 
     def measured(self, algorithm: Algorithm) -> Algorithm:
         return self.simulated.measured(self.request, algorithm) if self.simulated else algorithm
+
+    def prepared(self, algorithm: Algorithm, tally: Tally) -> Algorithm | None:
+        return self.simulated.prepared(self.request, algorithm, tally) if self.simulated else algorithm
 
     def piloted_seconds(self, algorithm: Algorithm) -> float | None:
         return self.simulated.piloted_seconds(self.request, algorithm) if self.simulated else None

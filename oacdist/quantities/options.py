@@ -7,6 +7,7 @@ import numpy as np
 
 from oacdist.codes.axes import Axis, NumberAxis
 from oacdist.simulation.channels import CHANNELS
+from oacdist.simulation.importance import PLAIN
 from oacdist.simulation.schemes.overlapped import Overlapped
 
 OPTION_AXES = {
@@ -15,6 +16,7 @@ OPTION_AXES = {
         Axis("scheme", "scheme that sends the bits", object, plain=Overlapped.name),
         Axis("paths", "paths that the decoder keeps"),
         NumberAxis("max_risk", "chance of a miss at which a search is widened"),
+        Axis("sampling", "how frames are drawn", object, plain=PLAIN),
         Axis("seed", "seed of the random draws", np.uint64),
         Axis("max_errors", "wrong frames at which a point stops"),
         Axis("max_frames", "frames at which a point stops"),

@@ -189,6 +189,10 @@ class Simulated(Quantity):
         """The algorithm with its cost from a brief run, if it has no formula. Its chunks stay the same."""
         return algorithm
 
+    def prepared(self, request: Request, algorithm: Algorithm, tally: Tally) -> Algorithm | None:
+        """The algorithm with what its other chunks need of the first, or None while the tally lacks that."""
+        return algorithm
+
     def piloted_seconds(self, request: Request, algorithm: Algorithm) -> float | None:
         """The core-time that a pilot of a few seconds expects; None for a job whose `seconds` will do."""
         return None

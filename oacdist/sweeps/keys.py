@@ -67,6 +67,7 @@ class DecodingOptions(Draws, total=False):
 
     paths: "WholesLike | None"
     max_risk: "NumbersLike | None"
+    sampling: "MethodsLike | None"
     max_errors: "WholesLike | None"
     max_frames: "WholesLike | None"
 
@@ -165,6 +166,10 @@ _TABLE = (
         "max_risk", "option", ("readers:read_risks",), "--max-risk CHANCES",
         "For fer: widen a search while its chance of a miss is over this (default: 0.02 with a register; "
         "else 0, which uses all paths at once).",
+    ),
+    Key(
+        "sampling", "option", ("readers:read_samplings",), "--sampling KINDS",
+        "For fer: plain (the default), or importance, which reaches far lower rates over crossover.",
     ),
     Key(
         "max_errors", "option", ("readers:read_counts", "max_errors", 1, MAX_FRAMES, 100),

@@ -20,6 +20,7 @@ from oacdist.errors import InputError, shown, unknown_name
 from oacdist.limits import MAX_ALPHABET, MAX_CELLS, MAX_DISTANCE, MAX_N
 from oacdist.quantities.catalogue import METHODS
 from oacdist.simulation.channels import CHANNELS
+from oacdist.simulation.importance import SAMPLINGS
 from oacdist.sweeps.ranges import items, read_numbers, read_whole_numbers
 
 _IN_THE_PAPER = {"exp": "exact", "th1": "binomial", "th2": "soft", "th3": "hard", "th4": "fast"}
@@ -126,6 +127,10 @@ def read_risk(value: object) -> Fraction:
 
 def read_risks(value: object) -> tuple[Fraction, ...]:
     return ALL if is_all(value) else tuple(map(read_risk, read_numbers(value, "max_risk", "0.02")))
+
+
+def read_samplings(value: object) -> tuple[str, ...]:
+    return _read_names(value, "sampling", SAMPLINGS)
 
 
 def read_spectra(value: object) -> tuple[str, ...]:

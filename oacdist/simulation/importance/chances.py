@@ -61,7 +61,7 @@ def flip_chances(size: int, crossover: Fraction) -> Floats:
 
 
 def keep_some(stream: Stream, chances: Floats, groups: Integers) -> Flags:
-    """Keep each item with its chance. The number kept of a group, whose items adjoin, is within 1 of its mean."""
+    """Keep each item with its chance. A group of adjoining items keeps its mean number of them, within 1."""
     offsets = stream.uniform(int(groups.max(initial=0)) + 1)[groups]
     ends = np.cumsum(chances) + offsets
     return np.asarray((chances >= 1) | (np.floor(ends) > np.floor(ends - chances)))

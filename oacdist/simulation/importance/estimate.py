@@ -56,7 +56,9 @@ def stopping_frame(failures: Failures, max_errors: int) -> int | None:
     return int(later[0]) + 1 if len(later) else None
 
 
-def estimate(runs: Sequence[Failures], frames: int, n: int, crossover: Fraction, terms: NearestTerms) -> Estimate:
+def estimate(
+    runs: Sequence[Failures], frames: int, n: int, crossover: Fraction, terms: NearestTerms
+) -> Estimate:
     """From the failures of one or more runs, which drew so many frames in all."""
     failures = Failures(*map(np.concatenate, zip(*runs, strict=True)))
     if not (total := math.fsum(failures.weight)):
@@ -67,7 +69,8 @@ def estimate(runs: Sequence[Failures], frames: int, n: int, crossover: Fraction,
         "it has few effective errors": errors < LEAST_ERRORS * (1 - 1e-12),
         "it has few frames": frames < LEAST_FRAMES,
         "one frame weighs too much": failures.weight.max() > _HEAVIEST_FRAME * total,
-        "errors with fewer flips may be missing": _one_flip_fewer(failures, n, crossover) > _ONE_FLIP_FEWER * total,
+        "errors with fewer flips may be missing": _one_flip_fewer(failures, n, crossover)
+        > _ONE_FLIP_FEWER * total,
         "near patterns promise more errors": missed > _MISSED_PATTERNS * fer,
     }
     low, high = _interval(fer, errors)
@@ -97,7 +100,7 @@ def _interval(fer: float, errors: float) -> tuple[float, float]:
 def _one_flip_fewer(failures: Failures, n: int, crossover: Fraction) -> float:
     """What one more wrong frame would weigh, if it had one flip fewer than those that have the fewest.
 
-    That is little if the weights have fallen off on that side, or if very many frames agree on where they end.
+    That is little if the weights have fallen off on that side, or if many frames agree on where they end.
     """
     order = np.argsort(failures.fewest_flips, kind="stable")
     sums = np.cumsum(failures.weight[order])
@@ -108,7 +111,7 @@ def _one_flip_fewer(failures: Failures, n: int, crossover: Fraction) -> float:
 
 
 def _missed_patterns(failures: Failures, frames: int, terms: NearestTerms) -> float:
-    """The error rate that the patterns which are not planted should give, as far as the frames did not show it."""
+    """The error rate that is foretold of patterns that are not planted, and that the frames did not show."""
     planted, seen = (math.fsum(one) / frames for one in (failures.planted_weight, failures.foretold_weight))
     # Where rivals crowd, the union bound overstates the planted terms, and the next ones by more.
     crowding = min(planted / terms.planted, 1.0) if terms.planted else 1.0

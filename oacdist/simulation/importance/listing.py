@@ -9,10 +9,12 @@ import numpy as np
 from oacdist.codes.code import Code
 from oacdist.codes.families.whole import WholeWeights
 from oacdist.counting.register.patterns import listable_distance, zero_patterns
+from oacdist.kernels.algorithm import THREAD_MEMORY
 from oacdist.simulation.importance.chances import Floats
 from oacdist.simulation.importance.patterns import NearPatterns, Places
 
 LISTING_SECONDS = 15.0  # by formula, for a code with whole weights
+LISTING_MEMORY = THREAD_MEMORY
 
 _MOST_PATTERNS = 2**14  # each wrong frame is matched against them all
 _LAST_D = 24
@@ -62,7 +64,9 @@ def _walk(code: Code) -> _List:
     shifts, distances, places = np.zeros(1), np.zeros(1, np.int64), np.zeros((1, last_d), np.int16)
     for place, rate in enumerate(reversed(code.symbol_rates), 1):
         children = shifts * rate.x + np.array([[0.0], [1.0], [-1.0]]) * (rate.x - 1)
-        may_follow = np.array([distances <= last_d, distances < last_d, (distances < last_d) & (distances > 0)])
+        may_follow = np.array(
+            [distances <= last_d, distances < last_d, (distances < last_d) & (distances > 0)]
+        )
         digit, parent = np.nonzero(may_follow & (abs(children) < 1 - _ZERO))
         shifts, distances, places = children[digit, parent], distances[parent] + (digit > 0), places[parent]
         shifts[abs(shifts) < _ZERO] = 0

@@ -127,7 +127,7 @@ class Mixture:
         return gains
 
     def _over_chances(self, size: int, most: int) -> Floats:
-        """One over the chance of k flips among so many symbols, for k = 0..most; 0 if they are never drawn."""
+        """One over the chance of k flips among so many symbols, for k = 0..most; 0 if never drawn."""
         chances = flip_chances(size, self.crossover)[: most + 1]
         inverses = np.zeros(most + 1)
         np.divide(1, chances, out=inverses[: len(chances)], where=chances >= LEAST_CHANCE)

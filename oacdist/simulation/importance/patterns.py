@@ -50,7 +50,9 @@ class NearPatterns:
         return cls(n, np.zeros((0, 1), np.int16))
 
     @classmethod
-    def of_list(cls, n: int, places: Places, overlaps: Floats, last_d: int, crossover: Fraction) -> "NearPatterns":
+    def of_list(
+        cls, n: int, places: Places, overlaps: Floats, last_d: int, crossover: Fraction
+    ) -> "NearPatterns":
         """From all the patterns up to `last_d`. An overlap is the chance that the rival shares the coset."""
         distances = np.count_nonzero(places, axis=1)
         psi = np.ldexp(np.bincount(distances, overlaps, last_d + 1), 1 - np.arange(last_d + 1))
@@ -91,7 +93,9 @@ class NearPatterns:
         for first in range(0, len(words) if len(self.places) else 0, _FRAMES_AT_ONCE):
             some = np.ascontiguousarray(words[first : first + _FRAMES_AT_ONCE].T, np.int8)
             sums = abs(self._matrix @ (1 - 2 * some))
-            pattern, row = np.divmod(np.flatnonzero(sums == self.distances.astype(np.int8)[:, None]), sums.shape[1])
+            pattern, row = np.divmod(
+                np.flatnonzero(sums == self.distances.astype(np.int8)[:, None]), sums.shape[1]
+            )
             found.append(np.array([pattern, first + row]))
         pattern, row = np.hstack(found)
         places = abs(self.places[pattern])
@@ -104,7 +108,9 @@ class NearPatterns:
 
         rows, columns = np.nonzero(self.places)
         places = self.places[rows, columns]
-        return csr_array((np.sign(places).astype(np.int8), (rows, abs(places) - 1)), (len(self.places), self.n))
+        return csr_array(
+            (np.sign(places).astype(np.int8), (rows, abs(places) - 1)), (len(self.places), self.n)
+        )
 
 
 def _chance_to_win(d: int, crossover: Fraction) -> float:

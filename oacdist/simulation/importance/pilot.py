@@ -1,7 +1,7 @@
 """The pilot, which fixes a point's mixture before any frame of it is counted.
 
-It finds for each length of window the flips at which frames begin to fail. Then it draws a set number of frames,
-and gives the components the shares that would have weighed the wrong ones most evenly, for their cost.
+It finds for each length of window the flips at which frames begin to fail. Then it draws a set number of
+frames, and gives the components the shares that would have weighed the wrong ones most evenly for their cost.
 """
 
 import math
@@ -22,7 +22,7 @@ from oacdist.simulation.importance.weighing import run_trial
 
 _SHORTEST_WINDOW = 8
 _SCAN_FRAMES, _SCAN_ERRORS = 96, 2  # frames begin to fail where so many have so many errors
-# A pattern gets half of its places flipped, give or take so many. With fewer, a search may still prefer the rival.
+# Half of a pattern is flipped, give or take so many places. With fewer, a search may still take the rival.
 _PATTERN_FLIPS = 2
 _ROUNDS, _TRIALS, _TRIAL_FRAMES = 2, 16, 512
 _ROUND_COST = 2**17  # in easy frames: a round ends early once it has cost so much
@@ -47,10 +47,8 @@ class Pilot:
     patterns: NearPatterns
     decoder: Decoder
     hardness: float
-    name: tuple[object, ...]  # of its random draws
 
-    def mixture(self) -> Mixture:
-        stream = Stream(*self.name, "pilot")
+    def mixture(self, stream: Stream) -> Mixture:
         tops = self._first_failing_flips(stream)
         every = self._mixture_of(_candidates(tops, self.patterns, self.crossover))
         fit = _Fit(every, tops, self.hardness)
@@ -91,7 +89,9 @@ def _possible_flips(size: int, crossover: Fraction) -> list[int]:
     return np.flatnonzero(flip_chances(size, crossover) >= LEAST_CHANCE).tolist()  # type: ignore[no-any-return]
 
 
-def _candidates(tops: dict[int, int], patterns: NearPatterns, crossover: Fraction) -> list[tuple[int, int, int]]:
+def _candidates(
+    tops: dict[int, int], patterns: NearPatterns, crossover: Fraction
+) -> list[tuple[int, int, int]]:
     """Windows as long as the word take every number of flips, so the mixture leaves no frame out."""
     rows = []
     for length, top in tops.items():
@@ -99,7 +99,9 @@ def _candidates(tops: dict[int, int], patterns: NearPatterns, crossover: Fractio
         rows += [(BURST, length, k) for k in possible if k <= top + 1 or length == patterns.n]
         rows += [(THINNED, length, k) for k in possible if top - _LOWER_TOPS <= k <= top]
     for d in np.unique(patterns.distances).tolist():
-        rows += [(PATTERN, d, k) for k in _possible_flips(d, crossover) if abs(k - (d + 1) // 2) <= _PATTERN_FLIPS]
+        rows += [
+            (PATTERN, d, k) for k in _possible_flips(d, crossover) if abs(k - (d + 1) // 2) <= _PATTERN_FLIPS
+        ]
     return rows
 
 
@@ -141,7 +143,9 @@ class _Fit:
         costs = self._costs(sample)
         if len(sample.weights):
             # A first fit may start thinning anywhere. Each length then keeps the start that it spent most on.
-            spent = _best_spending(sample, costs, self._broad_spending(is_used), np.ones(len(kind), bool), broad)
+            spent = _best_spending(
+                sample, costs, self._broad_spending(is_used), np.ones(len(kind), bool), broad
+            )
             for length in np.unique(size[kind == THINNED]).tolist():
                 rows = np.flatnonzero((kind == THINNED) & (size == length))
                 if spent[rows].sum() > _BROAD / 10:
@@ -150,7 +154,9 @@ class _Fit:
         if len(sample.weights):
             spending = broad * spending + _best_spending(sample, costs, spending, is_used, broad)
         shares = (spending / costs)[is_used]
-        return replace(self._every, components=self._every.components.at(is_used), shares=shares / shares.sum())
+        return replace(
+            self._every, components=self._every.components.at(is_used), shares=shares / shares.sum()
+        )
 
     def _sample(self) -> _Sample:
         if not self._rounds:
@@ -175,7 +181,9 @@ class _Fit:
         (kind, size, flips), spending = self._every.components, np.zeros(len(self._tops))
         for length in np.unique(size[kind != PATTERN]).tolist():
             rows = np.flatnonzero((kind == BURST) & (size == length))
-            parts = _spread_over_flips(flip_chances(length, self._every.crossover), flips[rows], self._tops[rows[0]])
+            parts = _spread_over_flips(
+                flip_chances(length, self._every.crossover), flips[rows], self._tops[rows[0]]
+            )
             spending[rows] = parts / parts.sum() / 2
             spending[(kind == THINNED) & (size == length) & is_used] = 1 / 2
         if (is_planted := kind == PATTERN).any():

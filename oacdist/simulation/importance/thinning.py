@@ -1,10 +1,10 @@
 """Thinning: finding wrong frames with few flips, by taking flips out of wrong frames that have more.
 
 A frame's *children* have one flip less in its window, and its *parents* one more. A wrong frame hands its
-weight to its children in equal parts, and only the wrong children go on. A child has then got a part from each
-wrong parent and none from the others, so its weight is divided by the share of its parents that are wrong.
-That holds for any decoder, also for one that a further flip can put right. A wrong frame with no wrong parent,
-an *orphan*, is never reached so: it is thinned when a plain burst draws it.
+weight to its children in equal parts, and only the wrong children go on. A child has then got a part from
+each wrong parent and none from the others, so its weight is divided by the share of its parents that are
+wrong. That holds for any decoder, also for one that a further flip can put right. A wrong frame with no wrong
+parent, an *orphan*, is never reached in this way: it is thinned when an ordinary burst draws it.
 """
 
 from collections.abc import Callable, Iterator
@@ -47,7 +47,8 @@ class Thinning:
     def __init__(self, mixture: Mixture, decoder: Decoder, stream: Stream, drawn: Drawn) -> None:
         self._mixture, self._decoder, self._stream, self._drawn = mixture, decoder, stream, drawn
         self.decoded = np.zeros(len(drawn.words), np.int64)  # the frames decoded for each drawn one
-        self.steadiness = np.zeros(2)  # the wrong frames whose first parent was wrong too, and all that were tried
+        # Of the wrong frames whose parents were tried: those whose first parent was wrong too, and all.
+        self.steadiness = np.zeros(2)
 
     def wrong_frames(self) -> Iterator[WrongFrames]:
         """First the wrong ones among the drawn frames, and then those of each step of thinning."""
@@ -60,7 +61,9 @@ class Thinning:
         thinned[size[kind == THINNED]] = np.flatnonzero(kind == THINNED)
         own, top = drawn.component, thinned[size[drawn.component]]
         gains = self._mixture.gains
-        is_below = (kind[own] == BURST) & (top >= 0) & (flips[own] < flips[top]) & (gains[top, flips[own]] > 0)
+        is_below = (
+            (kind[own] == BURST) & (top >= 0) & (flips[own] < flips[top]) & (gains[top, flips[own]] > 0)
+        )
         orphans = wrong.at(is_below[wrong.origin])
         orphans = orphans.at(self._tries_for_a_wrong_parent(orphans) == 0)
         orphans = orphans._replace(count=(shares[top] / shares[own])[orphans.origin])
@@ -99,7 +102,7 @@ class Thinning:
         return children._replace(count=children.count * self._tries_for_a_wrong_parent(children, place[rows]))
 
     def _tries_for_a_wrong_parent(self, frames: WrongFrames, known: Integers | None = None) -> Integers:
-        """Try each frame's parents in a random order, and count up to the first wrong one; 0 if there is none.
+        """Try each frame's parents in a random order, and count up to the first wrong one; 0 if none is.
 
         A parent that is `known` to be wrong, by the place of its further flip, is tried last. The mean of the
         count is then exactly one over the share of the parents that are wrong.

@@ -64,7 +64,7 @@ class WeightedErrorRate(ErrorRate):
 
     def prepared(self, request: Request, algorithm: Algorithm, tally: Tally) -> Algorithm | None:
         mixture = mixture_in(tally, experiment_of(request))
-        return mixture and replace(cast(ImportanceSampling, algorithm), known_mixture=mixture)
+        return replace(cast(ImportanceSampling, algorithm), known_mixture=mixture) if mixture else None
 
     def seconds(self, request: Request, algorithm: Algorithm) -> float:
         if isinstance(request.scheme, BuiltInScheme):

@@ -42,7 +42,7 @@ class Stream:
     def choice(self, shares: Floats, size: int) -> Integers:
         """Places in `shares`, each as often as its share says."""
         edges = np.cumsum(shares)
-        return np.searchsorted(edges[:-1], self.uniform(size) * edges[-1], side="right")
+        return np.asarray(np.searchsorted(edges[:-1], self.uniform(size) * edges[-1], side="right"))
 
 
 @lru_cache(maxsize=256)

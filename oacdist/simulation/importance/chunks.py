@@ -5,9 +5,10 @@ import time
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oacdist.codes.code import Code
 from oacdist.codes.weights import Integers
@@ -140,13 +141,15 @@ def crossover_of(experiment: Experiment) -> Fraction:
 
 def tally_of(mixture: Mixture, failures: Failures, chunks: int) -> Tally:
     """The sum of the first so many chunks, which have these failures."""
-    rows = {
+    rows: dict[str, NDArray[Any]] = {
         "components": np.column_stack(mixture.components),
         "shares": mixture.shares,
         "places": mixture.patterns.places,
         "constants": np.array([mixture.steadiness, *mixture.patterns.terms], np.float64),
+        "failures": failures.table,
+        "chunks": np.arange(chunks),
     }
-    return Tally(rows=rows | {"failures": failures.table, "chunks": np.arange(chunks)})
+    return Tally(rows=rows)
 
 
 def mixture_in(tally: Tally, experiment: Experiment) -> Mixture | None:

@@ -74,5 +74,6 @@ def _walk(code: Code) -> _List:
         places[grown, distances[grown] - 1] = np.where(digit[grown] == 1, place, -place)
         if len(shifts) > most:
             last_d = int(np.sort(distances)[most]) - 1
-            shifts, distances, places = (one[distances <= last_d] for one in (shifts, distances, places))
+            kept = distances <= last_d
+            shifts, distances, places = shifts[kept], distances[kept], places[kept]
     return _List(places[distances > 0], 1 - abs(shifts[distances > 0]), last_d)

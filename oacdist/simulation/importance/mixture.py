@@ -93,8 +93,8 @@ class Mixture:
         found, most = np.zeros((frames, len(kind))), int(flips.max())
         sums = np.cumsum(np.hstack([np.zeros((frames, 1), bool), noise, noise]), axis=1, dtype=np.int16)
         for length in np.unique(size[kind != PATTERN]).tolist():
-            counts = sums[:, length : length + self.n] - sums[:, : self.n]
-            by_flips = _histograms(np.arange(frames)[:, None], counts, frames, most) / self.n
+            in_windows = sums[:, length : length + self.n] - sums[:, : self.n]
+            by_flips = _histograms(np.arange(frames)[:, None], in_windows, frames, most) / self.n
             by_flips *= self._over_chances(length, most)
             bursts = (kind == BURST) & (size == length)
             found[:, bursts] = by_flips[:, flips[bursts]]
@@ -103,10 +103,10 @@ class Mixture:
         if (kind == PATTERN).any():
             row, distance, flipped = self.patterns.applying(words, noise)
             for d in np.unique(size[kind == PATTERN]).tolist():
-                by_flips = _histograms(row[distance == d], flipped[distance == d], frames, most)
+                counts = _histograms(row[distance == d], flipped[distance == d], frames, most)
                 factor = 2 ** (d - 1) / self.patterns.rows_at(np.array(d))[1] * self._over_chances(d, most)
                 planted = (kind == PATTERN) & (size == d)
-                found[:, planted] = (by_flips * factor)[:, flips[planted]]
+                found[:, planted] = (counts * factor)[:, flips[planted]]
         return found
 
     @lazy_property

@@ -86,7 +86,7 @@ def window_lengths(n: int) -> list[int]:
 
 
 def _possible_flips(size: int, crossover: Fraction) -> list[int]:
-    return np.flatnonzero(flip_chances(size, crossover) >= LEAST_CHANCE).tolist()  # type: ignore[no-any-return]
+    return np.flatnonzero(flip_chances(size, crossover) >= LEAST_CHANCE).tolist()
 
 
 def _candidates(
@@ -118,7 +118,8 @@ class _Fit:
         self._thinned, self._decoded = np.ones(every.n + 1), np.full(every.n + 1, float(_USUAL_THINNING))
 
     def run_round(self, mixture: Mixture, decoder: Decoder, stream: Stream) -> None:
-        parts, cost, (kind, size, _) = [], 0.0, mixture.components
+        parts: list[tuple[Words, Flags, Floats]] = []
+        cost, (kind, size, _) = 0.0, mixture.components
         while len(parts) < _TRIALS and cost < _ROUND_COST:
             drawn, wrong, weights, decoded, steadiness = run_trial(mixture, decoder, stream, _TRIAL_FRAMES)
             parts.append((drawn.words[wrong.origin], wrong.noise, weights))

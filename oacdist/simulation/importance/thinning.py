@@ -35,10 +35,10 @@ class WrongFrames(NamedTuple):
     noise: Flags
     wrong_bits: Integers
     is_search_error: Integers
-    count: Floats  # for how many frames drawn from the mixture it stands
+    copies: Floats  # for how many frames drawn from the mixture it stands
 
     def at(self, rows: Integers | Flags) -> "WrongFrames":
-        return WrongFrames(*(column[rows] for column in self))
+        return self._make(column[rows] for column in self)
 
 
 class Thinning:
@@ -66,15 +66,15 @@ class Thinning:
         )
         orphans = wrong.at(is_below[wrong.origin])
         orphans = orphans.at(self._tries_for_a_wrong_parent(orphans) == 0)
-        orphans = orphans._replace(count=(shares[top] / shares[own])[orphans.origin])
-        yield orphans._replace(count=orphans.count * gains[top, flips[own]][orphans.origin])
+        orphans = orphans._replace(copies=(shares[top] / shares[own])[orphans.origin])
+        yield orphans._replace(copies=orphans.copies * gains[top, flips[own]][orphans.origin])
 
         alive, step = joined([wrong.at(kind[own[wrong.origin]] == THINNED), orphans]), 0
         while len((alive := alive.at(self._may_lose_a_flip(gains, top, step, alive.origin))).origin):
             alive = self._wrong_children(alive, min(_FIRST_CHILDREN + step * _MORE_CHILDREN, _MOST_CHILDREN))
             step += 1
             gain = gains[top[alive.origin], flips[own[alive.origin]] - step]
-            yield alive._replace(count=alive.count * gain)
+            yield alive._replace(copies=alive.copies * gain)
 
     def _may_lose_a_flip(self, gains: Floats, top: Integers, step: int, origin: Integers) -> Flags:
         left = self._mixture.components.flips[self._drawn.component[origin]] - step - 1
@@ -84,22 +84,24 @@ class Thinning:
         """Decode about so many children for each drawn frame, chosen in proportion to their weights."""
         removable = parents.noise & self._drawn.inside[parents.origin]
         parent, place = np.nonzero(removable)
-        origin, count = parents.origin[parent], (parents.count / removable.sum(axis=1))[parent]
+        origin, copies = parents.origin[parent], (parents.copies / removable.sum(axis=1))[parent]
 
         # A child of several parents is decoded once. Random sums tell equal children from others.
         keys = self._stream.keys(self._mixture.n + len(self.decoded))
         names = (parents.noise * keys[: self._mixture.n]).sum(axis=1)[parent] - keys[place]
         _, first, same = np.unique(names + keys[self._mixture.n + origin], True, True)
         order = np.argsort(first)
-        count, first = np.bincount(same, count)[order], first[order]
+        copies, first = np.bincount(same, copies)[order], first[order]
         parent, place, origin = parent[first], place[first], origin[first]
 
-        chance = np.minimum(most * count / np.bincount(origin, count)[origin], 1)
+        chance = np.minimum(most * copies / np.bincount(origin, copies)[origin], 1)
         kept = keep_some(self._stream, chance, origin)
         noise, place = parents.noise[parent[kept]], place[kept]
         noise[np.arange(len(place)), place] = False
-        rows, children = self._wrong_among(origin[kept], noise, (count / chance)[kept])
-        return children._replace(count=children.count * self._tries_for_a_wrong_parent(children, place[rows]))
+        rows, children = self._wrong_among(origin[kept], noise, (copies / chance)[kept])
+        return children._replace(
+            copies=children.copies * self._tries_for_a_wrong_parent(children, place[rows])
+        )
 
     def _tries_for_a_wrong_parent(self, frames: WrongFrames, known: Integers | None = None) -> Integers:
         """Try each frame's parents in a random order, and count up to the first wrong one; 0 if none is.
@@ -123,15 +125,15 @@ class Thinning:
             settled, first = np.unique(row[wrong], return_index=True)
             tries[settled] = turn[wrong[first]] + 1
             rows, start = np.setdiff1d(rows, settled, assume_unique=True), stop
-        self.steadiness += np.count_nonzero(tries == 1), len(tries)
+        self.steadiness += np.array([np.count_nonzero(tries == 1), len(tries)])
         return tries
 
-    def _wrong_among(self, origin: Integers, noise: Flags, count: Floats) -> tuple[Integers, WrongFrames]:
+    def _wrong_among(self, origin: Integers, noise: Flags, copies: Floats) -> tuple[Integers, WrongFrames]:
         """Decode the words of these drawn frames under other noise. The rows of the wrong ones come first."""
         words = self._drawn.words[origin]
         rows, wrong_bits, is_search_error = self._decoder(words, words ^ noise).T
         np.add.at(self.decoded, origin, 1)
-        return rows, WrongFrames(origin[rows], noise[rows], wrong_bits, is_search_error, count[rows])
+        return rows, WrongFrames(origin[rows], noise[rows], wrong_bits, is_search_error, copies[rows])
 
 
 def joined(parts: list[WrongFrames]) -> WrongFrames:

@@ -62,7 +62,7 @@ def run_trial(mixture: Mixture, decoder: Decoder, stream: Stream, frames: int) -
     weights, step = np.empty(len(wrong.origin)), max(1, _CELLS_AT_ONCE // mixture.n)
     for first in range(0, len(weights), step):
         some = slice(first, first + step)
-        weights[some] = wrong.count[some] / mixture.density(
+        weights[some] = wrong.copies[some] / mixture.density(
             drawn.words[wrong.origin[some]], wrong.noise[some]
         )
     return Trial(drawn, wrong, weights, thinning.decoded, thinning.steadiness)

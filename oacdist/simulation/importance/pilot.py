@@ -1,6 +1,6 @@
 """The pilot, which fixes a point's mixture before any frame of it is counted.
 
-It finds for each length of window the flips at which frames begin to fail. Then it draws a set number of
+It finds for each length of window the flips at which frames begin to fail. Then it draws a few rounds of
 frames, and gives the components the shares that would have weighed the wrong ones most evenly for their cost.
 """
 
@@ -24,7 +24,9 @@ _SHORTEST_WINDOW = 8
 _SCAN_FRAMES, _SCAN_ERRORS = 96, 2  # frames begin to fail where so many have so many errors
 # Half of a pattern is flipped, give or take so many places. With fewer, a search may still take the rival.
 _PATTERN_FLIPS = 2
-_ROUNDS, _TRIALS, _TRIAL_FRAMES = 2, 16, 512
+_LEAST_ROUNDS, _MOST_ROUNDS = 2, 4
+_ENOUGH_ERRORS = 8  # effective ones, after which no further round is drawn
+_TRIALS, _TRIAL_FRAMES = 16, 512  # in a round
 _ROUND_COST = 2**17  # in easy frames: a round ends early once it has cost so much
 _BROAD = 0.25  # of the cost stays spread over all components, for errors of a kind that the pilot never saw
 _FITTED_FRAMES, _FIT_STEPS = 1000, 20
@@ -53,10 +55,12 @@ class Pilot:
         every = self._mixture_of(_candidates(tops, self.patterns, self.crossover))
         fit = _Fit(every, tops, self.hardness)
         mixture = fit.mixture(broad=1.0)
-        for done in range(1, _ROUNDS + 1):
+        for done in range(1, _MOST_ROUNDS + 1):
             fit.run_round(mixture, self.decoder, stream)
-            mixture = fit.mixture(_BROAD if done == _ROUNDS else 0.5)
-        return mixture
+            if done == _MOST_ROUNDS or (done >= _LEAST_ROUNDS and fit.effective_errors >= _ENOUGH_ERRORS):
+                break
+            mixture = fit.mixture(broad=0.5)
+        return fit.mixture(_BROAD)
 
     def _first_failing_flips(self, stream: Stream) -> dict[int, int]:
         """For each length of window. The flips go up slowly, since a hopeless frame can take very long."""
@@ -114,21 +118,26 @@ class _Fit:
         self._tops = np.array([tops.get(length, 0) for length in size.tolist()]) * (kind != PATTERN)
         self._rounds: list[tuple[Words, Flags, Floats]] = []  # the wrong frames of each, and their weights
         self._steadiness = np.ones(2)
+        self.effective_errors = 0.0  # those of each round, added up
         # By the length of the window: the frames that were thinned, and the frames decoded in doing so.
         self._thinned, self._decoded = np.ones(every.n + 1), np.full(every.n + 1, float(_USUAL_THINNING))
 
     def run_round(self, mixture: Mixture, decoder: Decoder, stream: Stream) -> None:
         parts: list[tuple[Words, Flags, Floats]] = []
+        drawn_weights = []
         cost, (kind, size, _) = 0.0, mixture.components
         while len(parts) < _TRIALS and cost < _ROUND_COST:
             drawn, wrong, weights, decoded, steadiness = run_trial(mixture, decoder, stream, _TRIAL_FRAMES)
             parts.append((drawn.words[wrong.origin], wrong.noise, weights))
             cost += decoded.sum() + self._hardness * len(weights)
+            drawn_weights.append(np.bincount(wrong.origin, weights))
             self._steadiness += steadiness
             is_thinned = (kind[drawn.component] == THINNED) & (decoded > 1)
             np.add.at(self._thinned, size[drawn.component[is_thinned]], 1)
             np.add.at(self._decoded, size[drawn.component[is_thinned]], decoded[is_thinned] - 1)
         words, noise, weights = map(np.concatenate, zip(*parts, strict=True))
+        if len(weights):
+            self.effective_errors += np.square(weights.sum()) / np.square(np.concatenate(drawn_weights)).sum()
         # The light frames are many, and a few of them tell as much. They tell how often hard components fail.
         chances = np.minimum(_FITTED_FRAMES / 2 * (weights / weights.sum() + 1 / max(len(weights), 1)), 1)
         kept = keep_some(stream, chances, np.zeros(len(weights), np.int64))

@@ -12,6 +12,7 @@ from oacdist.kernels.compiling import kernel
 
 U = np.uint64  # as an index, it spares Numba's test for a negative one
 Rows = dict[int, Integers]  # the states, by d
+HASH = U(0x9E3779B97F4A7C15)  # 2^64 / the golden ratio
 NO_STATES = np.empty(0, np.int64)
 
 

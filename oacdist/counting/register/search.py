@@ -15,14 +15,13 @@ import numpy as np
 from oacdist.codes.code import Code
 from oacdist.codes.weights import Integers
 from oacdist.counting.register.cuts import cuts_of
-from oacdist.counting.register.lists import NO_STATES, U, first_rows, next_row
+from oacdist.counting.register.lists import HASH, NO_STATES, U, first_rows, next_row
 from oacdist.counting.transfer.atoms import Floats
 from oacdist.kernels.algorithm import LONGEST_CHUNK, THREAD_MEMORY, Tally
 from oacdist.kernels.compiling import kernel
 
 _LIST_SECONDS, _JOIN_SECONDS, _CALL_SECONDS = 3e-9, 4e-9, 1e-5  # a state listed; one joined; a row
 _HELD_STATES = 2**25  # of the heavy lists of one chunk
-_HASH = U(0x9E3779B97F4A7C15)  # 2^64 / the golden ratio
 _SAMPLE = 2000  # states of each row in a census
 
 
@@ -175,5 +174,5 @@ def _marked(states: Integers, marks: Integers) -> Integers:
 
 @kernel
 def _place(state: int, size: int) -> tuple[int, int]:
-    mixed = U(state) * (_HASH + U(2 * size))  # tables of other sizes then let other states through
+    mixed = U(state) * (HASH + U(2 * size))  # tables of other sizes then let other states through
     return np.int64(mixed >> U(32)) & size - 1, 1 << np.int64(mixed >> U(58))  # type: ignore[return-value]

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from oacdist.api.frames import frames
     from oacdist.api.store import Store
     from oacdist.api.sweeps import plan, sweep
+    from oacdist.api.weights import improve, read_weights
     from oacdist.codes.code import Code
     from oacdist.codes.rate import Rate
     from oacdist.simulation.channels.channel import Channel
@@ -64,6 +65,7 @@ _MODULES = {
     "api.frames": ["frames"],
     "api.store": ["Store"],
     "api.sweeps": ["plan", "sweep"],
+    "api.weights": ["improve", "read_weights"],
     "codes.code": ["Code"],
     "codes.rate": ["Rate"],
     "simulation.channels.channel": ["Channel"],
@@ -106,8 +108,10 @@ __all__ = [
     "error_rates",
     "frames",
     "hds",
+    "improve",
     "plan",
     "psi3",
+    "read_weights",
     "shift_density",
     "shift_histogram",
     "sweep",

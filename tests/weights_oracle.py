@@ -61,3 +61,38 @@ def patterns_of(weights):
         for low, high in combinations(words, 2):
             patterns.add(tuple((high >> i & 1) - (low >> i & 1) for i in places))
     return patterns
+
+
+def count_zero_patterns(weights, last_d):
+    """For d = 1..last_d, the zero patterns that start with 1. It suits long codes, and shares no code.
+
+    Unlike the product's search it cuts a pattern before its k-th digit from the light end, and keeps signs.
+    """
+    n, k = len(weights), (last_d + 1) // 2
+    units = [min((w & -w).bit_length() - 1 for w in weights[i:]) for i in range(n)]
+    steps = [w >> unit for w, unit in zip(weights, units, strict=True)]
+    rises = [*np.diff(units).tolist(), 0]
+    counts, none = np.zeros(last_d + 1, np.int64), np.zeros(0, np.int64)
+
+    def taken(rows, d, i):
+        fewer = rows[d - 1] if d else none
+        return np.concatenate([fewer + steps[i], fewer - steps[i]])
+
+    # Heavy parts with up to last_d - k digits, above each symbol and in its unit.
+    rows, above = [np.zeros(1, np.int64), *[none] * (last_d - k)], {}
+    for i in reversed(range(n)):
+        rows = [row << rises[i] for row in rows]
+        above[i] = [np.sort(row[row >= 0]) for row in rows]
+        rows = [np.concatenate([row, taken(rows, d, i)]) for d, row in enumerate(rows)]
+        rows = [row[abs(row) <= sum(weights[:i]) >> units[i]] for row in rows]
+    rows = [np.zeros(1, np.int64), *[none] * (k - 1)]
+    for i in range(n):
+        sums = taken(rows, k, i)
+        sums = np.sort(-sums[(sums <= 0) & (sums % 2 ** rises[i] == 0)])
+        for d, heavy in enumerate(above.pop(i)):
+            equal = np.searchsorted(sums, heavy, "right") - np.searchsorted(sums, heavy)
+            counts[k + d] += (equal * np.where(heavy, 2, 1)).sum()
+        rows = [np.concatenate([row, taken(rows, d, i)]) for d, row in enumerate(rows)]
+        rows = [row[row % 2 ** rises[i] == 0] >> rises[i] for row in rows]
+    counts[:k] += [np.count_nonzero(row == 0) for row in rows]
+    return (counts[1:] // 2).tolist()

@@ -11,6 +11,7 @@ from oacdist.cli.compare import compare
 from oacdist.cli.examples import examples
 from oacdist.cli.export import export
 from oacdist.cli.gc import gc
+from oacdist.cli.improve import improve
 from oacdist.cli.merge import merge
 from oacdist.cli.plan import plan
 from oacdist.cli.plot import plot
@@ -21,7 +22,22 @@ from oacdist.cli.status import status
 from oacdist.cli.verify import verify
 from oacdist.version import __version__
 
-_COMMANDS = (run, plan, show, compare, status, cancel, plot, export, verify, merge, remove, gc, examples)
+_COMMANDS = (
+    run,
+    plan,
+    show,
+    compare,
+    improve,
+    status,
+    cancel,
+    plot,
+    export,
+    verify,
+    merge,
+    remove,
+    gc,
+    examples,
+)
 
 
 def _help(function: Callable[..., None]) -> str:

@@ -16,14 +16,15 @@ _FOLDERS = (_PACKAGE / "examples", _PACKAGE.parent / "sweeps")
 def examples(
     name: Annotated[str | None, Argument(metavar="NAME", help="The example to print.")] = None,
 ) -> None:
-    """List the example sweep files, or print one.
+    """List the example sweep files and weights files, or print one.
 
     Examples:
       oacdist examples
       oacdist examples paper > paper.toml
     """
     folder = next(folder for folder in _FOLDERS if folder.is_dir())
-    texts = {path.stem: path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.toml"))}
+    paths = [*sorted(folder.glob("*.toml")), *sorted(folder.glob("*.txt"))]
+    texts = {path.name.removesuffix(".toml"): path.read_text(encoding="utf-8") for path in paths}
     if name is None:
         rows = ([stem, text.partition("\n")[0].removeprefix("# ")] for stem, text in texts.items())
         print_table(["example", "holds"], rows, left=["example", "holds"])

@@ -38,7 +38,6 @@ def improve(
       oacdist improve -r 17/32 -n 256 --register 32 --least-distance 15 -o better.txt
       oacdist run --weights better.txt --methods least_distance
     """
-    from oacdist.codes.weight_list import MOST_NAME_CHARACTERS
     from oacdist.execution.improvement import Improvement
     from oacdist.export.target import check_target, local_path
     from oacdist.sweeps.weights_file import name_of_file

@@ -49,7 +49,9 @@ class Improvement:
             )
         self._given, self._name = code, read_weight_list([1], name).name
         self.aim = (
-            None if least_distance is None else whole_number(least_distance, "the least distance", 1, MAX_N + 1, 14)
+            None
+            if least_distance is None
+            else whole_number(least_distance, "the least distance", 1, MAX_N + 1, 14)
         )
         self.seed, self._budget = whole_number(seed, "the seed", 0, MAX_SEED, 0), keys.read("budget", budget)
         self.best = code

@@ -7,7 +7,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from oacdist.codes.numerals import plain
-from oacdist.codes.weight_list import MOST_NAME_CHARACTERS, MOST_STATE_BITS, WeightList, read_weight_list
+from oacdist.codes.weight_list import (
+    DEFAULT_NAME,
+    MOST_NAME_CHARACTERS,
+    MOST_STATE_BITS,
+    WeightList,
+    read_weight_list,
+)
 from oacdist.errors import InputError, TooLargeError, shown
 from oacdist.limits import MAX_WEIGHT_DIGITS, MAX_WEIGHTS_FILE_BYTES
 from oacdist.text_files.cells import is_missing
@@ -26,13 +32,17 @@ class _Cell(NamedTuple):
 
 def read_weights_file(path: str | os.PathLike[str], name: str | None = None) -> WeightList:
     """The file's weights. By default they are named after it."""
-    stem = "".join(filter(str.isprintable, Path(path).stem)).strip()[:MOST_NAME_CHARACTERS]
     try:
         rows = read_sheet(path, MAX_WEIGHTS_FILE_BYTES).rows
         cells = _cells([row for row in rows if not row.is_comment])
-        return read_weight_list(list(map(_weight, cells)), (stem or None) if name is None else name)
+        return read_weight_list(list(map(_weight, cells)), name_of_file(path) if name is None else name)
     except InputError as error:
         raise type(error)(f"{os.fspath(path)}: {error}") from None
+
+
+def name_of_file(path: str | os.PathLike[str]) -> str:
+    """The name that a file gives to its weights."""
+    return "".join(filter(str.isprintable, Path(path).stem)).strip()[:MOST_NAME_CHARACTERS] or DEFAULT_NAME
 
 
 def weights_file_text(weights: list[int], remarks: list[str]) -> str:

@@ -133,7 +133,7 @@ def _room_above(code: WholeWeights) -> list[int]:
 
 
 def _nearest_first(least: int, most: int, size: int) -> Iterator[range]:
-    """The moves from `least` to `most` in ranges of this size. The first holds 0, and the rest follow outwards."""
+    """The moves from `least` to `most`, in ranges of this size that go outwards from 0."""
     start = max(least, min(-size // 2, most + 1 - size))
     for distance in range(0, _MOST_MOVES, size):
         for first in dict.fromkeys([start - distance, start + distance]):

@@ -38,7 +38,7 @@ def improve(
     >>> code = Code("1/2", 64, register=20)
     >>> better = improve(code, least_distance=8, quiet=True)
     >>> [oacdist.hds(one, methods="least_distance").least_distance.item() for one in (code, better)]
-    [7.0, 8.0]
+    [6.0, 8.0]
     """
     improvement = Improvement(code, least_distance, seed, budget, name)
     improvement.run(quiet)

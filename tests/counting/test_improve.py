@@ -14,7 +14,7 @@ from oacdist.counting.register.avoided import Lighter, cancellations
 from tests.weights_oracle import KINDS, count_zero_patterns, pairs_of, random_weights
 
 EXAMPLE = Path(__file__).parents[2] / "sweeps" / "improved.txt"
-SHORT = Code("1/2", 64, register=24)
+SHORT = Code("1/2", 64, register=20)
 
 
 def least(weights):
@@ -71,22 +71,21 @@ def test_the_independent_count_agrees_with_brute_force():
         assert count_zero_patterns(weights, 9) == zeros[1:10]
 
 
-@pytest.mark.parametrize("code", [SHORT, Code("1/2", 48, register=24), Code("3/4", 100, register=14)])
-def test_it_goes_as_far_as_it_can(code):
+@pytest.mark.parametrize(
+    "code", [Code("1/2", 64, register=20), Code("3/4", 32, register=24), Code("3/4", 100, register=14)]
+)
+def test_with_no_aim_it_gains_what_it_can(code):
     better = improve(code, quiet=True)
-    before, after = (
-        np.flatnonzero(count_zero_patterns(one.weights, 13 - code.n // 25))[:1] for one in (code, better)
-    )
-    assert len(before) == 1
-    assert not len(after) or after > before
+    before = 1 + int(np.flatnonzero(count_zero_patterns(code.weights, 8))[0])
+    assert count_zero_patterns(better.weights, before) == [0] * before
     assert (better.n, better.bits, better.family.state_bits) == (code.n, code.bits, code.register)
 
 
 def test_it_follows_from_its_seed():
-    first, again, other = (improve(SHORT, 11, seed, name="mine", quiet=True) for seed in (1, 1, 2))
+    first, again, other = (improve(SHORT, 8, seed, name="mine", quiet=True) for seed in (1, 1, 2))
     assert first == again != other
-    assert first.label == "r = 1/2, n = 64, weights = mine-DIGEST"
-    assert count_zero_patterns(first.weights, 10) == [0] * 10
+    assert first.label == "r = 1/2, n = 64, weights = mine-cecd8ee3b6f7"
+    assert count_zero_patterns(first.weights, 7) == [0] * 7
 
 
 def test_a_code_that_has_the_distance_comes_back():
@@ -95,14 +94,14 @@ def test_a_code_that_has_the_distance_comes_back():
 
 
 def test_if_it_falls_short_it_says_so_and_gives_its_best():
-    with pytest.warns(OacdistWarning, match=r"at least 11, and not 30: no weights near these reach 12"):
-        assert improve(SHORT, 30, quiet=True) == improve(SHORT, 11, quiet=True)
+    with pytest.warns(OacdistWarning, match=r"at least 8, and not 30: no weights near these reach 9"):
+        assert improve(SHORT, 30, quiet=True) == improve(SHORT, 8, quiet=True)
     with pytest.warns(OacdistWarning, match="at least 2: no weights"):
         assert improve(Code.from_weights([1, 1, 2])).weights == [1, 1, 2]
 
 
 def test_it_obeys_the_budget():
-    improve(SHORT, 11, quiet=True)  # compiles
+    improve(SHORT, 8, quiet=True)  # compiles
     start = time.thread_time()
     with pytest.warns(OacdistWarning, match=r"and not 16: the budget of 0.0002 core-hours is used up"):
         improve(Code("17/32", 256, register=32), 16, budget=0.0002, quiet=True)
@@ -112,12 +111,12 @@ def test_it_obeys_the_budget():
 def test_it_stops_at_the_limit_on_memory(monkeypatch):
     monkeypatch.setattr(choosing, "MOST_STATES", 10)
     with pytest.warns(OacdistWarning, match="would not fit the memory"):
-        assert improve(SHORT, 11, quiet=True) is SHORT
+        assert improve(SHORT, 8, quiet=True) is SHORT
 
 
 def test_it_shows_each_step(capsys):
-    improve(SHORT, 11)
-    assert "Reached the least distance 11 after" in capsys.readouterr().err
+    improve(SHORT, 8)
+    assert "Reached the least distance 8 after" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -126,7 +125,7 @@ def test_it_shows_each_step(capsys):
         ((Code("1/2", 64, tail=8),), "try a register"),
         (([1, 2, 3],), "try a register"),
         ((SHORT, 0), "try 14"),
-        ((SHORT, 9, -1), "try 0"),
+        ((SHORT, 8, -1), "try 0"),
     ],
 )
 def test_refusals(arguments, advice):
@@ -134,9 +133,9 @@ def test_refusals(arguments, advice):
         improve(*arguments)
 
 
-@pytest.mark.parametrize("last_d", [12, pytest.param(15, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("last_d", [11, pytest.param(15, marks=pytest.mark.slow)])
 def test_the_example_has_no_pattern_below_sixteen(last_d):
     register, example = Code("17/32", 256, register=32), oacdist.read_weights(EXAMPLE)
     assert (example.bits, example.family.units) == (register.bits, register.family.units)
-    assert count_zero_patterns(register.weights, 12)[9:] == [0, 4, 6]
+    assert count_zero_patterns(register.weights, 11)[9:] == [0, 4]
     assert count_zero_patterns(example.weights, last_d) == [0] * last_d

@@ -4,6 +4,8 @@ import json
 import os
 import signal
 import stat
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -14,6 +16,7 @@ import oacdist
 from oacdist.clusters import ClusterError, connect, read_cluster
 from oacdist.store.job_store import JobStore
 from oacdist.sweeps.sweep import Sweep
+from tests.clusters.own_ideas import write_own_ideas, wrong_frames_in
 from tests.clusters.slurm_site import queue, slurm
 from tests.clusters.support import (
     DEPLOY,
@@ -179,3 +182,15 @@ def test_jobs_that_die_at_once_are_not_submitted_for_ever(site):
     ):
         pass
     assert_nothing_is_left(site)
+
+
+def test_a_plugin_reaches_workers_that_lack_its_file(site, tmp_path):
+    write_files(tmp_path, site)
+    write_own_ideas(tmp_path)
+    command = [sys.executable, "-m", "oacdist", "run", "sweep.toml", "--plugin", "mine.py"]
+    subprocess.run([*command, "--store", "here"], cwd=tmp_path, check=True)
+    # The node shares this disk, so each job removes the file before its worker starts.
+    env = os.environ | {"DASK_JOBQUEUE__SLURM__JOB_SCRIPT_PROLOGUE": repr([f"rm -f {tmp_path}/mine.py"])}
+    subprocess.run([*command, "--cluster", "site.toml"], cwd=tmp_path, env=env, check=True, timeout=PATIENCE)
+    assert not (tmp_path / "mine.py").exists()
+    assert wrong_frames_in(tmp_path / "results") == wrong_frames_in(tmp_path / "here")

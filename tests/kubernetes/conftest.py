@@ -55,3 +55,16 @@ def site(plane, tmp_path):
     site = Site(plane, f"test-{secrets.token_hex(3)}", tmp_path)
     yield site
     site.clear()
+
+
+@pytest.fixture
+def volume(site):
+    spec = {
+        "capacity": {"storage": "20Gi"},
+        "accessModes": ["ReadWriteMany"],
+        "hostPath": {"path": "/unused"},
+    }
+    metadata = {"name": site.namespace}
+    site.create({"apiVersion": "v1", "kind": "PersistentVolume", "metadata": metadata, "spec": spec})
+    site.kubectl("apply -k deploy/kubernetes/claim")
+    return site.volume / "results"

@@ -191,6 +191,13 @@ class Site:
 
             yield SimpleNamespace(process=process, says=says, ends=ends)
 
+    def outcome_of_the_job(self):
+        def outcome():
+            kinds = {condition["type"] for condition in self.list("jobs")[0]["status"].get("conditions", [])}
+            return kinds & {"Complete", "Failed"}
+
+        return self.until(outcome).pop()
+
     def operator_log(self):
         lines = (self.plane.folder / "operator.log").read_text().splitlines()
         return "\n".join(line for line in lines if f"[{self.namespace}/" in line)

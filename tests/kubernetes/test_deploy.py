@@ -51,31 +51,10 @@ def s3(site):
             server.kill()
 
 
-@pytest.fixture
-def volume(site):
-    spec = {
-        "capacity": {"storage": "20Gi"},
-        "accessModes": ["ReadWriteMany"],
-        "hostPath": {"path": "/unused"},
-    }
-    metadata = {"name": site.namespace}
-    site.create({"apiVersion": "v1", "kind": "PersistentVolume", "metadata": metadata, "spec": spec})
-    site.kubectl("apply -k deploy/kubernetes/claim")
-    return site.volume / "results"
-
-
 def follow_the_guide(site, title):
     """Run a block of the guide as it is written, but in the test's namespace."""
     [block] = re.findall(rf'```sh title="Needs Kubernetes: {title}"\n(.*?)```', GUIDE, re.DOTALL)
     return site.run(["bash", "-ec", block.replace("-n oacdist ", f"-n {site.namespace} ")]).stdout
-
-
-def outcome_of_the_job(site):
-    def outcome():
-        kinds = {condition["type"] for condition in site.list("jobs")[0]["status"].get("conditions", [])}
-        return kinds & {"Complete", "Failed"}
-
-    return site.until(outcome).pop()
 
 
 def drivers(site):
@@ -89,7 +68,7 @@ def workers(site):
 def test_the_job_on_s3(site, s3, local_counts):
     site.edit("parts/job/kustomization.yaml", "maximum: 4", "maximum: 1")
     assert STORE_IN_S3 in follow_the_guide(site, "running the job"), "the log ends with the cube's address"
-    assert outcome_of_the_job(site) == "Complete"
+    assert site.outcome_of_the_job() == "Complete"
     assert site.python(COUNTS_IN_S3, env=s3) == repr(local_counts)
     follow_the_guide(site, "deleting the job")
     site.assert_nothing_is_left()
@@ -114,7 +93,7 @@ def test_the_job_on_a_volume_resumes_after_its_driver_is_evicted_and_its_cluster
     site.until(lambda: name not in [pod["metadata"]["name"] for pod in drivers(site)])
     assert JobStore(volume).missing(jobs)
     (site.gate / "closed").unlink()
-    assert outcome_of_the_job(site) == "Complete"
+    assert site.outcome_of_the_job() == "Complete"
     assert counts_in(volume) == local_counts
 
     site.until(lambda: not workers(site))
@@ -127,7 +106,7 @@ def test_the_job_on_a_volume_resumes_after_its_driver_is_evicted_and_its_cluster
 def test_a_job_with_bad_input_fails_at_its_first_try(site, volume):
     site.edit("parts/job/sweep.toml", "methods", "methdos")
     site.kubectl("apply -k deploy/kubernetes/job-volume")
-    assert outcome_of_the_job(site) == "Failed" and len(drivers(site)) == 1
+    assert site.outcome_of_the_job() == "Failed" and len(drivers(site)) == 1
     assert "did you mean 'methods'" in site.kubectl("logs job/oacdist-sweep").stdout
 
 

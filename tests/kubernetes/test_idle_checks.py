@@ -4,6 +4,8 @@ import json
 import re
 from importlib.metadata import version
 
+import pytest
+
 from tests.clusters.support import counts_in
 from tests.kubernetes.stock_operator import DEPLOYMENT, as_the_operator
 
@@ -44,6 +46,7 @@ def test_an_adaptive_cluster_stays_busy_through_many_checks_and_grows_and_shrink
     site.assert_nothing_is_left()
 
 
+@pytest.mark.usefixtures("local_counts")  # which compiles the kernels, so that the pod need not
 def test_a_cluster_goes_when_its_driver_is_killed_outright_and_not_before(site):
     site.grant_the_role()
     (site.gate / "closed").touch()

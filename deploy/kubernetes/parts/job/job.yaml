@@ -22,7 +22,13 @@ spec:
       containers:
         - name: driver
           image: oacdist
-          args: [oacdist, run, /sweep/sweep.toml, --store=$(STORE), --cluster=/sweep/profile.toml]
+          args:
+            - oacdist
+            - run
+            - /sweep/sweep.toml
+            - --store=$(STORE)
+            - --cluster=/sweep/profile.toml
+            # - --plugin=/sweep/mine.py
           env: []
           resources:
             requests: {cpu: "1", memory: 4096Mi}

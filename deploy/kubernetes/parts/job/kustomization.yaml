@@ -4,7 +4,10 @@ kind: Kustomization
 resources: [job.yaml, ../cluster]
 configMapGenerator:
   - name: oacdist-sweep
-    files: [sweep.toml, profile.toml]
+    files:
+      - sweep.toml
+      - profile.toml
+      # - mine.py  # your own channels and schemes; see job.yaml too
     options: {disableNameSuffixHash: true}
 patches:
   - target: {kind: DaskAutoscaler}

@@ -1,8 +1,9 @@
 """Codes and schemes side by side, the best first."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, Unpack, cast
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
@@ -17,23 +18,25 @@ from oacdist.export.booktabs import read_digits
 from oacdist.export.comparison import (
     ADDED,
     LEAST_DISTANCE,
-    Compared,
-    Limit,
+    rate_of,
     records_of,
     write_comparison,
     writer_path,
 )
-from oacdist.export.points import LABEL_AXES, PointValues, distinct, points_of
+from oacdist.export.points import distinct
 from oacdist.export.target import check_target
 from oacdist.limits import MAX_FRAMES
-from oacdist.quantities.catalogue import METHODS, serves
 from oacdist.quantities.error_rates import experiment_of
 from oacdist.quantities.job import Job
-from oacdist.simulation.channels import CHANNELS
 from oacdist.simulation.pilots import pilot
-from oacdist.store.cells import read_readings
+from oacdist.store.choice import read_table
+from oacdist.store.datasets import channels_of
+from oacdist.store.inventory import Inventory
 from oacdist.store.job_store import JobStore
+from oacdist.store.parameters import sortable
+from oacdist.store.readings import row_of
 from oacdist.store.selection import Selection
+from oacdist.store.table import Row, Table, Values
 from oacdist.sweeps.keys import DEFAULT_STORE, Axes, SimulationOptions
 from oacdist.sweeps.plugins import runnable
 from oacdist.sweeps.sweep import read_selection
@@ -88,8 +91,7 @@ def compare(
     """
     opened = store if isinstance(store, Store) else Store(store)
     chosen = read_selection(**opened._keys(r, n=n, methods="fer", **keys))
-    rows = compare_and_write(opened._store, [chosen], timing, out, format, digits, overwrite)
-    return _dataset(records_of(rows))
+    return _dataset(compare_and_write(opened._store, [chosen], timing, out, format, digits, overwrite))
 
 
 def compare_and_write(
@@ -100,7 +102,7 @@ def compare_and_write(
     format: str | None,
     digits: object,
     overwrite: bool,
-) -> list[Compared]:
+) -> Table:
     """As `compare`, for selections that have been read."""
     if (seconds := read_number(timing)) is None or seconds < 0:
         raise InputError(f"timing is a number of seconds, not {shown(timing)}; try {TIMING}, or 0 for none")
@@ -109,73 +111,74 @@ def compare_and_write(
     rounding = read_digits(digits)
     if target := None if out is None else writer_path(out, format, rounding):
         check_target(target[0], overwrite)
-    points = distinct(points_of(read_readings(store, *selections), METHODS["fer"].gives), keep=["scheme"])
-    distances = _least_distances(store, {one.job.code for one in points if not one.is_shared})
-    rows = [
-        Compared(
-            one,
-            None if one.is_shared else distances.get(one.job.code),
-            _limit(one.job),
-            *_timed(one.job, float(seconds)),
-        )
-        for one in points
-    ]
-    rows.sort(key=_rank)
+    table = comparison(store, read_table(store, *selections), float(seconds))
     if target:
-        write_comparison(rows, *target, rounding, overwrite)
-    return rows
+        write_comparison(table, *target, rounding, overwrite)
+    return table
 
 
-def _rank(row: Compared) -> tuple[Any, ...]:
-    channel = cast(str, row.point.job.channel)
-    return list(CHANNELS).index(channel), row.point.labels[channel], row.rate.value
-
-
-def _least_distances(store: JobStore, codes: set[Code]) -> dict[Code, PointValues]:
+def comparison(store: JobStore, rates: Table, seconds: float) -> Table:
+    """Rank a table of error rates, and give each row its least distance, its limit and its time."""
+    points, channels = distinct(rates, keep=["scheme"]), channels_of(rates)
     inventory = store.readable()
+    distances = _least_distances(inventory, {row.job.code for row in points if not row.is_shared})
+
+    def completed(row: Row) -> Row:
+        added = _limit(row.job, store, inventory) | _timed(row.job, seconds)
+        values = {name: Values(np.array([value]), {}) for name, value in added.items()}
+        distance = {} if row.is_shared else distances.get(row.job.code, {})
+        return replace(row, values={**row.values, **distance, **values})
+
+    def rank(row: Row) -> tuple[Any, ...]:
+        levels = [sortable(row.parameters.get(name)) for name in row.channel]
+        return channels.index(row.channel_name), levels, rate_of(row).value
+
+    return replace(points, rows=sorted(map(completed, points), key=rank))
+
+
+def _least_distances(inventory: Inventory, codes: set[Code]) -> dict[Code, Mapping[str, Values]]:
     jobs = {
         job.key: job for job in inventory.current() if job.code in codes and LEAST_DISTANCE in job.methods
     }
-    found = {}
-    for key, result in inventory.results(jobs):
-        values = {str(variable): one.item() for variable, one in jobs[key].served(result).items()}
-        found[jobs[key].code] = PointValues.of(jobs[key], METHODS[LEAST_DISTANCE], {}, values)
-    return found
+    rows = (row_of(jobs[key], jobs[key].served(result)) for key, result in inventory.results(jobs))
+    return {row.job.code: row.only(row.method.gives).values for row in rows}
 
 
-def _limit(job: Job) -> Limit | None:
+def _limit(job: Job, store: JobStore, inventory: Inventory) -> dict[str, Any]:
     """It is a quick formula, so it need not have been swept. A code of variable length has none."""
-    if not serves("limits", job.code):
-        return None
     try:
-        limits = Job.for_method("limits", job.code, channel=runnable(job).request.channel).compute()
-    except OacdistError:  # a user's channel that is not at hand, or does not give its information
-        return None
-    return next(Limit(name, limits[name].item()) for name in _LIMITS if name in limits)
+        wanted = Job.for_method("limits", job.code, channel=runnable(job).request.channel)
+        limits = wanted.served(
+            store.read(wanted, inventory) if inventory.source(wanted) else wanted.compute()
+        )
+    except OacdistError:  # nor has a user's channel that is not at hand, or does not give its information
+        return {}
+    return next({"limit": limits[name].item(), "limit_name": name} for name in _LIMITS if name in limits)
 
 
-def _timed(job: Job, seconds: float) -> tuple[float | None, int]:
+def _timed(job: Job, seconds: float) -> dict[str, Any]:
     """A stored record's core-time includes compiling, and omits any head start, so it would not do."""
     if not seconds:
-        return None, 0
+        return {"frames_timed": 0}
     try:
         run = pilot(experiment_of(runnable(job).with_options(max_frames=MAX_FRAMES).request), seconds)
     except OacdistError as error:  # such as a scheme whose extra is not installed here
         warn(f"a row is not timed: {error}")
-        return None, 0
-    return run.seconds_per_frame, run.frames
+        return {"frames_timed": 0}
+    return {"seconds_per_frame": run.seconds_per_frame, "frames_timed": run.frames}
 
 
-def _dataset(records: list[dict[str, Any]]) -> xr.Dataset:
-    columns = {name: _column([one[name] for one in records]) for name in records[0]}
-    labels = {name: ("row", columns.pop(name)) for name in ("rate", *LABEL_AXES) if name in columns}
-    return xr.Dataset(
-        {
-            name: ("row", one, {"long_name": ADDED[name]} if name in ADDED else {})
-            for name, one in columns.items()
-        },
-        labels,
-    )
+def _dataset(table: Table) -> xr.Dataset:
+    records = records_of(table)
+    columns = {
+        name: (
+            "row",
+            _column([one[name] for one in records]),
+            {"long_name": ADDED[name]} if name in ADDED else {},
+        )
+        for name in records[0]
+    }
+    return xr.Dataset(columns).set_coords([name for name in ("rate", *table.axes) if name in columns])
 
 
 def _column(values: list[Any]) -> np.ndarray[Any, Any]:

@@ -8,7 +8,7 @@ from distributed import Client
 
 from oacdist.aliases import MethodsLike, PathLike, RateLike, WholeLike, WholesLike
 from oacdist.api.calls import code_and_rest, lists_keys, takes_code
-from oacdist.api.one_code import assemble
+from oacdist.api.one_code import assemble, check_named
 from oacdist.api.running import in_memory, through_store
 from oacdist.codes.code import Code, CodeKeys
 from oacdist.execution.runner import compute
@@ -64,12 +64,15 @@ def hds(
     wanted = read_spectra(methods=read("methods", methods), max_d=max_d, **options)
     wanted = replace(wanted, has_default_methods=methods is None or methods is _USUAL)
     check_options([wanted])
+    check_named(wanted)
+    jobs = wanted.jobs_of(code)
     if store is None:
-        result_of = in_memory(wanted.jobs_of(code), client, budget)
+        result_of = in_memory(jobs, client, budget)
     else:
         named = {"methods": wanted.methods_for(code), "max_d": max_d, **options}
         result_of = through_store(Sweep.of_code(code, store=store, budget=budget, **named), client)
-    parts = [assemble(code, method, wanted, result_of) for method in wanted.methods_for(code)]
+    by_method = ([job for job in jobs if method in job.methods] for method in wanted.methods_for(code))
+    parts = [assemble(of_method, wanted, result_of) for of_method in by_method]
     return one_cell(parts, code, [METHODS[name] for name in wanted.methods], wanted.max_d)
 
 

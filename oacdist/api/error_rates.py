@@ -8,10 +8,9 @@ from distributed import Client
 
 from oacdist.aliases import MethodsLike, NumbersLike, PathLike, RateLike, WholeLike
 from oacdist.api.calls import code_and_rest, lists_keys, takes_code
-from oacdist.api.one_code import assemble, with_settings
+from oacdist.api.one_code import assemble
 from oacdist.api.running import in_memory, through_store
 from oacdist.codes.code import Code, CodeKeys
-from oacdist.quantities.job import Job
 from oacdist.quantities.labels import code_labels
 from oacdist.signatures import REQUIRED
 from oacdist.simulation.aliases import ChannelsLike, SchemesLike
@@ -184,12 +183,4 @@ def _curves(
     jobs = list(sweep.jobs(with_store=store is not None))
     result_of = in_memory(jobs, client, sweep.budget) if store is None else through_store(sweep, client)
     points = [job for job in jobs if method in job.methods]
-
-    def result_with_basis(job: Job) -> xr.Dataset:
-        """The sweep chose the spectrum of a bound, if the user did not."""
-        chosen = dict(points[0].request.options) if points[0].prerequisite else {}
-        return result_of(job.with_options(**chosen | job.request.arguments))
-
-    (grid,) = sweep.grids
-    found = assemble(code, method, grid, result_with_basis).assign_coords(code_labels(code))
-    return with_settings(found, points, grid.pools_seeds)
+    return assemble(points, sweep.grids[0], result_of).assign_coords(code_labels(code))

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any, Unpack
 
+import pandas as pd
 import xarray as xr
 
 from oacdist.aliases import MethodsLike, PathLike, RateLike, RatesLike, WholeLike, WholesLike
@@ -18,17 +19,19 @@ from oacdist.codes.rate import Rate
 from oacdist.errors import InputError
 from oacdist.export.booktabs import read_digits
 from oacdist.export.extract import of_first_kind
+from oacdist.export.frame import frame_of
 from oacdist.export.target import export
 from oacdist.quantities.catalogue import METHODS, POINT_METHODS
 from oacdist.quantities.job import Job
 from oacdist.quantities.labels import labelled_array
 from oacdist.store.code_spectra import read_cell
-from oacdist.store.job_store import JobStore
+from oacdist.store.job_store import JobStore, warn_of
 from oacdist.store.maintenance.garbage import KEEP_HOURS, Garbage, collect
 from oacdist.store.maintenance.merge import Merged, merge
 from oacdist.store.maintenance.removal import Removed, remove
 from oacdist.store.maintenance.status import Status, status_of
 from oacdist.store.maintenance.verify import Verdict, verify
+from oacdist.store.readings import chosen_rows
 from oacdist.sweeps.keys import Choice, Options, names
 from oacdist.sweeps.ranges import with_known_rates
 from oacdist.sweeps.readers import read_distances, read_time
@@ -95,6 +98,43 @@ class Store:
             points = self._store.dataset(replace(chosen, methods=POINT_METHODS))
             return points if points.data_vars else dataset
         return dataset
+
+    @may_take_code
+    @lists_keys()
+    def table(
+        self,
+        r: RatesLike | Code | None = None,
+        n: WholesLike | None = None,
+        methods: MethodsLike | None = None,
+        max_d: WholeLike | None = None,
+        **options: Unpack[Choice],
+    ) -> pd.DataFrame:
+        """Results as a pandas DataFrame, with a row for each point and a column for each parameter.
+
+        A row has no value of a parameter on which it does not depend: a polar code has no tail. Counts stay
+        exact. A spectrum has a row for each distance.
+
+        Args:
+            r: The rates, or one `Code`. By default, as for every argument, all that there are.
+            n: The lengths.
+            methods: By default the error rates, bounds and limits; or the spectra if there is none of those.
+            max_d: The largest distance that is wanted.
+            **options: Any other axis or option, as a filter. `pool=True` joins seeds.
+
+        >>> import tempfile, oacdist
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     _ = oacdist.error_rates("1/2", 12, crossover=[0.1, 0.2], max_errors=5, store=folder)
+        ...     Store(folder).table()[["scheme", "crossover", "frame_errors"]].values.tolist()
+        [['overlapped', 0.1, 5], ['overlapped', 0.2, 5]]
+        """
+        spectra = read_selection(**self._keys(r, n=n, methods=methods, max_d=max_d, **options))
+        inventory = self._store.readable()
+        for chosen in [replace(spectra, methods=POINT_METHODS), spectra] if methods is None else [spectra]:
+            table = chosen_rows(inventory, [chosen])
+            warn_of(inventory.problems.values(), chosen)
+            if table:
+                break
+        return frame_of(replace(table, named=table.named | {"scheme"}))
 
     @method_takes_code
     @lists_keys()

@@ -1,17 +1,16 @@
 """`oacdist compare`"""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from oacdist.cli import options
-from oacdist.cli.output import print_json, print_note, print_table
+from oacdist.cli.output import print_json, print_note, print_table, printable
 from oacdist.sweeps.keys import names
 
 if TYPE_CHECKING:
     from oacdist.export.columns import TableValue
-    from oacdist.export.comparison import Compared
+    from oacdist.store.table import Table
 
 Timing = Annotated[
     str | None,
@@ -63,44 +62,42 @@ def compare(
     from oacdist.export.comparison import json_of
 
     store, selections, _ = read_choice(where, keys, ["fer"], as_of)
-    rows = compare_and_write(store, selections, timing or TIMING, out, format, digits, force)
+    table = compare_and_write(store, selections, timing or TIMING, out, format, digits, force)
     if json:
-        print_json(json_of(rows))
+        print_json(json_of(table))
     else:
-        _print_rows(rows)
+        _print_rows(table)
     if out:
         print_note(f"Wrote {out}")
 
 
-def _print_rows(rows: Sequence["Compared"]) -> None:
+def _print_rows(table: "Table") -> None:
     from oacdist.export.code_rows import BITS, bits_text
-    from oacdist.export.comparison import TIME_NOTE, limit_note
-    from oacdist.export.points import LABEL_AXES, text_of
+    from oacdist.export.comparison import distance_of, explanations, rate_of, ratio_of, time_of
+    from oacdist.store.parameters import text_of
 
-    labels = [row.point.labels for row in rows]
-    named = [name for name in LABEL_AXES if any(name in one for one in labels)]
+    labels = [row.parameters for row in table]
+    named = table.in_order(name for one in labels for name in one)
     columns = {name: [text_of(name, one[name]) if name in one else "-" for one in labels] for name in named}
     shared = {name: columns.pop(name)[0] for name in named if len(set(columns[name])) == 1}
-    ends = [[f"{row.point.values[end]:.3g}" for end in row.point.method.interval] for row in rows]
     columns |= {
-        "bits": [bits_text(row.point.values[BITS]) for row in rows],
-        "least_distance": [_text(row.least_distance, "g") for row in rows],
-        "fer": [_text(row.rate, ".3g") for row in rows],
-        "95% interval": [" to ".join(both) for both in ends],
-        "ratio": [_text(row.ratio, ".3g") for row in rows],
-        "ms/frame": [f"{1000 * row.seconds_per_frame:.3g}" if row.seconds_per_frame else "-" for row in rows],
+        "bits": [bits_text(row.value(BITS)) if BITS in row.values else "-" for row in table],
+        "least_distance": [_text(distance_of(row), "g") for row in table],
+        "fer": [_text(rate_of(row), ".3g") for row in table],
+        "95% interval": [
+            " to ".join(f"{row.value(end):.3g}" for end in row.method.interval) for row in table
+        ],
+        "ratio": [_text(ratio_of(row), ".3g") for row in table],
+        "ms/frame": [_text(time_of(row), ".3g") for row in table],
     }
-    print(
-        "frame error rates, the best first"
-        + " at " * bool(shared)
-        + ", ".join(map(" = ".join, shared.items()))
-    )
+    title = "frame error rates, the best first" + " at " * bool(shared)
+    print(printable(title + ", ".join(map(" = ".join, shared.items()))))
     columns = {name: texts for name, texts in columns.items() if set(texts) != {"-"}}
     print_table(list(columns), zip(*columns.values(), strict=True))
-    entries = [one for row in rows for one in (row.rate, row.least_distance) if one]
+    entries = [one for row in table for one in (rate_of(row), distance_of(row)) if one]
     for mark in dict.fromkeys(mark for one in entries for mark in one.marks):
         print(f"* {mark.doubt}. {mark.reason}")
-    for note in filter(None, [limit_note(rows), TIME_NOTE * any(row.frames_timed for row in rows)]):
+    for note in explanations(table):
         print(note)
 
 

@@ -9,13 +9,13 @@ from matplotlib.figure import Figure
 from oacdist import plots
 from oacdist.cli.choice import Chosen, read_choice
 from oacdist.codes.axes import ALL, AXES, axes_of
+from oacdist.codes.numerals import plain
 from oacdist.errors import InputError
-from oacdist.export.points import read_points, without
-from oacdist.plots.error_rates import draw_points, read_against
+from oacdist.plots.error_rates import draw_points
 from oacdist.plots.layout import SHAPES
 from oacdist.quantities.catalogue import POINT_METHODS, QUANTITY_OF, SPECTRUM_METHODS
-from oacdist.quantities.options import OPTION_AXES
-from oacdist.store.cells import read_cells
+from oacdist.store.choice import read_table
+from oacdist.store.parameters import without
 from oacdist.store.selection import Selection
 from oacdist.sweeps.keys import KEYS
 
@@ -29,7 +29,7 @@ def draw(
         return plots.ccs(keys["r"] or "1/2", **code, **view)
     if kind == "fer":
         choice = _checked(read_choice(where, keys, POINT_METHODS, as_of), POINT_METHODS, kind)
-        return draw_points(read_points(choice.store, _along(choice, view.get("against"))), **view)
+        return draw_points(read_table(choice.store, *_along(choice, view.get("against"))), **view)
     found: object
     if kind in QUANTITY_OF:
         found = _arrays(read_choice(where, keys, [kind], as_of))
@@ -57,8 +57,8 @@ def _checked(choice: Chosen, methods: tuple[str, ...], kind: str) -> Chosen:
 
 def _along(choice: Chosen, against: str | None) -> list[Selection]:
     """A stop rule labels points only if it is asked for as a list. On the x axis, it is."""
-    name = read_against(against)
-    if name is None or not any(name in QUANTITY_OF[method].limits for method in choice.flags.methods):
+    name = plain(against or "").replace("-", "_")
+    if not any(name in QUANTITY_OF[method].limits for method in choice.flags.methods):
         return choice.selections
     return [
         replace(one, options={name: ALL, **one.options}, dimensions=one.dimensions | {name})
@@ -74,14 +74,14 @@ def _spectra(choice: Chosen) -> xr.Dataset:
         shapes = {axis.name: ALL for axis in axes_of(job.code for job in jobs) if axis.is_optional}
         if not first.axes.keys().isdisjoint(SHAPES):  # a profile may hold the tail, so either names both
             shapes = without(shapes, *SHAPES)
-        options = {name: ALL for job in jobs for name, _ in job.variant if name in OPTION_AXES}
+        options = {name: ALL for job in jobs for name in job.axes if name not in job.kind.limits}
         selections = [replace(first, axes={**shapes, **first.axes}, options={**options, **first.options})]
     return store.dataset(*selections)
 
 
 def _arrays(choice: Chosen) -> list[xr.DataArray]:
     return [
-        xr.DataArray(one.values, cell.axes, list(cell.axes), attrs=cell.code.definition | cell.options)
-        for cell in read_cells(choice.store, *choice.selections)
-        for one in cell.variables.values()
+        array.assign_attrs(row.job.code.definition | row.settings)
+        for row in read_table(choice.store, *choice.selections)
+        for array in row.dataset().values()
     ]

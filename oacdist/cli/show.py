@@ -28,6 +28,6 @@ def show(
       oacdist show sweep.toml --pool --without union
       oacdist show results -n 8 --methods histogram -d 1:4
     """
-    from oacdist.cli.cells import print_cells
+    from oacdist.cli.tables import print_results
 
-    print_cells(where, keys, as_of, d, without, json)
+    print_results(where, keys, as_of, d, without, json)

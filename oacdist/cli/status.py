@@ -123,9 +123,9 @@ def _job_row(job: "JobStatus") -> list[object]:
 def _text(name: str, value: Any) -> str:
     """A value in a job's definition, as its flag would take it."""
     from oacdist.codes.axes import NumberAxis
-    from oacdist.export.points import LABEL_AXES
+    from oacdist.store.parameters import BUILT_IN
 
-    if isinstance(axis := LABEL_AXES.get(name), NumberAxis):
+    if isinstance(axis := BUILT_IN.get(name), NumberAxis):
         return axis.text(Fraction(value))
     return ",".join(map(str, value)) if isinstance(value, list) else str(value)
 

@@ -1,8 +1,9 @@
 """Setting a table as a journal prints it, with the package booktabs: numbers, footnotes and page breaks."""
 
+import copy
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import ROUND_UP, Context, Decimal
 from itertools import groupby
 from pathlib import Path
@@ -12,15 +13,14 @@ from oacdist.codes.axes import AXES
 from oacdist.errors import InputError
 from oacdist.export.columns import TableValue
 from oacdist.export.latex import as_polynomial, latex_text, with_power_of_ten
-from oacdist.export.points import text_of
+from oacdist.export.widths import COLUMN, NARROW, PAGE, SMALLEST, USUAL, Size, table_width, text_width
 from oacdist.quantities.methods import Mark
+from oacdist.store.parameters import text_of
 from oacdist.sweeps.ranges import read_whole
 
 DIGITS = 4
 INTERVAL = r"95\% interval"
-# What a two-column article holds in \footnotesize: widths in digits, and the rows of a page.
-_COLUMN, _PAGE, _ROWS = 53, 109, 48
-_GAP, _NARROW_GAP = 3, 1.5  # between columns: LaTeX's own, and with a \tabcolsep of 3pt
+_ROWS = 48  # of a page
 _MOST_TABLES = 12
 _SYMBOLS = ("*", r"\dagger", r"\ddagger", r"\S", r"\P", r"\|")
 _TITLES = {"psi(d; n)": r"Hamming distance spectrum $\psi(d;n)$"}
@@ -34,17 +34,28 @@ class Printed(NamedTuple):
     notes: Mapping[Any, list[str]] = {}  # the footnotes that each row needs
     code: tuple[str, ...] = ()
 
-    @property
-    def width(self) -> float:
-        return max(map(_width, (*self.code, self.heading, *self.texts.values())))
-
 
 class Typesetter:
     """It sets the numbers of one file, in which a mark keeps its symbol."""
 
-    def __init__(self, digits: int = DIGITS) -> None:
-        self.digits = digits
+    def __init__(self, digits: int | None = None) -> None:
+        self.digits = digits or DIGITS
+        self._fewest_digits = digits or 2
         self._symbols: dict[tuple[str, str], str] = {}
+
+    def with_digits(self, digits: int) -> "Typesetter":
+        other = copy.copy(self)
+        other.digits = digits
+        return other
+
+    def fitted(
+        self, sides: Sequence[Printed], columns: "Callable[[Typesetter], list[Printed]]"
+    ) -> list[Printed]:
+        """Set the columns. Unless the user chose the digits, they get fewer if that keeps the table whole."""
+        for digits in range(self.digits, self._fewest_digits - 1, -1):
+            if _width([*sides, *(found := columns(self.with_digits(digits)))], SMALLEST) <= PAGE:
+                return found
+        return columns(self)
 
     def values(self, heading: str, entries: Mapping[Any, TableValue]) -> Printed:
         texts, notes = {}, {}
@@ -77,7 +88,11 @@ def read_digits(digits: object) -> int | None:
 
 
 def tables(
-    sides: Sequence[Printed], columns: Sequence[Printed], rows: Sequence[Any], caption: str
+    sides: Sequence[Printed],
+    columns: Sequence[Printed],
+    rows: Sequence[Any],
+    caption: str,
+    notes: Sequence[str] = (),
 ) -> list[str]:
     """One table; or several, each with the `sides`, if it would pass the width or the height of a page."""
     parts = [
@@ -88,7 +103,7 @@ def tables(
             f"{len(rows):,} rows of {len(columns):,} columns would fill {len(parts):,} tables; "
             "choose fewer codes, methods or distances, as in -d 1:12,512"
         )
-    return [_table(sides, *part, caption + " (continued)" * bool(i)) for i, part in enumerate(parts)]
+    return [_table(sides, *part, caption + " (continued)" * bool(i), notes) for i, part in enumerate(parts)]
 
 
 def write_tables(tables: Sequence[str], path: Path) -> None:
@@ -105,11 +120,17 @@ def caption_of(titles: Sequence[str], shared: Mapping[str, Any]) -> str:
 
 
 def label_text(name: str, value: Any) -> str:
-    return as_polynomial(text := text_of(name, value)) or f"{symbol_of(name)} = {latex_text(text)}"
+    text = value_text(name, value)
+    return text if text.startswith("$") else f"{symbol_of(name)} = {text}"
+
+
+def value_text(name: str, value: Any) -> str:
+    text = text_of(name, value)
+    return (name == "r" and as_polynomial(text)) or latex_text(text)
 
 
 def symbol_of(name: str) -> str:
-    return f"${name}$" if len(name) == 1 else latex_text(name)
+    return f"${name}$" if re.fullmatch("[a-zA-Z]", name) else latex_text(name)
 
 
 def number_text(entry: TableValue, digits: int) -> str:
@@ -121,6 +142,8 @@ def number_text(entry: TableValue, digits: int) -> str:
     >>> values = [TableValue(1234.5, error=error) for error in (0.3, 2.5, 31.0, 4e3)]
     >>> print(*(number_text(value, 4) for value in values), sep=" | ")
     1234 | 1234(3) | 1.23(4) \times 10^{3} | 1(4) \times 10^{3}
+    >>> print(number_text(TableValue(3e-6, error=9.25e-5), 4))
+    3(93) \times 10^{-6}
     """
     value, error = entry.value, entry.error
     if isinstance(value, int):
@@ -133,7 +156,9 @@ def number_text(entry: TableValue, digits: int) -> str:
     exponent = Context(digits).plus(max(exact, doubt)).adjusted()  # of the first digit, after rounding
     last = exponent - digits + 1
     if is_rough := doubt > Decimal(f"5e{last - 1}"):
-        last = max(last, doubt.adjusted())
+        # However large its error is, a value keeps its first digit.
+        last = min(max(last, doubt.adjusted()), exact.adjusted() if value else doubt.adjusted())
+        exponent = min(exponent, exact.adjusted()) if value and doubt > exact else exponent
     power = 0 if exponent >= -3 and last <= 0 else exponent
     unit = Decimal(f"1e{last}")
     text = f"{exact.quantize(unit).scaleb(-power):f}"
@@ -146,7 +171,10 @@ def _footnote(mark: Mark) -> str:
 
 
 def _fitting(sides: Sequence[Printed], columns: Sequence[Printed]) -> Iterator[list[Printed]]:
-    """An interval stays beside its value."""
+    """Part the columns among as many tables as it takes. An interval stays beside its value."""
+    if _width([*sides, *columns], SMALLEST) <= PAGE:
+        yield list(columns)
+        return
     units: list[list[Printed]] = []
     for column in columns:
         if column.heading != INTERVAL:
@@ -154,20 +182,28 @@ def _fitting(sides: Sequence[Printed], columns: Sequence[Printed]) -> Iterator[l
         units[-1].append(column)
     part: list[Printed] = []
     for unit in units:
-        if part and _total_width([*sides, *part, *unit], _NARROW_GAP) > _PAGE:
+        if part and _width([*sides, *part, *unit], NARROW) > PAGE:
             yield part
             part = []
         part += unit
     yield part
 
 
-def _table(sides: Sequence[Printed], columns: Sequence[Printed], rows: Sequence[Any], caption: str) -> str:
+def _table(
+    sides: Sequence[Printed],
+    columns: Sequence[Printed],
+    rows: Sequence[Any],
+    caption: str,
+    general: Sequence[str],
+) -> str:
     every = [*sides, *columns]
-    kind = "table" if _total_width(every, _GAP) <= _COLUMN else "table*"
-    narrow = r"\setlength{\tabcolsep}{3pt}" * (_total_width(every, _GAP) > _PAGE)
-    notes = dict.fromkeys(note for one in columns for row in rows for note in one.notes.get(row, ()))
+    longest_word = max(map(text_width, caption.split())) * 10 / 8  # a caption has letters of 10 points
+    kind = "table" if max(_width(every, USUAL), longest_word) <= COLUMN else "table*"
+    size = next((size for size in (USUAL, NARROW) if _width(every, size) <= PAGE), SMALLEST)
+    of_values = (note for one in columns for row in rows for note in one.notes.get(row, ()))
+    notes = dict.fromkeys([*of_values, *map(latex_text, general)])
     lines = [
-        f"\\begin{{{kind}}}\n\\centering\n\\caption{{{caption}.}}\n\\smallskip\\footnotesize{narrow}",
+        f"\\begin{{{kind}}}\n\\centering\n\\caption{{{caption}.}}\n\\smallskip{size.commands}",
         f"\\begin{{tabular}}{{{'r' * len(every)}}}\n\\toprule",
         *_code_lines(len(sides), columns),
         _line([one.heading for one in every]) + "\n\\midrule",
@@ -193,15 +229,9 @@ def _code_lines(sides: int, columns: Sequence[Printed]) -> Iterator[str]:
 
 
 def _line(texts: list[str]) -> str:
-    """The end of the line before would take a first * for its own, as in a profile."""
-    return "{}" * texts[0].startswith("*") + " & ".join(texts) + r" \\"
+    """The end of the line before would take a first * or [ for its own, as in a profile."""
+    return "{}" * texts[0].startswith(("*", "[")) + " & ".join(texts) + r" \\"
 
 
-def _total_width(columns: Sequence[Printed], gap: float) -> float:
-    return sum(gap + column.width for column in columns)
-
-
-def _width(latex: str) -> float:
-    """In digits, roughly, and on the wide side."""
-    shown = re.sub(r"\\rlap.*|\\[a-z]{6,}|[${}^\\]", "", latex.replace(r"\times", "x"))
-    return len(shown) + 0.2 * sum(map(str.isalpha, shown)) + 2 * shown.count("<")
+def _width(columns: Sequence[Printed], size: Size) -> float:
+    return table_width([[*one.code, one.heading, *set(one.texts.values())] for one in columns], size)

@@ -1,114 +1,118 @@
-"""A journal's table with a row for each code, at each level of its channel."""
+"""A journal's table with a line for each code, at each level of its channel."""
 
-import math
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from oacdist.codes.axes import OPTIONAL_AXES
-from oacdist.export.booktabs import Printed, Typesetter, caption_of, label_text, symbol_of, tables
-from oacdist.export.columns import TableValue
-from oacdist.export.latex import as_polynomial, latex_text
-from oacdist.export.points import LABEL_AXES, PointValues, distinct, text_of, without
+from oacdist.codes.axes import AXES, OPTIONAL_AXES
+from oacdist.export.booktabs import Printed, Typesetter, caption_of, label_text, symbol_of, tables, value_text
+from oacdist.export.columns import table_value
+from oacdist.export.latex import latex_text
+from oacdist.export.notes import notes
+from oacdist.export.points import Curve, curves_of, distinct, is_measured, scheme_label
 from oacdist.quantities.catalogue import METHODS
 from oacdist.quantities.methods import Method
-from oacdist.quantities.points import SHAPE_OF_CODE
-from oacdist.simulation.schemes import SCHEMES
+from oacdist.store.parameters import sortable, without
+from oacdist.store.table import Row, Table
 
 BITS, BIT_ERROR_RATE = "bits_sent", "ber"  # of a simulation's many counts, those that a journal prints
 
-CodeRow = dict[str, PointValues]  # by method. The first says which code it is
+
+class CodeLine(NamedTuple):
+    """One line of the table: a code at one level."""
+
+    code: Row  # a point of that code, at any level
+    labels: Mapping[str, Any]
+    points: Mapping[str, Row]  # by method
 
 
-def tables_by_code(points: Sequence[PointValues], setter: Typesetter) -> list[str]:
-    rows = _rows(distinct(points))
-    labels = [{k: v for one in reversed(row.values()) for k, v in one.labels.items()} for row in rows]
-    sides, shared = label_columns(labels)
-    methods = [method for method in METHODS.values() if any(method.name in row for row in rows)]
-    titles = [next(row[one.name] for row in rows if one.name in row).job.kind.title for one in methods]
-    bits = {i: one.values[BITS] for i, row in enumerate(rows) for one in row.values() if BITS in one.values}
-    columns = [column for method in methods for column in _columns(method, rows, setter)]
-    caption = caption_of(titles, shared)
-    if len(bits) == len(rows) and len(set(bits.values())) == 1:
-        caption += f", with {bits_text(bits[0])} bits sent"
-    elif bits:
-        columns.insert(0, Printed("bits", {i: bits_text(value) for i, value in bits.items()}))
-    return tables(sides, columns, range(len(rows)), caption)
+def tables_by_code(table: Table, setter: Typesetter) -> list[str]:
+    table = distinct(table)
+    lines = [line for curves in _curves_by_code(table) for line in _lines(curves, table)]
+    sides, shared = label_columns(lines, table)
+    kinds = {point.method.name: point.kind for line in lines for point in line.points.values()}
+    methods = [method for method in METHODS.values() if method.name in kinds]
+    caption = caption_of([kinds[method.name].title for method in methods], shared)
+    bits = {i: bits_text(line.code.value(BITS)) for i, line in enumerate(lines) if BITS in line.code.values}
+    if len(set(bits.values())) == 1 and len({line.code.bits for line in lines}) == 1:
+        caption, bits = f"{caption}, with {min(bits.values())} bits sent", {}
+
+    def columns(setter: Typesetter) -> list[Printed]:
+        values = [column for method in methods for column in _columns(method, lines, setter)]
+        return [Printed("bits", bits), *values] if bits else values
+
+    return tables(sides, setter.fitted(sides, columns), range(len(lines)), caption, notes(table))
 
 
-def label_columns(labels: Sequence[Mapping[str, Any]]) -> tuple[list[Printed], dict[str, Any]]:
-    """A column for each label that differs between the rows, and the labels that they all share."""
-    names = [name for name in LABEL_AXES if any(name in one for one in labels)]
-    shared = {name: labels[0][name] for name in names if len({one.get(name) for one in labels}) == 1}
-    varying = [name for name in names if name not in shared]
-    columns = {
-        name: Printed(
-            symbol_of(name), {i: _label(name, one[name]) for i, one in enumerate(labels) if name in one}
-        )
-        for name in varying
-    }
-    if len(of_kind := [name for name in varying if name in (*OPTIONAL_AXES, "scheme")]) > 1:
+def label_columns(lines: Sequence[CodeLine], table: Table) -> tuple[list[Printed], dict[str, Any]]:
+    """Return a column for each label that differs between the lines, and the labels that they share."""
+    columns, shared = {}, {}
+    for name in table.in_order(name for line in lines for name in line.labels):
+        values = {i: line.labels[name] for i, line in enumerate(lines) if name in line.labels}
+        # A setting of the simulations, such as the seed, is shared even though a formula has none.
+        lacking = (line.code for i, line in enumerate(lines) if i not in values)
+        is_setting = name not in AXES and not any(name in line.code.channel for line in lines)
+        if len(set(values.values())) == 1 and all(is_setting and not is_measured(one) for one in lacking):
+            shared[name] = next(iter(values.values()))
+        else:
+            columns[name] = Printed(symbol_of(name), {i: value_text(name, one) for i, one in values.items()})
+    if len(of_kind := [name for name in columns if name in (*OPTIONAL_AXES, "scheme")]) > 1:
         # They mostly exclude one another, so one column holds them in less room.
-        columns[of_kind[0]] = Printed(
-            "code", {i: _kind_of_code(one, of_kind) for i, one in enumerate(labels)}
-        )
-        columns = without(columns, *of_kind[1:])
+        texts = {i: _kind_of_code(line, of_kind, table) for i, line in enumerate(lines)}
+        columns = without(columns | {of_kind[0]: Printed("code", texts)}, *of_kind[1:])
     return list(columns.values()), shared
 
 
 def bits_text(bits: float) -> str:
-    """A whole number; or, for a code of variable length, a mean."""
+    """Write a whole number; or, for a code of variable length, a mean."""
     return f"{bits:.0f}" if bits == int(bits) else f"{bits:.2f}"
 
 
-def table_value(point: PointValues, name: str) -> TableValue:
-    """Where no frame failed, the upper end of the interval stands for a rate of frames or of bits."""
-    if point.method.interval and not point.values[name]:
-        return TableValue(point.values[point.method.interval[1]], point.marks, is_upper_limit=True)
-    value, (_, form) = point.values[name], point.method.columns.get(name, ("", ""))
-    if form == "{:.0f}" and math.isfinite(value):
-        return TableValue(int(value), point.marks)
-    return TableValue(value, point.marks, error=point.values.get(f"{name}_error", 0.0))
-
-
-def _rows(points: Sequence[PointValues]) -> list[CodeRow]:
-    """A bound or a limit joins each row to which it applies, or else has a row of its own."""
-    rows: list[CodeRow] = []
-    alike: dict[object, list[CodeRow]] = defaultdict(list)
-    for point in sorted(points, key=lambda one: (not one.is_measured, one.is_shared)):
-        near = alike[point.job.code.n, point.job.code.bits, point.labels.get(point.job.channel or "")]
+def _curves_by_code(table: Table) -> list[list[Curve]]:
+    """A bound or a limit joins each curve to which it applies, or else stands alone."""
+    curves = curves_of((row, table.level(row)) for row in table)
+    groups: list[list[Curve]] = []
+    for curve in sorted(curves, key=lambda one: (not is_measured(one.first), one.first.is_shared)):
+        at_any_level = replace(curve.first, parameters=curve.labels)
         fitting = [
-            row for row in near if point.method.name not in row and point.applies_to(next(iter(row.values())))
+            group
+            for group in ([] if is_measured(curve.first) else groups)
+            if at_any_level.applies_to(group[0].first)
+            and all(other.first.method != curve.first.method for other in group)
         ]
-        if point.is_measured or not fitting:
-            fitting = [{}]
-            near += fitting
-            rows += fitting
-        for row in fitting:
-            row[point.method.name] = point
-    return rows
+        for group in fitting:
+            group.append(curve)
+        if not fitting:
+            groups.append([curve])
+    return groups
 
 
-def _columns(method: Method, rows: Sequence[CodeRow], setter: Typesetter) -> Iterator[Printed]:
-    points = {i: row[method.name] for i, row in enumerate(rows) if method.name in row}
-    for name in (*method.variables[: method.values], BIT_ERROR_RATE):
-        if entries := {i: table_value(one, name) for i, one in points.items() if name in one.values}:
+def _lines(curves: Sequence[Curve], table: Table) -> Iterator[CodeLine]:
+    """Yield a line for each level at which any of one code's curves has a point, ascending."""
+    code, level = curves[0].first, table.level(curves[0].first) or ""
+    labels = {name: value for curve in reversed(curves) for name, value in curve.labels.items()}
+    by_level: dict[Any, dict[str, Row]] = {}
+    for point in (point for curve in curves for point in curve.points):
+        by_level.setdefault(point.parameters.get(level), {})[point.method.name] = point
+    for value in sorted(by_level, key=sortable):
+        yield CodeLine(code, labels | ({level: value} if level else {}), by_level[value])
+
+
+def _columns(method: Method, lines: Sequence[CodeLine], setter: Typesetter) -> Iterator[Printed]:
+    points = {i: line.points[method.name] for i, line in enumerate(lines) if method.name in line.points}
+    for name in (*method.main, BIT_ERROR_RATE):
+        if entries := {i: table_value(one, method, name) for i, one in points.items() if name in one.values}:
             yield setter.values(latex_text(name.replace("_", " ")), entries)
-        if entries and method.interval and name == method.variables[0]:
-            yield setter.intervals({i: [points[i].values[end] for end in method.interval] for i in entries})
+        if entries and method.interval and name == method.main[0]:
+            yield setter.intervals({i: [points[i].value(end) for end in method.interval] for i in entries})
 
 
-def _kind_of_code(labels: Mapping[str, Any], names: Sequence[str]) -> str:
-    """A limit with a row of its own is for any code."""
-    special = [name for name in names if name in labels and labels[name] != LABEL_AXES[name].plain]
+def _kind_of_code(line: CodeLine, names: Sequence[str], table: Table) -> str:
+    """A limit with a line of its own is for any code."""
+    special = {name: line.labels[name] for name in names if name in line.labels}
     texts = [
-        SCHEMES[labels[name]].label if name == "scheme" else label_text(name, labels[name])
-        for name in special
+        latex_text(scheme_label(value)) if name == "scheme" else label_text(name, value)
+        for name, value in special.items()
+        if value != table.axes[name].plain
     ]
-    return ", ".join(texts) or (
-        "plain" if "scheme" in labels or not labels.keys().isdisjoint(SHAPE_OF_CODE) else "any"
-    )
-
-
-def _label(name: str, value: Any) -> str:
-    return as_polynomial(text := text_of(name, value)) or latex_text(text)
+    return ", ".join(texts) or ("any" if line.code.is_shared else "plain")

@@ -1,21 +1,27 @@
-"""Codes and schemes side by side: the rows of `compare`, as data and as a journal's table."""
+"""Codes and schemes side by side: the rows of `compare`, as data and as a journal's table.
+
+Each row is an error rate. Beside its own values it has those of `ADDED`, and its code's least distance, as
+far as they are known.
+"""
 
 import csv
 import json
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from oacdist.codes.axes import AXES
 from oacdist.errors import InputError, unknown_name
-from oacdist.export.booktabs import DIGITS, Printed, Typesetter, caption_of, tables, write_tables
-from oacdist.export.code_rows import BITS, bits_text, label_columns, table_value
-from oacdist.export.columns import TableValue
-from oacdist.export.points import LABEL_AXES, PointValues, text_of
-from oacdist.export.tables import json_number, spreadsheet_text
+from oacdist.export.booktabs import Printed, Typesetter, caption_of, tables, write_tables
+from oacdist.export.code_rows import BITS, CodeLine, bits_text, label_columns
+from oacdist.export.columns import TableValue, table_value
+from oacdist.export.tables import json_number, spreadsheet_row
 from oacdist.export.target import format_of, local_path, write_whole
 from oacdist.quantities.catalogue import METHODS
+from oacdist.quantities.options import option_datum
+from oacdist.store.parameters import text_of, without
+from oacdist.store.table import Row, Table
 from oacdist.version import __version__
 
 LEAST_DISTANCE = "least_distance"
@@ -26,82 +32,52 @@ ADDED = {
     "seconds_per_frame": "core-seconds to draw, encode and decode a frame, on the machine that made this",
     "frames_timed": "frames over which that was measured",
 }
-TIME_NOTE = "The time is that to draw, encode and decode one frame, on one core."
 
 
-class Limit(NamedTuple):
-    name: str
-    value: float
+def rate_of(row: Row) -> TableValue:
+    return table_value(row, row.method, row.method.main[0])
 
 
-@dataclass(frozen=True)
-class Compared:
-    """One row: an error rate, and what is known of its code."""
-
-    point: PointValues
-    distance: PointValues | None  # the least distance, if it is stored
-    limit: Limit | None
-    seconds_per_frame: float | None
-    frames_timed: int
-
-    @property
-    def rate(self) -> TableValue:
-        return table_value(self.point, self.point.method.variables[0])
-
-    @property
-    def least_distance(self) -> TableValue | None:
-        return table_value(self.distance, LEAST_DISTANCE) if self.distance else None
-
-    @property
-    def ratio(self) -> TableValue | None:
-        ratio = self.rate.value / self.limit.value if self.limit and self.limit.value else math.inf
-        return self.rate._replace(value=ratio) if math.isfinite(ratio) else None
-
-    def data(self) -> dict[str, Any]:
-        """With None for what is not known."""
-        labels: dict[str, Any] = {}
-        for name, value in self.point.labels.items():
-            if name == "r":
-                labels |= {"rate": value.label, "r": value.r}
-            else:
-                labels[name] = (
-                    text_of(name, value) if isinstance(value, tuple) else LABEL_AXES[name].datum(value)
-                )
-        distance, ratio = self.distance.values if self.distance else {LEAST_DISTANCE: None}, self.ratio
-        added = (
-            *(reversed(self.limit) if self.limit else (None, None)),
-            ratio.value if ratio and not ratio.is_upper_limit else None,
-            self.seconds_per_frame,
-            self.frames_timed,
-        )
-        return {**labels, **self.point.values, **distance, **dict(zip(ADDED, added, strict=True))}
+def distance_of(row: Row) -> TableValue | None:
+    return table_value(row, METHODS[LEAST_DISTANCE], LEAST_DISTANCE) if LEAST_DISTANCE in row.values else None
 
 
-def records_of(rows: Sequence[Compared]) -> list[dict[str, Any]]:
-    """The rows' data, each with the same keys in the same order."""
-    data = [row.data() for row in rows]
-    held = dict.fromkeys(name for one in data for name in one)
-    names = [
-        name
-        for name in dict.fromkeys(
-            ["rate", *LABEL_AXES, *(name for name in held if name not in ADDED), *ADDED]
-        )
-        if name in held
-    ]
-    return [{name: one.get(name) for name in names} for one in data]
+def ratio_of(row: Row) -> TableValue | None:
+    """Return the error rate over the limit. Where no frame failed, that is an upper limit too."""
+    rate, limit = rate_of(row), row.value("limit") if "limit" in row.values else 0
+    ratio = rate.value / limit if limit else math.inf
+    return rate._replace(value=ratio, error=0.0) if math.isfinite(ratio) else None
 
 
-def json_of(rows: Sequence[Compared]) -> list[dict[str, Any]]:
-    return [{name: json_number(value) for name, value in one.items()} for one in records_of(rows)]
+def time_of(row: Row) -> TableValue | None:
+    """Return the time for a frame, in milliseconds."""
+    return TableValue(1000 * row.value("seconds_per_frame")) if "seconds_per_frame" in row.values else None
 
 
-def limit_note(rows: Sequence[Compared]) -> str:
-    words = dict.fromkeys(METHODS["limits"].lines[row.limit.name].label for row in rows if row.limit)
-    return f"The ratio is the error rate over the {', or else the '.join(words)}." if words else ""
+def explanations(table: Table) -> Iterator[str]:
+    """Yield a sentence each on the ratio and the time, if any row has them."""
+    limits = (row.value("limit_name") for row in table if "limit_name" in row.values)
+    if words := dict.fromkeys(METHODS["limits"].lines[name].label for name in limits):
+        yield f"The ratio is the error rate over the {', or else the '.join(words)}."
+    if any(map(time_of, table)):
+        yield "The time is that to draw, encode and decode one frame, on one core."
+
+
+def records_of(table: Table) -> list[dict[str, Any]]:
+    """Return the rows' data, each with the same keys in the same order, and None for what is not known."""
+    records = list(map(_record, table))
+    labels = table.in_order(name for row in table for name in row.parameters)
+    values = (name for one in records for name in one if name not in ADDED)
+    names = dict.fromkeys(["rate", *labels, *values, *ADDED])
+    return [{name: one.get(name) for name in names} for one in records]
+
+
+def json_of(table: Table) -> list[dict[str, Any]]:
+    return [{name: json_number(value) for name, value in one.items()} for one in records_of(table)]
 
 
 def writer_path(target: Any, format: str | None, digits: int | None) -> tuple[Path, str]:
-    """The file and its format. This is checked before anything is timed."""
+    """Return the file and its format. This is checked before anything is timed."""
     path = local_path(target)
     name = {"latex": "journal"}.get(found := format_of(format, path), found)
     if name not in ("csv", "json", "journal"):
@@ -111,48 +87,54 @@ def writer_path(target: Any, format: str | None, digits: int | None) -> tuple[Pa
     return path, name
 
 
-def write_comparison(
-    rows: Sequence[Compared], path: Path, format: str, digits: int | None, overwrite: bool
-) -> None:
+def write_comparison(table: Table, path: Path, format: str, digits: int | None, overwrite: bool) -> None:
     def write(file: Path) -> None:
         if format == "journal":
-            write_tables(_journal(rows, Typesetter(digits or DIGITS)), file)
+            write_tables(_journal(table, Typesetter(digits)), file)
             return
-        records = records_of(rows)
         with file.open("w", encoding="utf-8", newline="") as stream:
             if format == "json":
                 json.dump(
-                    {"source": f"oacdist {__version__}", "rows": json_of(rows)}, stream, allow_nan=False
+                    {"source": f"oacdist {__version__}", "rows": json_of(table)}, stream, allow_nan=False
                 )
-                return
-            cells = (
-                [spreadsheet_text(v) if isinstance(v, str) else v for v in one.values()] for one in records
-            )
-            csv.writer(stream).writerows([list(records[0]), *cells])
+            else:
+                records = records_of(table)
+                csv.writer(stream).writerows(map(spreadsheet_row, [records[0], *map(dict.values, records)]))
 
     write_whole(path, overwrite, write)
 
 
-def _journal(rows: Sequence[Compared], setter: Typesetter) -> list[str]:
-    sides, shared = label_columns([row.point.labels for row in rows])
-    columns = [column for column in _columns(dict(enumerate(rows)), setter) if column.texts]
-    notes = [limit_note(rows), TIME_NOTE * any(row.frames_timed for row in rows)]
-    caption = ". ".join(
-        [caption_of(["codes by their frame error rate"], shared), *(n[:-1] for n in notes if n)]
-    )
-    return tables(sides, columns, range(len(rows)), caption)
+def _record(row: Row) -> dict[str, Any]:
+    rate = row.parameters["r"]
+    record = {"rate": rate.label, "r": rate.r}
+    for name, value in without(row.parameters, "r").items():
+        if name in AXES:
+            record[name] = AXES[name].datum(value)
+        else:
+            record[name] = text_of(name, value) if isinstance(value, tuple) else option_datum(name, value)
+    record |= {name: row.value(name) for name in row.values}
+    record.setdefault(LEAST_DISTANCE, None)
+    ratio = ratio_of(row)
+    return record | {"ratio": ratio.value if ratio and not ratio.is_upper_limit else None}
 
 
-def _columns(rows: dict[int, Compared], setter: Typesetter) -> Iterator[Printed]:
-    rough = Typesetter(min(setter.digits, 3))  # a ratio and a time are known no better
-    yield Printed("bits", {i: bits_text(row.point.values[BITS]) for i, row in rows.items()})
-    yield setter.values(
-        r"$d_{\min}$", {i: row.least_distance for i, row in rows.items() if row.least_distance}
-    )
-    yield setter.values("fer", {i: row.rate for i, row in rows.items()})
-    yield setter.intervals(
-        {i: [row.point.values[end] for end in row.point.method.interval] for i, row in rows.items()}
-    )
-    yield rough.values("ratio", {i: row.ratio._replace(marks=()) for i, row in rows.items() if row.ratio})
-    times = {i: TableValue(1000 * row.seconds_per_frame) for i, row in rows.items() if row.seconds_per_frame}
-    yield rough.values("time, ms", times)
+def _journal(table: Table, setter: Typesetter) -> list[str]:
+    rows = dict(enumerate(table))
+    sides, shared = label_columns([CodeLine(row, row.parameters, {}) for row in table], table)
+
+    def columns(setter: Typesetter) -> list[Printed]:
+        rough = setter.with_digits(min(setter.digits, 3))  # a ratio and a time are known no better
+        every = [
+            Printed("bits", {i: bits_text(row.value(BITS)) for i, row in rows.items() if BITS in row.values}),
+            setter.values(r"$d_{\min}$", {i: one for i, row in rows.items() if (one := distance_of(row))}),
+            setter.values("fer", {i: rate_of(row) for i, row in rows.items()}),
+            setter.intervals({i: list(map(row.value, row.method.interval)) for i, row in rows.items()}),
+            rough.values(
+                "ratio", {i: one._replace(marks=()) for i, row in rows.items() if (one := ratio_of(row))}
+            ),
+            rough.values("time, ms", {i: one for i, row in rows.items() if (one := time_of(row))}),
+        ]
+        return [column for column in every if column.texts]
+
+    sentences = [caption_of(["codes by their frame error rate"], shared) + ".", *explanations(table)]
+    return tables(sides, setter.fitted(sides, columns), list(rows), " ".join(sentences).removesuffix("."))

@@ -1,162 +1,102 @@
-"""Results over a channel, one point at a time, each with the labels on which it depends.
+"""Points as a reader wants them: each once, in order, as curves, and without the labels that say nothing.
 
-Figures, tables and comparisons all start from these, so that they agree on which bound or limit belongs
-beside which error rate.
+Figures, journals' tables and comparisons all start here, so that they agree.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from oacdist.codes.axes import AXES, values_of
+from oacdist.codes.axes import OPTIONAL_AXES
 from oacdist.quantities.catalogue import METHODS
-from oacdist.quantities.job import Job
-from oacdist.quantities.methods import Mark, Method
-from oacdist.quantities.options import OPTION_AXES, option_text
 from oacdist.quantities.quantity import Derived
 from oacdist.simulation.schemes import SCHEMES
-from oacdist.store.cells import Cell, read_readings
-from oacdist.store.job_store import JobStore
-from oacdist.store.readings import Reading
-from oacdist.store.selection import Selection
+from oacdist.store.parameters import BUILT_IN, sortable, without
+from oacdist.store.table import Row, Table
 
-LABEL_AXES = AXES | OPTION_AXES  # all that can label a point, in the order in which labels are written
+OWN_SCHEME = BUILT_IN["scheme"].plain
 
 
-@dataclass(frozen=True)
-class PointValues:
-    """What one method gives at one level of a channel."""
+class Curve(NamedTuple):
+    """The points of one method that differ in one parameter alone."""
 
-    job: Job
-    method: Method
-    labels: Mapping[str, Any]  # its exact value on each axis and option on which it depends
-    values: Mapping[str, Any]  # of its variables and its marks
-
-    @classmethod
-    def of(
-        cls, job: Job, method: Method, settings: Mapping[str, Any], values: Mapping[str, Any]
-    ) -> "PointValues":
-        labels = values_of(job.code, AXES) | dict(settings)
-        if job.ignored.isdisjoint(AXES):  # a bound is on the code itself, and on no rival
-            labels.setdefault("scheme", LABEL_AXES["scheme"].plain)
-        kept = {name: labels[name] for name in LABEL_AXES if name in labels and name not in job.ignored}
-        return cls(job, method, kept, {name: values[name] for name in method.gives if name in values})
+    labels: dict[str, Any]  # the other parameters
+    points: list[Row]  # with that one ascending
 
     @property
-    def is_measured(self) -> bool:
-        """Whether it is an estimate with an interval, rather than the value of a formula."""
-        return bool(self.method.interval)
-
-    @property
-    def is_shared(self) -> bool:
-        """Whether it serves every code with as many bits, as a rival or a limit does."""
-        return not self.job.ignored.isdisjoint(AXES)
-
-    @property
-    def marks(self) -> tuple[Mark, ...]:
-        return tuple(mark for mark in self.method.marks if self.values.get(mark.variable) == 0)
-
-    @property
-    def variables(self) -> list[str]:
-        """Those of its method's values that it has."""
-        return [name for name in self.method.variables[: self.method.values] if name in self.values]
-
-    def applies_to(self, other: "PointValues") -> bool:
-        """Whether this bound or limit is on the other's code, at its level."""
-        names = self.labels.keys() & other.labels.keys() - ({"r"} if self.is_shared else set())
-        return (
-            self.job.channel == other.job.channel
-            and self.job.code.bits == other.job.code.bits
-            and all(self.labels[name] == other.labels[name] for name in names)
-        )
+    def first(self) -> Row:
+        return self.points[0]
 
 
-def text_of(name: str, value: Any) -> str:
-    """A value of any axis or option, for people to read. Given back, it names the same value."""
-    return AXES[name].text(value) if name in AXES else option_text(name, value)
+def distinct(table: Table, keep: Collection[str] = ()) -> Table:
+    """Return each point once, without the parameters that say nothing, unless `keep` names them."""
+    once = {}
+    for row in table:
+        # A bound is about the code's own scheme, and is labelled to match.
+        labels = {**({} if row.is_shared else {"scheme": OWN_SCHEME}), **row.parameters}
+        point = replace(row, parameters={name: labels[name] for name in table.in_order(labels)})
+        once[row.kind.name, *point.parameters.items()] = point
+    points = _at_rates_of_codes(sorted(once.values(), key=_in_order))
+    silent = [name for name in table.axes if name not in keep and _says_nothing(name, table, points)]
+    return replace(table, rows=[replace(row, parameters=without(row.parameters, *silent)) for row in points])
 
 
-def read_points(store: JobStore, selections: Sequence[Selection]) -> list[PointValues]:
-    """All that the store holds of these selections."""
-    return points_of(
-        read_readings(store, *selections), {name for one in selections for name in one.variables}
-    )
-
-
-def points_of(readings: Iterable[Reading], variables: Collection[str]) -> list[PointValues]:
-    """Those of the readings that lie over a channel, with only these variables."""
+def curves_of(points: Iterable[tuple[Row, str | None]]) -> list[Curve]:
+    """Sort points into curves. Each point comes with the parameter along which its curve runs."""
+    groups: dict[object, list[tuple[Any, Row]]] = defaultdict(list)
+    labels = {}
+    for row, along in points:
+        others = without(row.parameters, along or "")
+        labels[key := (row.kind.name, row.channel_name, *others.items())] = others
+        groups[key].append((sortable(row.parameters.get(along or "")), row))
     return [
-        PointValues.of(job, method, settings, {k: values[k].item() for k in variables if k in values})
-        for job, values, settings, _ in readings
-        for method in job.kind.methods
-        if job.channel
+        Curve(others, [row for _, row in sorted(groups[key], key=lambda one: one[0])])
+        for key, others in labels.items()
     ]
 
 
-def points_of_cells(cells: Iterable[Cell]) -> list[PointValues]:
-    """Of curves; and of single numbers, which are like points with no channel."""
-    found = []
-    for cell in cells:
-        values = {name: one.values.item(0) for name, one in cell.variables.items()}
-        if cell.channel:
-            found += points_of(cell.readings, cell.variables)
-            continue
-        for method in cell.methods:
-            job = next(job for job in cell.jobs if method.name in job.methods)
-            found.append(PointValues.of(job, method, cell.options, values))
-    return found
+def is_measured(point: Row) -> bool:
+    """Say whether it is an estimate with an interval, rather than the value of a formula."""
+    return bool(point.method.interval)
 
 
-def distinct(points: Iterable[PointValues], keep: Collection[str] = ()) -> list[PointValues]:
-    """Each once, and without the labels that say nothing, unless `keep` names them."""
-    once = {(one.method.name, *one.labels.items()): one for one in points if one.variables}
-    found = _at_rates_of_codes(sorted(once.values(), key=_in_order))
-    for name in LABEL_AXES.keys() - keep:
-        if _says_nothing(name, found):
-            found = [replace(one, labels=without(one.labels, name)) for one in found]
-    return found
+def scheme_label(name: str) -> str:
+    """Return a scheme's name as a reader expects it, such as LDPC."""
+    return SCHEMES[name].label if name in SCHEMES else name
 
 
-def without(labels: Mapping[str, Any], *names: str) -> dict[str, Any]:
-    return {name: value for name, value in labels.items() if name not in names}
+def _in_order(point: Row) -> tuple[Any, ...]:
+    """The codes come before their rivals, and each has its settings ascending."""
+    scheme = point.parameters.get("scheme", "")
+    rank = [*SCHEMES, scheme].index(scheme), scheme
+    code = [sortable(point.parameters.get(name)) for name in ("r", "n", *OPTIONAL_AXES[::-1])]
+    settings = [(name, sortable(value)) for name, value in point.settings.items()]
+    return list(METHODS).index(point.method.name), point.is_shared, rank, code, settings
 
 
-def sortable(value: Any) -> tuple[bool, Any]:
-    """A key for sorting the values of one label: pooled seeds come after single ones."""
-    return isinstance(value, tuple), value
-
-
-def _in_order(point: PointValues) -> tuple[Any, ...]:
-    """The codes before their rivals, and each with its settings ascending."""
-    options = [(name, sortable(value)) for name, value in point.labels.items() if name not in AXES]
-    scheme = point.job.request.get("scheme", "") if point.is_shared else ""
-    rank = [*SCHEMES, ""].index(scheme)
-    return list(METHODS).index(point.method.name), point.is_shared, rank, point.job.order()[0], options
-
-
-def _at_rates_of_codes(points: Sequence[PointValues]) -> list[PointValues]:
+def _at_rates_of_codes(points: Sequence[Row]) -> list[Row]:
     """A rival is stored at the rate bits / n. If the codes with those bits have one rate, it takes that."""
+
+    def size(point: Row) -> tuple[int, int, int]:
+        return point.parameters["n"], point.parameters["alphabet"], point.bits
+
     rates = defaultdict(set)
-    for one in points:
-        if not one.is_shared:
-            rates[one.job.code.n, one.job.code.alphabet, one.job.code.bits].add(one.labels["r"])
+    for point in (one for one in points if not one.is_shared):
+        rates[size(point)].add(point.parameters["r"])
+    return [
+        replace(one, parameters={**one.parameters, "r": next(iter(rates[size(one)]))})
+        if one.is_shared and len(rates[size(one)]) == 1
+        else one
+        for one in points
+    ]
 
-    def moved(one: PointValues) -> PointValues:
-        found = rates[one.job.code.n, one.job.code.alphabet, one.job.code.bits]
-        return replace(one, labels={**one.labels, "r": min(found)}) if len(found) == 1 else one
 
-    return [moved(one) if one.is_shared else one for one in points]
-
-
-def _says_nothing(name: str, points: Sequence[PointValues]) -> bool:
-    labelled = [one for one in points if name in one.labels]
-    if all(isinstance(kind := one.job.kind, Derived) and kind.basis_option == name for one in labelled):
+def _says_nothing(name: str, table: Table, points: Sequence[Row]) -> bool:
+    labelled = [one for one in points if name in one.parameters]
+    if all(isinstance(one.kind, Derived) and one.kind.basis_option == name for one in labelled):
         # A mark says what a bound rests on, so the label is needed only to tell two in one place apart.
-        return len({(one.method.name, *without(one.labels, name).items()) for one in labelled}) == len(
-            labelled
-        )
-    return all(
-        one.labels[name] in (LABEL_AXES[name].plain, one.job.kind.released_values.get(name))
-        for one in labelled
-    )
+        places = {(one.kind.name, *without(one.parameters, name).items()) for one in labelled}
+        return len(places) == len(labelled)
+    plain = table.axes[name].plain
+    return all(one.parameters[name] in (plain, one.kind.released_values.get(name)) for one in labelled)

@@ -9,18 +9,21 @@ from pathlib import Path
 
 from oacdist.errors import InputError, shown, unknown_name
 from oacdist.export.arrays import write_netcdf, write_zarr
-from oacdist.export.extract import Extract, extract
+from oacdist.export.extract import check_one_kind
 from oacdist.export.journal import write_journal
 from oacdist.export.latex import write_latex
-from oacdist.export.tables import write_csv, write_json, write_mat
-from oacdist.export.variables import read_left_out
+from oacdist.export.left_out import leave_out
+from oacdist.export.matlab import write_mat
+from oacdist.export.tables import write_csv, write_json
 from oacdist.store.backends.folder import explained
 from oacdist.store.backends.location import MARKER, Location
+from oacdist.store.choice import read_table
 from oacdist.store.job_store import JobStore
 from oacdist.store.sealed import METADATA
 from oacdist.store.selection import Selection
+from oacdist.store.table import Table
 
-Writer = Callable[[Extract, Path], None]
+Writer = Callable[[Table, Path], None]
 
 _WRITERS: dict[str, Writer] = {
     "zarr": write_zarr,
@@ -44,14 +47,15 @@ def export(
     digits: int | None = None,
     without: object = None,
 ) -> Path:
-    """`without` names the values to leave out."""
-    path, left_out = local_path(target), read_left_out(without)
+    """Write a choice of results to a file. `without` names the values and settings to leave out."""
+    path = local_path(target)
     write = _writer(format, path, digits)
     if distances is not None and write in (write_zarr, write_netcdf):
         raise InputError("a file of arrays runs from d = 0 with no gap; try max_d, or the format csv")
     check_target(path, overwrite)
-    chosen = extract(store, selections, distances, left_out)
-    write_whole(path, overwrite, partial(write, chosen))
+    check_one_kind(selections)
+    table = leave_out(read_table(store, *selections, distances=distances), without)
+    write_whole(path, overwrite, partial(write, table))
     return path
 
 

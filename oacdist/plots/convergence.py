@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 
 from oacdist.api.convergence import closed_forms, psi3
 from oacdist.codes.code import Code
-from oacdist.plots.style import COLOURS, SMALL, panels, series_style, set_title, whole_ticks
+from oacdist.plots.lettering import set_title
+from oacdist.plots.style import COLOURS, SMALL, panels, series_style, whole_ticks
 from oacdist.quantities.job import Job
 from oacdist.theory.species import divergent_rates
 

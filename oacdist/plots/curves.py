@@ -1,7 +1,8 @@
 """Drawing the curves of methods and codes, with their marks, so that they can be told apart in grey."""
 
 import textwrap
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,11 +10,17 @@ import xarray as xr
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from oacdist.plots.cubes import methods_in, settings_of
+from oacdist.codes.axes import AXES
+from oacdist.errors import InputError
 from oacdist.plots.labels import labels_text
 from oacdist.plots.layout import Arrangement, Series
-from oacdist.plots.style import DRAWN, HALO, IN_DOUBT, line_style, marker_style, method_style, set_title
-from oacdist.quantities.catalogue import METHODS, QUANTITY_OF
+from oacdist.plots.lettering import set_title
+from oacdist.plots.series import look_style
+from oacdist.plots.style import DRAWN, HALO, IN_DOUBT, line_style, method_style
+from oacdist.store.grid import values_of_settings
+from oacdist.store.grid_rows import table_of
+from oacdist.store.parameters import without
+from oacdist.store.table import Row
 from oacdist.theory.ccs_recursion import Floats
 
 
@@ -27,31 +34,70 @@ class Curve(NamedTuple):
     settings: str  # of an estimate: its options that are no dimension
 
 
-def curves_of(series: Series, cell: xr.Dataset, along: str) -> list[Curve]:
-    """One for each method that has a value in this line of a cube."""
-    curves = []
-    for method in map(METHODS.__getitem__, methods_in(cell)):
-        held = cell.dropna(along, subset=method.variables[:1])
-        flags = {
-            mark.doubt: held[mark.variable].values == 0 for mark in method.marks if mark.variable in held
-        }
-        error = held[method.error].values if method.error in held else None
-        limits = QUANTITY_OF[method.name].limits  # the error says how far an estimate went
-        settings = {
-            k: v for k, v in settings_of(held, method, {}).items() if k not in (*limits, *series.item.place)
-        }
-        x, y = held[along].values, held[method.variables[0]].values
-        curves.append(Curve(series, method.name, x, y, error, flags, labels_text(settings)))
-    return curves
+class Spectra(NamedTuple):
+    """What one series draws: a row for each method, along d, n or r."""
+
+    labels: dict[str, Any]
+    rows: list[Row]
 
 
-def draw_curves(layout: Arrangement, curves: Callable[[Series], list[Curve]]) -> None:
+def spectra_in(dataset: xr.Dataset) -> Sequence[Row]:
+    """Return a row for each spectrum of a dataset, one method at a time."""
+    if not (table := table_of([dataset] if isinstance(dataset, xr.Dataset) else [], DRAWN)):
+        raise InputError("there is no spectrum to draw; try rates and lengths that have been computed")
+    return table.rows
+
+
+def at_distances(rows: Iterable[Row], distances: Sequence[int]) -> list[Row]:
+    """Cut the rows down to those of these distances at which they have a value, if they have any."""
+    cut = (row.at(np.intersect1d(distances, row.along["d"][~np.isnan(values_of_row(row))])) for row in rows)
+    return [row for row in cut if len(row.along["d"])]
+
+
+def values_of_row(row: Row) -> Floats:
+    return row.values[row.methods[0].main[0]].values
+
+
+def as_series(rows: Sequence[Row]) -> list[tuple[dict[str, Any], Spectra]]:
+    """Gather the methods of each code. A setting such as the seed parts them only where it differs."""
+    alike = defaultdict(list)
+    for row in rows:
+        alike[row.kind.name, *without(row.parameters, *row.settings).items()].append(row)
+    parting = {
+        (key[0], name)
+        for key, some in alike.items()
+        for name, of in values_of_settings(some).items()
+        if len(of) > 1
+    }
+    series: dict[object, Spectra] = {}
+    for row in rows:
+        labels = {
+            k: one for k, one in row.parameters.items() if k in (*AXES, "d") or (row.kind.name, k) in parting
+        }
+        series.setdefault(frozenset(labels.items()), Spectra(labels, [])).rows.append(row)
+    return [(one.labels, one) for one in sorted(series.values(), key=lambda one: len(one.labels))]
+
+
+def _curve(series: Series, row: Row) -> Curve:
+    (method,), (x,) = row.methods, row.along.values()
+    values = {name: one.values for name, one in row.values.items()}
+    flags = {mark.doubt: values[mark.variable] == 0 for mark in method.marks if mark.variable in values}
+    settings = without(row.settings, *row.kind.limits, *series.item.labels)  # the error says how far it went
+    if settings.get("seed") == 0:  # which is the default, and tells a reader nothing
+        del settings["seed"]
+    y, error = values[method.main[0]], values.get(method.error or "")
+    return Curve(series, method.name, x, y, error, flags, labels_text(settings))
+
+
+def draw_curves(layout: Arrangement) -> None:
     """With one series, each method has its own style. With more, colour and marker tell the series."""
-    by_panel = [[curve for series in panel.series for curve in curves(series)] for panel in layout.panels]
+    by_panel = [
+        [_curve(one, row) for one in panel.series for row in one.item.rows] for panel in layout.panels
+    ]
     every = [curve for drawn in by_panel for curve in drawn]
     methods = [method for method in DRAWN if any(curve.method == method for curve in every)]
-    series = {curve.series.index_in_key: curve.series.label for curve in every}
-    by_method = list(series) == [0] and (len(methods) > 1 or not series[0])
+    series = {curve.series.index_in_key: curve.series for curve in every}
+    by_method = list(series) == [0] and (len(methods) > 1 or not series[0].label)
     has_key = not by_method and not layout.ax
     for panel, drawn in zip(layout.panels, by_panel, strict=True):
         for index, curve in enumerate(drawn):
@@ -61,7 +107,7 @@ def draw_curves(layout: Arrangement, curves: Callable[[Series], list[Curve]]) ->
             )
             if not by_method:
                 dash = {"linestyle": style["linestyle"]} if len(methods) > 1 else {}
-                style = marker_style(curve.series.index_in_key) | dash
+                style = look_style(curve.series.look) | dash
             style |= line_style(len(curve.x), index) | {"label": "_" * has_key + label}
             _draw(panel.axes, curve, style | _markers_between_zeros(curve, *style["markevery"]))
         if not layout.ax:
@@ -80,7 +126,7 @@ def _markers_between_zeros(curve: Curve, first: int, step: int) -> dict[str, Any
 
 
 def _draw(axes: Axes, curve: Curve, style: dict[str, Any]) -> None:
-    axes.plot(curve.x, curve.y, **style, gid=f"series-{curve.series.index_in_key}")
+    axes.plot(curve.x, curve.y, **style | {"gid": look_style(curve.series.look)["gid"]})
     if (marked := np.any([np.zeros(len(curve.x)), *curve.doubts.values()], axis=0)).any():
         axes.scatter(curve.x[marked], curve.y[marked], **HALO, label=IN_DOUBT)
     if curve.error is not None and (rough := curve.error > curve.y / 100).any():
@@ -88,10 +134,10 @@ def _draw(axes: Axes, curve: Curve, style: dict[str, Any]) -> None:
         axes.vlines(x, np.maximum(y - error, y / 1e3), y + error, color=style["color"], linewidth=0.6)
 
 
-def _add_key(axes: Axes, series: dict[int, str], methods: list[str]) -> None:
+def _add_key(axes: Axes, series: dict[int, Series], methods: list[str]) -> None:
     no_line: dict[str, Any] = {"linestyle": ""}
-    for index, label in sorted(series.items()):
-        style = marker_style(index) | line_style()
+    for _, (_, look, label, _) in sorted(series.items()):
+        style = look_style(look) | line_style()
         axes.plot([], [], **(style | no_line if methods[1:] else style), label=label)
     for method in methods:
         style = dict(method_style(method), color="black", marker="", linewidth=1)

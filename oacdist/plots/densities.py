@@ -13,9 +13,12 @@ from oacdist.api.densities import shift_density
 from oacdist.codes.code import Code, CodeKeys
 from oacdist.errors import TooLargeError
 from oacdist.plots.layout import OverlayLike, lay_out, read_overlay
-from oacdist.plots.style import SMALL, THEORY, marker_style, panels, series_style, set_title
+from oacdist.plots.lettering import set_title
+from oacdist.plots.series import look_style
+from oacdist.plots.style import SMALL, THEORY, marker_style, panels
 from oacdist.quantities.catalogue import serves
 from oacdist.quantities.job import Job
+from oacdist.store.parameters import without
 from oacdist.sweeps.ranges import read_rates
 
 _CELLS = 4096  # finer than any picture
@@ -52,7 +55,7 @@ def ccs(
     layout = lay_out(labelled, read_overlay(overlay), ax, "rates")
     for axes, title, series in layout.panels:
         doubt, ends = "", []
-        for index, label, rate in series:
+        for _, look, label, rate in series:
             code = codes[rate]
             given: dict[str, Any] = {} if code is None or code.is_plain else {"n": n, **shape}
             f = api.ccs(rate, **given)
@@ -71,7 +74,7 @@ def ccs(
                 if given
                 else "asymptotic"
             )
-            _draw(axes, f, **series_style(index), label=name * bool(label or code), gid=f"series-{index}")
+            _draw(axes, f, **without(look_style(look), "marker"), label=name * bool(label or code))
             ends += f["u"].values[f.values > 1e-6 * f.values.max()][[0, -1]].tolist()
         axes.set(xlabel="projection $u$", ylabel="$f(u)$")
         axes.set_ylim(bottom=0, auto=None)

@@ -1,7 +1,6 @@
 """Error rates, bounds and limits, against the level of a channel or against any axis or option."""
 
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 
 import xarray as xr
 from matplotlib.axes import Axes
@@ -10,15 +9,22 @@ from matplotlib.figure import Figure
 from oacdist.aliases import MethodsLike, PathLike
 from oacdist.codes.axes import AXES
 from oacdist.errors import InputError
-from oacdist.export.points import LABEL_AXES, PointValues, distinct, text_of, without
-from oacdist.export.variables import read_left_out
+from oacdist.export.left_out import leave_out
+from oacdist.export.notes import notes
+from oacdist.export.points import distinct
 from oacdist.plots import style
-from oacdist.plots.dataset_points import points_in
-from oacdist.plots.labels import keep_from_latex, labels_text
+from oacdist.plots.labels import LEGEND_WIDTH, as_text, labels_text
 from oacdist.plots.layout import MAX_PANELS, OverlayLike, read_keys, read_overlay, spread
+from oacdist.plots.lettering import add_legend, set_title
+from oacdist.plots.point_axes import read_scale
 from oacdist.plots.point_curves import Painter
 from oacdist.plots.point_layout import PointPanel, arrange
 from oacdist.plots.published import Headings, Published, read_curves
+from oacdist.plots.series import looks_on
+from oacdist.quantities.catalogue import POINT_METHODS
+from oacdist.store.grid_rows import table_of
+from oacdist.store.parameters import text_of
+from oacdist.store.table import Table
 
 
 def fer(
@@ -31,6 +37,7 @@ def fer(
     published_x: Headings = None,
     published_y: Headings = None,
     without: MethodsLike = (),
+    x_scale: str | None = None,
     ax: Axes | None = None,
 ) -> Figure:
     """Simulated frame error rates with their 95% intervals, beside their bounds and the limits.
@@ -48,17 +55,18 @@ def fer(
         published: Text files of other people's curves. What is drawn from each is printed.
         published_x: The heading of their column of x values, if it is not the key's own name.
         published_y: The headings of their columns to draw. By default, each column of error rates is.
-        without: Values to leave out, such as "union".
+        without: Values or settings to leave out, such as "union" or "paths".
+        x_scale: "log" or "linear". By default it is the one on which the points lie more evenly.
         ax: As for `spectra`.
 
     >>> import oacdist
     >>> rates = oacdist.error_rates("1/2", 12, crossover=0.1, paths=[1, 4, 16], max_errors=10)
     >>> print(fer(rates, against="paths").axes[0].get_title())
-    r = 1/2, n = 12, seed = 0, crossover = 0.1
+    r = 1/2, n = 12, crossover = 0.1
     """
     is_list = isinstance(dataset, Iterable) and not isinstance(dataset, xr.Dataset | xr.DataArray)
     datasets = list(dataset) if is_list else [dataset]
-    points = [point for one in datasets if isinstance(one, xr.Dataset) for point in points_in(one)]
+    points = table_of([one for one in datasets if isinstance(one, xr.Dataset)], POINT_METHODS)
     return draw_points(
         points,
         against=against,
@@ -68,12 +76,13 @@ def fer(
         published_x=published_x,
         published_y=published_y,
         without=without,
+        x_scale=x_scale,
         ax=ax,
     )
 
 
 def draw_points(
-    points: Sequence[PointValues],
+    points: Table,
     *,
     against: str | None = None,
     overlay: OverlayLike = "all",
@@ -82,15 +91,17 @@ def draw_points(
     published_x: Headings = None,
     published_y: Headings = None,
     without: MethodsLike = (),
+    x_scale: str | None = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """As `fer`, from the points themselves."""
-    along, split = read_against(against), (AXES.keys() - read_overlay(overlay)) | read_keys(panels)
-    chosen = distinct(_less(points, read_left_out(without)), [along] if along else [])
-    if not chosen:
+    """Draw the figure of `fer` from a table of points."""
+    if not points:
         raise InputError(
             "there is no error rate or bound to draw; try rates and lengths that have been computed"
         )
+    along, scale = _read_against(against, points), read_scale(x_scale)
+    split = (AXES.keys() - read_overlay(overlay, points.axes)) | read_keys(panels, points.axes)
+    chosen = distinct(leave_out(points, without), [along] if along else [])
     every = arrange(chosen, along, () if ax else split)
     shown = spread(every, MAX_PANELS)
     x_axes = list(dict.fromkeys(panel.against for panel in shown))
@@ -101,36 +112,32 @@ def draw_points(
         figure.suptitle(f"{len(shown)} of {len(every):,} panels; select fewer to see the others")
     if ax:  # other curves may come to lie there too, so each is named in full
         shown = list(map(_untitled, shown))
-    painter = Painter(shown, theirs, style.series_on(ax))
+    painter = Painter(shown, theirs, looks_on(ax), chosen.axes, scale)
     for one, panel in zip(axes, shown, strict=True):
         painter.draw(one, panel, [curve for curve in theirs if panel in _panels_for(curve, shown)])
         if not ax:
-            style.set_title(one, labels_text(panel.shared))
+            # A seed that all the curves share tells the reader of a paper nothing.
+            set_title(one, labels_text(panel.shared | ({} if "seed" in split else {"seed": None})))
     painter.add_legend_entries(axes[0])
-    note = (
-        f"{painter.count - painter.left_out} of {painter.count:,}; select fewer" if painter.left_out else None
-    )
-    if legend := style.add_legend(figure, ax, note):
-        keep_from_latex(legend, painter.published_names)
+    remarks = [as_text(note, LEGEND_WIDTH) for note in notes(chosen)]
+    if painter.left_out:
+        remarks.append(f"{painter.count - painter.left_out} of {painter.count:,}; select fewer")
+    add_legend(figure, ax, "\n".join(remarks) or None, painter.published_names)
     return figure
 
 
-def read_against(against: str | None) -> str | None:
+def _read_against(against: str | None, points: Table) -> str | None:
     if against is None:
         return None
-    if len(keys := read_keys(against)) != 1:
+    if len(keys := read_keys(against, points.axes)) != 1:
         raise InputError("a figure is drawn against one axis or option; try paths")
     return keys.pop()
-
-
-def _less(points: Iterable[PointValues], variables: Collection[str]) -> list[PointValues]:
-    return [replace(one, values=without(one.values, *variables)) for one in points]
 
 
 def _untitled(panel: PointPanel) -> PointPanel:
     curves = [
         curve._replace(
-            labels={name: one for name, one in curve.first.labels.items() if name != panel.against}
+            labels={name: one for name, one in curve.first.parameters.items() if name != panel.against}
         )
         for curve in panel.curves
     ]
@@ -140,7 +147,7 @@ def _untitled(panel: PointPanel) -> PointPanel:
 def _panels_for(curve: Published, panels: Sequence[PointPanel]) -> list[PointPanel]:
     """Those whose titles agree with the file's own columns, such as n, wherever that chooses among them."""
     fitting = [panel for panel in panels if panel.against == curve.against]
-    for name in filter(curve.settings.__contains__, LABEL_AXES):
+    for name in curve.settings:
         agreeing = [one for one in fitting if text_of(name, one.shared.get(name, "")) == curve.settings[name]]
         fitting = agreeing or fitting
     return fitting

@@ -51,7 +51,10 @@ def save(figure: Figure, path: str | os.PathLike[str], *, overwrite: bool = Fals
 def _description(figure: Figure) -> str:
     legends = [*figure.legends, *filter(None, (axes.get_legend() for axes in figure.axes))]
     titles = [str(figure.get_label()), figure.get_suptitle(), *(axes.get_title() for axes in figure.axes)]
-    texts = [*titles, *(text.get_text() for legend in legends for text in legend.get_texts())]
+    texts = [
+        *titles,
+        *(text.get_text() for legend in legends for text in (*legend.get_texts(), legend.get_title())),
+    ]
     return "; ".join(" ".join(text.split()) for text in texts if text).encode(errors="replace").decode()
 
 

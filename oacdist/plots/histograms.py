@@ -13,7 +13,9 @@ from oacdist.aliases import WholesLike
 from oacdist.codes.axes import AXES
 from oacdist.errors import InputError
 from oacdist.plots.layout import SHAPES, Arrangement, OverlayLike, lay_out, read_overlay
-from oacdist.plots.style import line_style, marker_style, set_title, whole_ticks
+from oacdist.plots.lettering import set_title
+from oacdist.plots.series import look_style
+from oacdist.plots.style import line_style, whole_ticks
 from oacdist.sweeps.readers import read_distances
 
 Arrays = xr.DataArray | Iterable[xr.DataArray]
@@ -75,10 +77,8 @@ def _labelled(arrays: Arrays, along: str, source: str) -> list[tuple[dict[str, A
 
 def _draw(layout: Arrangement, xlabel: str, ylabel: str) -> None:
     for axes, title, series in layout.panels:
-        for index, label, array in series:
-            style: dict[str, Any] = (
-                marker_style(index) | line_style(array.size, index) | {"gid": f"series-{index}"}
-            )
+        for index, look, label, array in series:
+            style = look_style(look) | line_style(array.size, index)
             style |= {} if label or array.size <= 64 else {"marker": ""}
             axes.plot(array[array.dims[0]], np.asarray(array, float), label=label, **style)
         axes.set(xlabel=xlabel, ylabel=ylabel)

@@ -3,7 +3,8 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from oacdist.plots.style import COLOURS, panels, set_title
+from oacdist.plots.lettering import set_title
+from oacdist.plots.style import COLOURS, panels
 
 _SIZE = 1 / 3  # of tau, as the paper draws it
 

@@ -3,18 +3,15 @@
 import re
 import textwrap
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from typing import Any
 
 import matplotlib
 from matplotlib.legend import Legend
 
-from oacdist.codes.axes import AXES, OPTIONAL_AXES, code_at, values_of
-from oacdist.errors import InputError
+from oacdist.codes.axes import OPTIONAL_AXES
 from oacdist.export.latex import as_polynomial, latex_text
-from oacdist.export.points import text_of
-from oacdist.simulation.schemes import SCHEMES
-from oacdist.simulation.schemes.overlapped import Overlapped
+from oacdist.export.points import OWN_SCHEME, scheme_label
+from oacdist.store.parameters import BUILT_IN, text_of
 
 TITLE_WIDTH, LEGEND_WIDTH = 44, 54  # characters on a line of one panel
 _USUAL = re.compile(r"[-A-Za-z0-9 .,:;=+/()\[\]%&]*")
@@ -51,10 +48,10 @@ def label_text(name: str, value: object) -> str:
     >>> label_text("r", "x^3-x^2-1"), label_text("r", "1/2"), label_text("tail", 8)
     ('$x^{3}-x^{2}-1$', 'r = 1/2', 'tail = 8')
     """
-    text = value if isinstance(value, str) else text_of(name, value)
-    if name == "scheme" and text in SCHEMES:
-        return SCHEMES[text].label
-    return (len(text) <= 32 and as_polynomial(text)) or as_text(f"{name} = {text}")
+    text = text_of(name, value)
+    if name == "scheme":
+        return as_text(scheme_label(text))
+    return (name == "r" and len(text) <= 32 and as_polynomial(text)) or as_text(f"{name} = {text}")
 
 
 def labels_text(labels: Mapping[str, Any], width: int = TITLE_WIDTH) -> str:
@@ -69,7 +66,7 @@ def labels_text(labels: Mapping[str, Any], width: int = TITLE_WIDTH) -> str:
     plain = {name for name in OPTIONAL_AXES if name in named and is_plain(name, named[name])}
     shapes = named.keys() & OPTIONAL_AXES
     left_out = plain if shapes - plain else {"profile"} if len(plain) > 1 else set()
-    if shapes and named.get("scheme") == Overlapped.name:  # the shape says as much
+    if shapes and named.get("scheme") == OWN_SCHEME:  # the shape says as much
         left_out = left_out | {"scheme"}
     return joined([label_text(name, value) for name, value in named.items() if name not in left_out], width)
 
@@ -85,18 +82,4 @@ def joined(texts: list[str], width: int) -> str:
 
 def is_plain(name: str, value: object) -> bool:
     """Whether it is the value that is meant where this optional axis is not named."""
-    return value in (AXES[name].plain, AXES[name].text(AXES[name].plain))
-
-
-def with_own_tail(labels: Mapping[str, Any]) -> dict[str, str]:
-    """The labels as text, with the whole tail on its own axis even where the profile held a part of it.
-
-    >>> with_own_tail({"r": "3/4", "n": 32, "tail": 0, "profile": "*, 8@3/4, 12@1"})
-    {'r': '3/4', 'n': '32', 'tail': '12', 'profile': '*, 8@3/4'}
-    """
-    texts = {name: str(value) for name, value in labels.items() if value is not None}
-    if texts.keys() >= {"r", "n", "profile"} and not is_plain("profile", texts["profile"]):
-        with suppress(InputError):  # a dataset's labels are its owner's to change
-            code = code_at({name: value for name, value in texts.items() if name in AXES})
-            texts |= {name: str(one) for name, one in values_of(code, ["tail", "profile"]).items()}
-    return texts
+    return text_of(name, value) == text_of(name, BUILT_IN[name].plain)

@@ -10,9 +10,11 @@ from matplotlib.figure import Figure
 
 from oacdist.codes.axes import AXES, OPTIONAL_AXES
 from oacdist.errors import shown, unknown_name
-from oacdist.export.points import LABEL_AXES
-from oacdist.plots.labels import LEGEND_WIDTH, is_plain, labels_text, with_own_tail
-from oacdist.plots.style import MARKERS, add_legend, panels, series_on
+from oacdist.plots.labels import LEGEND_WIDTH, is_plain, labels_text
+from oacdist.plots.lettering import add_legend
+from oacdist.plots.series import looks_for, looks_on
+from oacdist.plots.style import MARKERS, panels
+from oacdist.store.parameters import BUILT_IN, text_of, with_own_tail
 from oacdist.sweeps.ranges import items
 
 MAX_PANELS, MAX_SERIES = 12, len(MARKERS)
@@ -25,6 +27,7 @@ T = TypeVar("T")
 
 class Series(NamedTuple):
     index_in_key: int
+    look: int  # the number of its colour and marker
     label: str  # empty if the panel's title says all
     item: Any
 
@@ -47,21 +50,23 @@ class Arrangement:
         return self.figure
 
 
-def read_overlay(overlay: OverlayLike) -> set[str]:
+def read_overlay(overlay: OverlayLike, known: Iterable[str] = BUILT_IN) -> set[str]:
     """
     >>> sorted(read_overlay("n, tail")), read_overlay("none"), "register" in read_overlay(SHAPES)
     (['n', 'tail'], set(), True)
     """
-    axes = _read_names(overlay, "axis to overlay", {name: [name] for name in LABEL_AXES} | {"all": [*AXES]})
+    axes = _read_names(overlay, "axis to overlay", known, all=[*AXES])
     return axes | set(OPTIONAL_AXES) if axes >= set(SHAPES) else axes
 
 
-def read_keys(names: OverlayLike) -> set[str]:
-    return _read_names(names, "axis or option", {name: [name] for name in LABEL_AXES})
+def read_keys(names: OverlayLike, known: Iterable[str]) -> set[str]:
+    return _read_names(names, "axis or option", known)
 
 
-def _read_names(names: OverlayLike, kind: str, meanings: Mapping[str, list[str]]) -> set[str]:
-    words = {**meanings, **_OTHER_NAMES}
+def _read_names(names: OverlayLike, kind: str, known: Iterable[str], **others: list[str]) -> set[str]:
+    words = (
+        {name.lower(): [name] for name in known} | others | _OTHER_NAMES
+    )  # what is typed is read in lower case
     given = [item.replace("-", "_") if isinstance(item, str) else shown(item) for item in items(names)]
     for name in set(given) - set(words):
         raise unknown_name(kind, name, words)
@@ -78,7 +83,10 @@ def lay_out(
 
     On the user's own axes all do, and each series is named in full, since others may come to lie there too.
     """
-    labelled = [(with_own_tail(labels), item) for labels, item in labelled]
+    labelled = [
+        ({name: text_of(name, one) for name, one in with_own_tail(labels).items() if one is not None}, item)
+        for labels, item in labelled
+    ]
     if any("tail" in labels for labels, _ in labelled):
         labelled = [({"tail": "0", **labels}, item) for labels, item in labelled]
     every_name = list(dict.fromkeys(name for labels, _ in labelled for name in labels))
@@ -93,11 +101,12 @@ def lay_out(
     ]
     keyed = [name for name in names if ax or name not in AXES or (name in overlay and len(values[name]) > 1)]
     groups: dict[str, dict[str, Any]] = {}
+    named: dict[str, dict[str, Any]] = {}  # the labels of each series, by its name in the legend
     for labels, item in labelled:
         title = labels_text({name: labels.get(name) for name in names if name not in keyed})
-        groups.setdefault(title, {})[
-            labels_text({name: labels.get(name) for name in keyed}, LEGEND_WIDTH)
-        ] = item
+        own = {name: labels.get(name) for name in keyed}
+        named[label := labels_text(own, LEGEND_WIDTH)] = own
+        groups.setdefault(title, {})[label] = item
 
     chosen = spread(list(groups), MAX_PANELS)
     every_label = list(dict.fromkeys(label for title in chosen for label in groups[title]))
@@ -106,9 +115,11 @@ def lay_out(
     figure, axes = panels(len(chosen), ax=ax)
     if len(chosen) < len(groups):
         figure.suptitle(f"{len(chosen)} of {len(groups):,} {noun}; select fewer to see the others")
-    taken = series_on(ax)
+    taken = looks_on(ax)
+    looks = looks_for([named[label] for label in key], taken)
+    places = {label: (len(taken) + index, looks[index]) for index, label in enumerate(key)}
     series = (
-        [Series(taken + key.index(label), label, one) for label, one in groups[title].items() if label in key]
+        [Series(*places[label], label, one) for label, one in groups[title].items() if label in key]
         for title in chosen
     )
     key_title = f"{len(key)} of {len(every_label):,}; select fewer" if key != every_label else None

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from oacdist.api.counts import hds
 from oacdist.errors import unknown_name
 from oacdist.plots import convergence, densities, intervals
-from oacdist.plots.cubes import CubeLine, spectra_of
+from oacdist.plots.curves import as_series, at_distances, spectra_in
 from oacdist.plots.layout import Arrangement, Panel, Series
 from oacdist.plots.spectrum import draw_spectra
 from oacdist.plots.style import panels
@@ -15,11 +15,10 @@ from oacdist.plots.style import panels
 
 def _five_spectra() -> Figure:
     figure, axes = panels(2)
-    cube = spectra_of(hds("1/2", 20, methods=["exact", "binomial", "soft", "hard", "fast"]))
+    rows = spectra_in(hds("1/2", 20, methods=["exact", "binomial", "soft", "hard", "fast"]))
     first_d = {"(a) r = 1/2, n = 20": 1, "(b) The largest distances": 16}
-    series = (
-        [Series(0, "", CubeLine(cube, {"r": 0, "n": 0, "d": slice(d, None)}))] for d in first_d.values()
-    )
+    parts = (as_series(at_distances(rows, range(d, 21))) for d in first_d.values())
+    series = ([Series(0, 0, "", spectra)] for ((_, spectra),) in parts)
     layout = Arrangement(figure, list(map(Panel, axes, first_d, series)))
     draw_spectra(layout)
     return layout.finish()

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import LogLocator, NullFormatter, NullLocator
 
-from oacdist.codes.rate import Rate
-from oacdist.export.points import LABEL_AXES, sortable, text_of
+from oacdist.codes.axes import Axis
+from oacdist.errors import InputError, unknown_name
 from oacdist.plots.labels import as_text
 from oacdist.plots.style import SMALL, whole_ticks
-from oacdist.simulation.channels import CHANNELS
+from oacdist.store.parameters import sortable, text_of
 
 TOP = 1.3  # of the y axis: a bound over 1 says nothing, and runs off it
+_SCALES = ("log", "linear")
 _TICKED = 8  # so many values, or fewer, each get a tick
 _TICK_CHARACTERS = 44  # that fit side by side under a panel
 
@@ -21,33 +22,56 @@ _TICK_CHARACTERS = 44  # that fit side by side under a panel
 class Abscissa:
     """Where the values of one key lie along the x axis. Words and seeds have no scale, and lie evenly."""
 
-    def __init__(self, name: str, values: Iterable[Any]) -> None:
-        self.name, self._values = name, sorted(set(values), key=sortable)
-        self.has_scale = LABEL_AXES[name].dtype in (int, float)
+    def __init__(self, axis: Axis, values: Iterable[Any], is_channel: bool, scale: str | None = None) -> None:
+        """`scale` is "log" or "linear". By default it is the one on which the values lie more evenly."""
+        self.name, self._values = axis.name, sorted(set(values), key=sortable)
+        self._axis, self._is_channel = axis, is_channel
+        self.has_scale = axis.dtype in (int, float)
+        places = list(map(self.at, self._values))
+        self._is_log = self.has_scale and _is_geometric(places) if scale is None else scale == "log"
+        if self._is_log and (not self.has_scale or places[0] <= 0):
+            raise InputError(
+                f"{self.name} = {text_of(self.name, self._values[0])} has no place on a logarithmic axis; "
+                "try a linear one, or leave that value out"
+            )
 
     def at(self, value: Any) -> float:
         if not self.has_scale:
             return self._values.index(value)
-        return value.r if isinstance(value, Rate) else float(value)
+        return float(value)
 
     def label(self, axes: Axes) -> None:
         places, texts = [*map(self.at, self._values)], [text_of(self.name, one) for one in self._values]
-        axes.set_xlabel(LABEL_AXES[self.name].long_name)
-        if is_log := self.has_scale and _is_geometric(places):
+        axes.set_xlabel(as_text(self._axis.long_name, 60))
+        if is_log := self._is_log:
             axes.set_xscale("log")
+            if places[-1] < 100 * places[0]:  # so that there are some ticks, and that they do not collide
+                axes.xaxis.set_major_locator(
+                    LogLocator(subs=(1, 2, 5) if places[-1] > 5 * places[0] else "all")
+                )
+                axes.xaxis.set_major_formatter("{x:g}")
+                axes.xaxis.set_minor_formatter(NullFormatter())
         if not self.has_scale:
             width = max(_TICK_CHARACTERS // max(len(texts), 1) - 1, 1)
             is_turned = any(len(word) > width for text in texts for word in text.split())
             texts = [as_text(text, 24 if is_turned else width) for text in texts]
             axes.set_xticks(places, texts, fontsize=SMALL, rotation=90 * is_turned)
             axes.set_xlim(-0.5, len(places) - 0.5)
-        elif self.name not in CHANNELS and _fit_as_ticks(np.log(places) if is_log else places, texts):
+        elif not self._is_channel and _fit_as_ticks(np.log(places) if is_log else places, texts):
             axes.set_xticks(places, list(map(as_text, texts)))
             axes.xaxis.set_minor_locator(NullLocator())
-        elif not is_log and self.name != "r" and LABEL_AXES[self.name].dtype is int:
+        elif not is_log and self.name != "r" and self._axis.dtype is int:
             whole_ticks(axes)
         elif not is_log:
             axes.locator_params("x", nbins=6)
+
+
+def read_scale(scale: object) -> str | None:
+    if scale is None:
+        return None
+    if (name := {"logarithmic": "log"}.get(typed := str(scale).strip().lower(), typed)) not in _SCALES:
+        raise unknown_name("scale", scale, _SCALES)
+    return name
 
 
 def _is_geometric(places: Sequence[float]) -> bool:

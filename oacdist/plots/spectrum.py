@@ -1,5 +1,8 @@
 """Spectra and their errors against d."""
 
+from dataclasses import replace
+
+import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -9,10 +12,11 @@ from oacdist.aliases import WholesLike
 from oacdist.codes.families.family import Family
 from oacdist.codes.families.letters import Letters
 from oacdist.errors import InputError
-from oacdist.plots.cubes import computed, lines_of, methods_in, spectra_of
-from oacdist.plots.curves import Curve, curves_of, draw_curves
+from oacdist.plots.curves import as_series, at_distances, draw_curves, spectra_in, values_of_row
 from oacdist.plots.layout import SHAPES, Arrangement, OverlayLike, Series, lay_out, read_overlay
 from oacdist.plots.style import PSI, fit_scale, whole_ticks
+from oacdist.store.parameters import without
+from oacdist.store.table import Row, Values
 from oacdist.sweeps.readers import read_distances
 
 
@@ -33,8 +37,7 @@ def spectra(
     >>> figure.axes[0].get_title()
     'r = 1/2, n = 20'
     """
-    cube = _at(spectra_of(dataset), d)
-    layout = lay_out(lines_of(cube, lambda part: computed(part).any("d")), read_overlay(overlay), ax)
+    layout = lay_out(as_series(_at(dataset, d)), read_overlay(overlay), ax)
     draw_spectra(layout)
     return layout.finish()
 
@@ -46,27 +49,16 @@ def errors(
 
     The other arguments are as for `spectra`.
     """
-    cube = _at(spectra_of(dataset), d)
-    approximations = [method for method in methods_in(cube) if method != "exact"]
-    if "psi_exact" not in cube or not approximations:
-        raise _nothing_to_compare()
-    exact = cube["psi_exact"].where((cube["psi_exact"] > 0) & (cube["d"] > 0))
-    if not (
-        lines := lines_of(
-            cube.drop_vars("psi_exact"), lambda part: (exact.notnull() & computed(part)).any("d")
+    rows = _at(dataset, d)
+    exact = {_code(row): row for row in rows if "psi_exact" in row.values}
+    others = (row for row in rows if "psi_exact" not in row.values and _code(row) in exact)
+    relative = [_relative_error(row, exact[_code(row)]) for row in others]
+    if not (relative := [row for row in relative if not np.isnan(values_of_row(row)).all()]):
+        raise InputError(
+            "errors need the exact spectrum and an approximation of one code; try methods exact,soft"
         )
-    ):
-        raise _nothing_to_compare()
-
-    def curves(series: Series) -> list[Curve]:
-        cell, truth = series.item.values(), exact.isel(series.item.place, missing_dims="ignore")
-        return [
-            curve._replace(y=abs(curve.y / truth.sel(d=curve.x).values - 1), error=None)
-            for curve in curves_of(series, cell, "d")
-        ]
-
-    layout = lay_out(lines, read_overlay(overlay), ax)
-    draw_curves(layout, curves)
+    layout = lay_out(as_series(relative), read_overlay(overlay), ax)
+    draw_curves(layout)
     for axes, _, series in layout.panels:
         axes.set_yscale("symlog", linthresh=1e-5)  # linear near 0, where some formulas are exact
         axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: rf"${100 * y:g}\%$"))
@@ -76,7 +68,7 @@ def errors(
 
 
 def draw_spectra(layout: Arrangement) -> None:
-    draw_curves(layout, lambda series: curves_of(series, series.item.values(), "d"))
+    draw_curves(layout)
     for axes, _, series in layout.panels:
         fit_scale(axes)
         axes.set(xlabel=_distance(series), ylabel=PSI)
@@ -85,22 +77,31 @@ def draw_spectra(layout: Arrangement) -> None:
 
 def _distance(series: list[Series]) -> str:
     """The x label of a panel with these series."""
-    has_letters = {bool(one.item.values().get("alphabet", 2) > 2) for one in series}
+    has_letters = {one.item.labels["alphabet"] > 2 for one in series}
     if len(has_letters) > 1:
         return "Hamming or Manhattan distance $d$"
     return f"{(Letters if True in has_letters else Family).distance_name} $d$"
 
 
-def _at(cube: xr.Dataset, d: WholesLike | None) -> xr.Dataset:
-    # psi(0; n) = 1 by definition, so the paper's curves start at d = 1.
-    distances = read_distances(d)
-    chosen = cube["d"] >= min(1, int(cube["d"].max())) if distances is None else cube["d"].isin(distances)
-    if not methods_in(cube := cube.isel(d=chosen)):
+def _at(dataset: xr.Dataset, d: WholesLike | None) -> list[Row]:
+    rows, distances = spectra_in(dataset), read_distances(d)
+    if distances is None:  # psi(0; n) = 1 by definition, so the paper's curves start at d = 1
+        last = int(rows[0].along["d"].max())
+        distances = tuple(range(min(1, last), last + 1))
+    if not (rows := at_distances(rows, distances)):
         raise InputError("there is no value at those distances; try d = 1:4")
-    return cube
+    return rows
 
 
-def _nothing_to_compare() -> InputError:
-    return InputError(
-        "errors need the exact spectrum and an approximation of one code; try methods exact,soft"
-    )
+def _code(row: Row) -> object:
+    return frozenset(without(row.parameters, *row.settings).items())
+
+
+def _relative_error(row: Row, exact: Row) -> Row:
+    """Return the row with the size of its relative error in place of its values, and with the same marks."""
+    (method,), distances = row.methods, row.along["d"].tolist()
+    known = dict(zip(exact.along["d"].tolist(), values_of_row(exact), strict=True))
+    truth = np.array([(d and known.get(d)) or np.nan for d in distances])
+    error = abs(values_of_row(row) / truth - 1)
+    marks = row.only([mark.variable for mark in method.marks]).values
+    return replace(row, values={method.main[0]: Values(error, {}), **marks})

@@ -2,13 +2,11 @@
 
 import io
 import math
-import re
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.legend import Legend
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from oacdist.errors import InputError
@@ -63,10 +61,6 @@ def panels(
     return figure, axes
 
 
-def set_title(axes: Axes, title: str) -> None:
-    axes.set_title(title, fontsize=SMALL + 1)
-
-
 def method_style(method: str) -> dict[str, Any]:
     label, colour, marker, dash = _STYLES[method]
     fill = "full" if method == "exact" else "none"
@@ -85,11 +79,6 @@ def line_style(points: int = 0, index: int = 0) -> dict[str, Any]:
     """Curves that coincide get their markers at different places, if they have points to spare."""
     step = max(1, points // _MARKERS_ON_A_CURVE) * (1 + (points > 4 * _MARKERS_ON_A_CURVE))
     return {"linewidth": 1.0, "markersize": 4, "markevery": (step * (3 * index % 8) // 8, step)}
-
-
-def series_on(ax: Axes | None) -> int:
-    """How many series the user's own axes have already."""
-    return len({line.get_gid() for line in ax.lines} - {None}) if ax else 0
 
 
 def whole_ticks(axes: Axes) -> None:
@@ -121,31 +110,3 @@ def fit_scale(axes: Axes) -> None:
         axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"$10^{{{math.log10(y):.0f}}}$"))
         axes.yaxis.set_minor_locator(NullLocator())
     axes.set_ylim(10.0**low, 10.0**high)
-
-
-def add_legend(figure: Figure, ax: Axes | None = None, title: str | None = None) -> Legend | None:
-    """Each label once: in the user's own axes, or under all the panels, for which the figure grows."""
-    found = (axes.get_legend_handles_labels() for axes in ([ax] if ax else figure.axes))
-    handles = {label: one for artists, labels in found for one, label in zip(artists, labels, strict=True)}
-    handles |= {IN_DOUBT: handles.pop(IN_DOUBT)} if IN_DOUBT in handles else {}  # last
-    if not handles:
-        return None
-    options: dict[str, Any] = {
-        "fontsize": SMALL,
-        "title": title,
-        "title_fontsize": SMALL,
-        "handlelength": 2.6,
-    }
-    if ax:
-        return ax.legend(handles.values(), handles, **options)
-    inches = [0.5 + 0.058 * max(map(len, re.sub(r"[$^{}\\]", "", label).split("\n"))) for label in handles]
-    columns = max(
-        count
-        for count in range(1, len(inches) + 1)
-        if count == 1 or sum(map(max, np.array_split(inches, count))) <= figure.get_figwidth()
-    )
-    lines = [1 + 0.75 * label.count("\n") for label in handles]
-    rows = max(map(sum, np.array_split(lines, columns)))
-    options |= {"ncols": columns, "frameon": False, "columnspacing": 1.0}
-    figure.set_figheight(figure.get_figheight() + 0.17 * (rows + bool(title)) + 0.1)
-    return figure.legend(handles.values(), handles, loc="outside lower center", **options)

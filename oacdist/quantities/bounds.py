@@ -29,6 +29,7 @@ class Bounds(Point, Derived):
             columns={name: (name, "{:.1e}") for name in ("poltyrev_error", "union_error")},
             values=2,
             lines={"poltyrev": Line("Poltyrev bound", "--"), "union": Line("union bound", ":")},
+            note="The bounds are for a decoder that finds the likeliest word.",
         ),
     )
     families = (Binary, WholeWeights)

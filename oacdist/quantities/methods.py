@@ -47,6 +47,12 @@ class Method:
     interval: tuple[str, ...] = ()  # the two between which its true value should lie
     # How each value is drawn over a channel. By default it is a solid line under the variable's name.
     lines: Mapping[str, Line] = field(default_factory=dict)
+    note: str = ""  # a sentence that is said wherever its values are shown
+
+    @property
+    def main(self) -> tuple[str, ...]:
+        """The variables that are its values."""
+        return self.variables[: self.values]
 
     @property
     def gives(self) -> tuple[str, ...]:

@@ -12,12 +12,13 @@ from oacdist.quantities.catalogue import METHODS, QUANTITY_OF, serves
 from oacdist.quantities.job import Job
 from oacdist.quantities.labels import one_cell
 from oacdist.quantities.quantity import Simulated
-from oacdist.store.cells import nothing_there
+from oacdist.store.choice import nothing_there
 from oacdist.store.errors import StoreWarning
 from oacdist.store.inventory import Inventory
 from oacdist.store.job_store import JobStore, warn_of
-from oacdist.store.readings import Reading, read_table
+from oacdist.store.readings import rows_with_settings
 from oacdist.store.selection import Selection
+from oacdist.store.table import Row
 
 
 def read_cell(store: JobStore, code: Code, selection: Selection, every_method: bool) -> xr.Dataset:
@@ -40,7 +41,10 @@ def read_cell(store: JobStore, code: Code, selection: Selection, every_method: b
             [job for job in (*held, *(one.job for one in estimates)) if job.kind.dims], selection
         )
         jobs = held
-    results = [*(job.served(store.read(job, inventory)) for job in jobs), *(one.values for one in estimates)]
+    results = [
+        *(job.served(store.read(job, inventory)) for job in jobs),
+        *(one.dataset() for one in estimates),
+    ]
     return one_cell(results, code, [METHODS[name] for name in selection.methods], selection.max_d)
 
 
@@ -48,25 +52,21 @@ def _is_estimate(method: str) -> bool:
     return isinstance(QUANTITY_OF[method], Simulated)
 
 
-def _estimates(
-    store: JobStore, inventory: Inventory, selection: Selection, every_method: bool
-) -> list[Reading]:
-    """One reading of each method that is an estimate."""
+def _estimates(store: JobStore, inventory: Inventory, selection: Selection, every_method: bool) -> list[Row]:
+    """Return one row of each method that is an estimate."""
     found = []
     for method in filter(_is_estimate, selection.methods):
         chosen = replace(selection, methods=(method,))
-        readings = read_table(inventory, chosen)
-        if len(readings) > 1:
-            name = next(
-                name for name, value in readings[0].settings.items() if readings[1].settings[name] != value
-            )
+        rows = rows_with_settings(inventory, chosen)
+        if len(rows) > 1:
+            name = next(name for name, value in rows[0].settings.items() if rows[1].settings[name] != value)
             raise InputError(
                 f"the store holds {method} for more than one value of {name}; choose one, as in "
-                f"{name}={readings[0].settings[name]}, or try pool=True or Store.dataset"
+                f"{name}={rows[0].settings[name]}, or try pool=True or Store.dataset"
             )
-        if every_method and not readings:
+        if every_method and not rows:
             raise nothing_there(store, inventory, chosen, f"no such {method} spectrum")
-        found += readings
+        found += rows
     return found
 
 

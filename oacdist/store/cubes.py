@@ -20,10 +20,10 @@ from oacdist.store.backends.files import Files, Stamp
 from oacdist.store.backends.location import FORMAT
 from oacdist.store.errors import DamageError, StoreError
 from oacdist.store.grid import Grid
-from oacdist.store.layers import Values
 from oacdist.store.plain_zarr import grid_files
 from oacdist.store.records import Record
 from oacdist.store.sealed import METADATA, SUFFIX, header_of, seal, unseal
+from oacdist.store.table import Values
 from oacdist.version import __version__
 
 CUBES, INDEXES = "cubes", "indexes"

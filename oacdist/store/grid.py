@@ -1,182 +1,136 @@
-"""Results laid out over the axes of their codes and their options, without filling the space between them."""
+"""A table as labelled arrays, in which some of its parameters become dimensions.
 
+A setting that is no dimension is still recorded. If all the rows of a quantity share it, it is an attribute
+of their variables, such as `fer.attrs["seed"]`. Otherwise it is a variable of text beside them, such as
+`fer_paths`. `grid_rows.py` reads such arrays back into a table.
+"""
+
+import json
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import product
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from xarray.core import indexing
 
-from oacdist.codes.axes import ALL, AXES, axes_of, ways_to_name
-from oacdist.quantities.job import Job
-from oacdist.quantities.labels import coordinates, distances
-from oacdist.quantities.options import OPTION_AXES, option_datum, option_text
-from oacdist.simulation.channels import CHANNELS
-from oacdist.store.layers import Layer, Place, Values
-from oacdist.store.selection import sends_as_many_bits
+from oacdist.codes.axes import ALL, AXES, axes_of
+from oacdist.quantities.labels import distances
+from oacdist.quantities.options import option_datum
+from oacdist.store.layers import Layer
+from oacdist.store.layout import Dimensions, Layout
+from oacdist.store.parameters import text_of
+from oacdist.store.table import Row, Table, Values
 
-Wanted = Mapping[str, Sequence[Any]]
-
+PARAMETERS = "parameters"  # the attribute that says which parameters the points of a variable have
 _LOAD_AT_ONCE = 2**20  # values in a variable
 
 
-class Item(NamedTuple):
-    """One result, to be laid out. Each of its variables is a spectrum, or has one value."""
-
-    job: Job
-    variables: Mapping[str, Values]
-    settings: Mapping[str, Any]  # the options that tell it from others of its code, its channel's included
-
-
-class Layout:
-    """Where items lie: along r, n, the optional axes that `wanted` names, and the options in `dimensions`."""
-
-    def __init__(self, items: Sequence[Item], wanted: Wanted, dimensions: Collection[str]) -> None:
-        """An axis has the values that are wanted, even where no item does."""
-        self._of_codes = [name for name, axis in AXES.items() if not axis.is_optional or name in wanted]
-        self._wanted = {name: list(dict.fromkeys(wanted.get(name, ()))) for name in self._of_codes}
-        used = {name for item in items for name in self.options_of(item.job)}
-        self._options = [name for name in OPTION_AXES if name in dimensions and name in used | set(wanted)]
-        self._ways: dict[object, list[dict[str, Any]]] = {}
-        values = {name: set(wanted.get(name, ())) for name in (*self._of_codes, *self._options)}
-        for item in sorted(items, key=lambda item: not item.job.ignored.isdisjoint(AXES)):
-            for way in self._ways_of(item.job):
-                for name, value in (way | dict(item.settings)).items():
-                    if name in values and (name != "r" or not self._rates_for(item.job, values["r"])):
-                        values[name].add(value)
-        self._axes = {name: AXES.get(name) or OPTION_AXES[name] for name in values}
-        self._labels = {
-            name: axis.arranged(values[name] or ([] if axis.plain is None or not items else [axis.plain]))
-            for name, axis in self._axes.items()
-        }
-        self._indices = {name: {one: i for i, one in enumerate(on)} for name, on in self._labels.items()}
-
-    @staticmethod
-    def options_of(job: Job) -> list[str]:
-        """Those over which the variables of its quantity may lie."""
-        return [name for name in job.kind.options if name not in CHANNELS or name == job.channel]
-
-    def sizes(self, job: Job) -> dict[str, int]:
-        """Of the dimensions of a job's variables, but for d."""
-        options = self.options_of(job) if self._options else ()
-        dims = [*self._of_codes, *(name for name in self._options if name in options)]
-        return {name: len(self._labels[name]) for name in dims}
-
-    def places(self, item: Item) -> Iterator[Place]:
-        """An item lies at every value of an axis on which it does not depend."""
-        for way in self._ways_of(item.job):
-            own, along = way | dict(item.settings), []
-            for name in self.sizes(item.job):
-                values = [own[name]] if name in own else self._indices[name]
-                values = (name == "r" and self._rates_for(item.job, self._indices["r"])) or values
-                along.append([self._indices[name][value] for value in values])
-            yield from product(*along)
-
-    def coordinates(self) -> dict[str, xr.Variable]:
-        along = (coordinates(name, [self._axes[name]], [*on.values()]) for name, on in self._labels.items())
-        return {name: variable for one in along for name, variable in one.items()}
-
-    def _ways_of(self, job: Job) -> list[dict[str, Any]]:
-        if (ways := self._ways.get(key := (job.code, job.ignored))) is None:
-            choices = {name: values for name, values in self._wanted.items() if name not in job.ignored}
-            own = {"r": job.code.rate, "n": job.code.n}
-            ways = self._ways[key] = [own | way for way in ways_to_name(job.code, choices)]
-        return ways
-
-    @staticmethod
-    def _rates_for(job: Job, rates: Iterable[Any]) -> list[Any]:
-        """Those of the rates that share this job, if it takes only the bits from its code."""
-        if job.ignored.isdisjoint(AXES):
-            return []
-        return [rate for rate in rates if sends_as_many_bits(rate, job.code)]
-
-
 class Grid:
-    """The variables of many items. No two of them may have one place and different settings.
+    """It holds a `Layer` for each variable, and so does not fill the space between the rows."""
 
-    A setting that is no dimension is an attribute of the variables if all the items of a quantity share it,
-    and else a variable of text beside them, such as `fer_paths`.
-    """
+    def __init__(self, table: Table, dimensions: Dimensions, whole: Table | None = None) -> None:
+        """Lay a table out. Of two rows in one place, the longer spectrum wins, or else the earlier row.
 
-    def __init__(
-        self,
-        items: Iterable[Item],
-        wanted: Wanted | None = None,
-        dimensions: Collection[str] | None = None,
-        depth: int = 0,
-    ) -> None:
-        """By default it has the axes that its codes need, and a dimension for each setting that varies.
-
-        Of two spectra in one place the longer wins, and of two points the earlier. d has at least `depth`
-        values.
+        A table may be a part of a `whole`, as a cube's groups are. Its axes then agree with the others'.
         """
-        items = list(items)
-        self._codes = [item.job.code for item in items if item.job.kind.dims == ("d",)]
-        if wanted is None:
-            wanted = {axis.name: ALL for axis in axes_of(item.job.code for item in items)}
-        dimensions = varying(items) if dimensions is None else dimensions
-        self._layout = Layout(items, wanted, dimensions)
-        spectra = (one for item in items if item.job.kind.dims == ("d",) for one in item.variables.values())
-        self.depth = max([depth, *(len(one.values) for one in spectra)])
-        self._has_d = bool(self._codes) or not (items or dimensions)
-        self.is_manhattan = any(code.alphabet > 2 for code in self._codes)
-        layers: dict[str, Layer] = {}
-        others = _other_settings(items, dimensions)
-        for item in items:
-            places = list(self._layout.places(item))
-            along = {"d": self.depth} if item.job.kind.dims == ("d",) else {}
-            shared, differing = others.get(item.job.quantity, ({}, []))
-            variables = {name: (one, along) for name, one in item.variables.items()}
-            for name in filter(item.settings.__contains__, differing):
-                text = np.array([option_text(name, item.settings[name])], object)
-                label = Values(text, {"long_name": OPTION_AXES[name].long_name})
-                variables[f"{item.job.quantity}_{name}"] = label, {}
-            for name, (one, last) in variables.items():
-                if name not in layers:
-                    sizes = self._layout.sizes(item.job) | last
-                    layers[name] = Layer(sizes, Values(one.values, {**one.attrs, **shared}))
-                for place in places:
-                    if len(one.values) > len(layers[name].cells.get(place, ())):
-                        layers[name].cells[place] = one.values
-        self.layers = dict(sorted(layers.items()))
+        spectra = [row for row in table if row.kind.dims == ("d",)]
+        binary = [row for row in whole or () if row.kind.dims == ("d",) and row.job.code.alphabet == 2]
+        self._depth = max(
+            (len(one.values) for row in spectra + binary for one in row.values.values()), default=0
+        )
+        self.is_manhattan = any(row.job.code.alphabet > 2 for row in spectra)
+        self._layout = Layout(table, dimensions, (whole or table).axes)
+        has_d = bool(spectra) or (not table and dimensions.keys() <= AXES.keys())
+        self._d = {"d": distances(self._depth, (row.job.code for row in spectra))} if has_d else {}
+        self.layers: dict[str, Layer] = {}
+        for rows in by_quantity(table):
+            self._add_quantity(rows, table, dimensions)
+        self.layers = dict(sorted(self.layers.items()))
 
     def axes(self) -> xr.Dataset:
-        d = {"d": distances(self.depth, self._codes)} if self._has_d else {}
-        return xr.Dataset(coords=self._layout.coordinates() | d)
+        return xr.Dataset(coords=self._layout.coordinates() | self._d)
 
     def dataset(self) -> xr.Dataset:
+        """Return it all as a dataset, in which a large variable is made dense only where it is indexed."""
         dataset = self.axes()
         for name, layer in self.layers.items():
             variable = xr.Variable(layer.dims, indexing.LazilyIndexedArray(layer), layer.attrs)
             dataset[name] = variable.load() if variable.size <= _LOAD_AT_ONCE else variable
         return dataset
 
+    def _add_quantity(self, rows: Sequence[Row], table: Table, dimensions: Dimensions) -> None:
+        first, sizes = rows[0], self._layout.sizes(rows[0])
+        with_d = sizes | ({"d": self._depth} if first.kind.dims == ("d",) else {})
+        others = {name: values for name, values in values_of_settings(rows).items() if name not in dimensions}
+        shared = {name: attribute_of(name, *values) for name, values in others.items() if len(values) == 1}
 
-def varying(items: Iterable[Item]) -> set[str]:
-    """The channels of these items, and the settings that differ between two items of one quantity."""
-    values = _values_of_settings(items)
-    return {name for (_, name), found in values.items() if len(found) > 1 or name in CHANNELS}
+        for row in rows:
+            places = list(self._layout.places(row))
+            for name, (values, attrs) in row.values.items():
+                self._put(name, Values(values, {**attrs, **shared}), with_d, places)
+            for name in (others.keys() - shared.keys()) & row.parameters.keys():
+                text = np.array([text_of(name, row.parameters[name])], object)
+                attrs = {"long_name": table.axes[name].long_name}
+                self._put(f"{first.kind.name}_{name}", Values(text, attrs), sizes, places)
+
+        if first.channel:
+            for name in self.layers.keys() & first.method.main:
+                self.layers[name].attrs[PARAMETERS] = _parameters_of(rows)
+
+    def _put(
+        self, name: str, one: Values, sizes: Mapping[str, int], places: Iterable[tuple[int, ...]]
+    ) -> None:
+        if name not in self.layers:
+            self.layers[name] = Layer(sizes, one)
+        cells = self.layers[name].cells
+        for place in places:
+            if len(one.values) > len(cells.get(place, ())):
+                cells[place] = one.values
 
 
-def _values_of_settings(items: Iterable[Item]) -> dict[tuple[str, str], set[Any]]:
+def usual_dimensions(table: Table) -> dict[str, Sequence[Any]]:
+    """Return the axes that its codes need, the levels of its channels, and the settings that vary."""
+    of_codes = [axis.name for axis in axes_of(row.job.code for row in table)]
+    return dict.fromkeys([*of_codes, *(row.channel[0] for row in table if row.channel), *varying(table)], ALL)
+
+
+def varying(rows: Iterable[Row]) -> set[str]:
+    """Return the settings that differ between two rows of one quantity."""
+    found = (values_of_settings(alike) for alike in by_quantity(rows))
+    return {name for settings in found for name, values in settings.items() if len(values) > 1}
+
+
+def by_quantity(rows: Iterable[Row]) -> list[list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row.kind.name].append(row)
+    return list(groups.values())
+
+
+def values_of_settings(rows: Iterable[Row]) -> dict[str, set[Any]]:
     values = defaultdict(set)
-    for item in items:
-        for name, value in item.settings.items():
-            values[item.job.quantity, name].add(value)
+    for row in rows:
+        for name, value in row.settings.items():
+            values[name].add(value)
     return values
 
 
-def _other_settings(
-    items: Iterable[Item], dimensions: Collection[str]
-) -> dict[str, tuple[dict[str, Any], list[str]]]:
-    """For each quantity, its settings that are no dimension: those that are shared, and the others."""
-    found: dict[str, tuple[dict[str, Any], list[str]]] = defaultdict(lambda: ({}, []))
-    for (quantity, name), (value, *others) in _values_of_settings(items).items():
-        if name not in dimensions and others:
-            found[quantity][1].append(name)
-        elif name not in dimensions:
-            is_pooled = isinstance(value, tuple)
-            found[quantity][0][name] = option_text(name, value) if is_pooled else option_datum(name, value)
-    return found
+def attribute_of(name: str, value: Any) -> Any:
+    """A netCDF file takes no truth value as an attribute, and pooled seeds are written as they are typed."""
+    return text_of(name, value) if isinstance(value, bool | tuple) else option_datum(name, value)
+
+
+def _parameters_of(rows: Iterable[Row]) -> str:
+    """Say in JSON which parameters the points have: an array repeats a point along those that it lacks.
+
+    There is an entry for each scheme and channel, whose `where` has the words that name them.
+    """
+    entries: dict[object, dict[str, Any]] = {}
+    for row in rows:
+        where = {name: value for name, value in row.settings.items() if isinstance(value, str)}
+        entry = entries.setdefault(
+            frozenset(where.items()), {"where": where, "has": [], "channel": row.channel}
+        )
+        entry["has"] += [name for name in row.parameters if name not in entry["has"]]
+    return json.dumps(list(entries.values()))

@@ -16,11 +16,11 @@ from oacdist.quantities.job import Job
 from oacdist.store.backends.files import Files, Stamp
 from oacdist.store.cubes import Entry
 from oacdist.store.errors import ConflictError, DamageError, ForbiddenError, StoreError
-from oacdist.store.layers import Values
 from oacdist.store.records import Record, job_of_damaged, with_weights_name
 from oacdist.store.results import CONFLICTS, RESULTS, SET_ASIDE, key_in, result_name, shared_disagreement
 from oacdist.store.sealed import checksum, unseal
 from oacdist.store.selection import Selection
+from oacdist.store.table import Values
 
 T = TypeVar("T")
 REACH = "reach"  # among the floats of an estimate: how far it goes

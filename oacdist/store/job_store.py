@@ -3,7 +3,7 @@
 import os
 import re
 import secrets
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -11,19 +11,19 @@ from typing import Any
 
 import xarray as xr
 
-from oacdist.codes.axes import AXES, OPTIONAL_AXES
+from oacdist.codes.axes import AXES
 from oacdist.codes.rate import Rate
 from oacdist.codes.weight_list import WeightList
 from oacdist.errors import InputError, warn
 from oacdist.fingerprint import FINGERPRINT
 from oacdist.quantities.job import Job
-from oacdist.simulation.channels import CHANNELS
 from oacdist.store import checkpoints
 from oacdist.store.backends.files import SCRATCH
 from oacdist.store.backends.location import Location, files_at, is_store, make_store
 from oacdist.store.checkpoints import Checkpoint
+from oacdist.store.cube_groups import cube_grids, cube_groups, group_for
 from oacdist.store.cubes import CUBE_ID, CUBES, Cube, Entry, cube_name, newest_cube, read_cube, write_cube
-from oacdist.store.datasets import cube_grids, cube_groups, grid_of
+from oacdist.store.datasets import grid_of
 from oacdist.store.errors import DamageError, ForbiddenError, StoreError, StoreWarning
 from oacdist.store.inventory import REACH, Inventory, Problem
 from oacdist.store.nearby import nearby
@@ -181,16 +181,16 @@ class JobStore:
         self._known = (_still_true(cube) if cube else {}) | self._known
         inventory = self.inventory()
         inventory.read_floats(job for job, _ in inventory if job.lies_in_cube)
-        groups = cube_groups([job for job in inventory.current() if job.lies_in_cube])
+        groups = cube_groups(inventory)
         if not cube or not self._is_current(cube, inventory):
-            grids = cube_grids(inventory, groups)
+            grids = cube_grids(groups)
             try:
                 cube = write_cube(self.files, dict(inventory.entries), grids)
             except ForbiddenError:
                 if not cube or not self._is_current(cube, inventory, strictly=False):
                     raise
         warn_of(problem for problem in inventory.problems.values() if problem.kind == "conflict")
-        return "/".join([self.location, cube_name(cube.id), *_group_for(selections, groups)])
+        return "/".join([self.location, cube_name(cube.id), *group_for(selections, groups)])
 
     def dataset(self, *selections: Selection) -> xr.Dataset:
         """The results of these selections. Values that they name are there even if all NaN."""
@@ -221,14 +221,6 @@ def _still_true(cube: Cube) -> dict[str, Entry]:
         key: replace(entry, floats=None) if entry.floats and REACH in entry.floats else entry
         for key, entry in cube.entries.items()
     }
-
-
-def _group_for(selections: Sequence[Selection], groups: Collection[str]) -> list[str]:
-    """The group of a cube that has the results of these selections, unless the root has."""
-    named = {name for one in selections for name in (*one.axes, *one.options)}
-    of_axes = [name for name in OPTIONAL_AXES if name in groups]
-    fitting = [name for name in (*OPTIONAL_AXES, *CHANNELS) if name in groups and name in named]
-    return (fitting or (of_axes if named & set(OPTIONAL_AXES) else []))[-1:]
 
 
 def warn_of(problems: Iterable[Problem], *selections: Selection) -> None:

@@ -4,12 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
+
+from oacdist.store.table import Values
 
 Place = tuple[int, ...]
 
@@ -18,15 +20,8 @@ _LONG_SPECTRUM, _LONG_BLOCK = 2**11, {"r": 8, "n": 8, "d": 1024}
 _BLOCK_VALUES = 2**16
 
 
-class Values(NamedTuple):
-    """One variable of one result, from d = 0: floats, or text such as the digits of a count."""
-
-    values: NDArray[Any]
-    attrs: Mapping[str, Any]
-
-
 class Layer(BackendArray):
-    """Only what is asked for is made dense. At each place, `cells` has the values along d, or one value."""
+    """At each place, `cells` has the values along d, or one value. Only what is asked for is made dense."""
 
     def __init__(self, sizes: Mapping[str, int], like: Values) -> None:
         self.dims, self.shape = tuple(sizes), tuple(sizes.values())

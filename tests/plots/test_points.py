@@ -45,9 +45,9 @@ def plot(oacdist, monkeypatch):
 @pytest.mark.parametrize(
     ("against", "flags", "place", "names"),
     [
-        ("paths", "-r 1/2 --tail 2", {"r": 0.5, "tail": 2}, "r = 1/2, n = 12, tail = 2, seed = 0"),
-        ("tail", "-r 1/2 --paths 4", {"r": 0.5, "paths": 4}, "r = 1/2, n = 12, paths = 4, seed = 0"),
-        ("r", "--tail 2 --paths 4", {"tail": 2, "paths": 4}, "n = 12, tail = 2, paths = 4, seed = 0"),
+        ("paths", "-r 1/2 --tail 2", {"r": 0.5, "tail": 2}, "r = 1/2, n = 12, tail = 2"),
+        ("tail", "-r 1/2 --paths 4", {"r": 0.5, "paths": 4}, "r = 1/2, n = 12, paths = 4"),
+        ("r", "--tail 2 --paths 4", {"tail": 2, "paths": 4}, "n = 12, tail = 2, paths = 4"),
     ],
 )
 def test_one_command_draws_the_rate_against_any_key(swept, plot, against, flags, place, names):
@@ -84,7 +84,7 @@ def test_formulas_of_one_point_are_told_apart_by_their_dashes(swept):
 
 def test_panels_part_any_key_and_the_rest_makes_curves(swept, plot):
     figure = plot(f"fer {swept.location} -r 1/2 --tail 0,2 --panels paths")
-    assert titles(figure) == [f"r = 1/2, n = 12, paths = {paths}, seed = 0" for paths in (1, 4, 16)]
+    assert titles(figure) == [f"r = 1/2, n = 12, paths = {paths}" for paths in (1, 4, 16)]
     assert legend(figure)[:2] == ["tail = 0", "tail = 2"]
     for axes in figure.axes:
         colours = [line.get_color() for line in axes.lines if len(line.get_xdata())]
@@ -116,7 +116,7 @@ def test_the_legend_says_all_that_differs_and_the_title_what_is_shared(plot):
         plots.fer(separate),
     ):
         assert legend(figure)[:2] == ["tail = 0, paths = 1024", "tail = 4, paths = 1"]
-        assert titles(figure) == ["r = 1/2, n = 12, seed = 0"]
+        assert titles(figure) == ["r = 1/2, n = 12"]
     ax = Figure().add_subplot()
     plots.fer(separate[1], ax=ax)
     assert one_line(ax.get_legend().texts[0].get_text()) == "r = 1/2, n = 12, tail = 4, paths = 1, seed = 0"
@@ -151,7 +151,7 @@ def test_a_rival_and_the_limits_are_drawn_once_beside_all_the_codes_with_their_b
     swept = {"r": "0.47", "n": 32, "tail": [0, 4], "scheme": ["overlapped", "polar"], "paths": 4}
     dataset = sweep(**swept, methods="fer,limits", crossover=[0.05, 0.1], **RULE)
     for figure in (plots.fer(dataset), plot("fer")):
-        assert titles(figure) == ["r = 47/100, n = 32, paths = 4, seed = 0"]
+        assert titles(figure) == ["r = 47/100, n = 32, paths = 4"]
         assert legend(figure)[:3] == ["tail = 0", "tail = 4", "polar"]
         assert legend(figure)[4:] == ["converse", "random binning", "normal approximation"]
         lines = [line for line in figure.axes[0].lines if len(line.get_xdata())]

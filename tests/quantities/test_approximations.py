@@ -6,8 +6,9 @@ import pytest
 
 import oacdist
 from oacdist import Code, TooLargeError
+from oacdist.export.notes import caveats
 from oacdist.quantities.job import Job
-from oacdist.store.cells import caveats, read_cells
+from oacdist.store.choice import read_table
 from oacdist.store.job_store import JobStore
 from oacdist.sweeps.sweep import read_selection
 from oacdist.theory.blend import last_soft_d
@@ -84,7 +85,7 @@ def test_flags_reach_the_cube_and_what_is_printed(tmp_path):
     assert golden.recommended_converged.values.tolist() == (golden.recommended_formula == 2).values.tolist()
 
     def lines(by_d=True, **keys):
-        return list(caveats(read_cells(JobStore(tmp_path), read_selection(**keys)), by_d))
+        return list(caveats(read_table(JobStore(tmp_path), read_selection(**keys)).joined(), by_d))
 
     doubts = "not converged at r = golden", "out of range at r = 1/2, golden"
     found = [line.split(" (")[0] for line in lines(by_d=False)]

@@ -18,10 +18,10 @@ from oacdist import Code, InputError, Rate, Store
 from oacdist.quantities.job import Job
 from oacdist.store.backends.folder import Folder
 from oacdist.store.errors import ConflictError, StoreWarning
-from oacdist.store.grid import Grid, Item
+from oacdist.store.grid import Grid
 from oacdist.store.job_store import JobStore
-from oacdist.store.layers import Values
 from oacdist.store.plain_zarr import grid_files
+from oacdist.store.table import Row, Table, Values
 from tests.store.support import computed, contents, fill, job_of, jobs_of, miscounted, sweep, truncate
 
 
@@ -167,10 +167,10 @@ def test_one_long_code_among_many_short_ones_costs_little_memory_or_disk(tmp_pat
     rates = [Rate(f"{i}/401") for i in range(1, 401)]
     cells = [(Code(rate, n), {"psi": Values(np.arange(n + 1.0), {})}) for rate in rates for n in range(1, 26)]
     cells.append((Code("golden", 1024), {"psi": Values(np.arange(1025.0), {})}))
-    items = [Item(Job.for_method("exact", code), values, {}) for code, values in cells]
+    table = Table([Row.of(Job.for_method("exact", code), values) for code, values in cells])
     dense_bytes = 401 * 26 * 1025 * 8
     tracemalloc.start()
-    grid = Grid(items)
+    grid = Grid(table, {"r": [], "n": []})
     files, psi = dict(grid_files(grid, {})), grid.dataset().psi
     long, short = psi.sel(n=1024, r=Rate("golden").r).values, psi.isel(r=[7, 3], n=4, d=[5, 0, 6]).values
     peak = tracemalloc.get_traced_memory()[1]

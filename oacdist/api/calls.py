@@ -41,11 +41,14 @@ def may_take_code(function: Function) -> Function:
 
 
 def lists_keys(
-    defaults: Mapping[str, Any] | None = None, released: Mapping[str, Any] | None = None
+    defaults: Mapping[str, Any] | None = None,
+    released: Mapping[str, Any] | None = None,
+    takes_fields: bool = False,
 ) -> Callable[[Function], Function]:
     """Check the names in a function's `**keys: Unpack[..]`, and show each of them in its signature.
 
     A key has the default None, unless `defaults` has another. `released` is as for `brief_signature`.
+    A function that `takes_fields` checks other names itself, since they may be the fields of users' classes.
     """
 
     def decorate(function: Function) -> Function:
@@ -60,7 +63,7 @@ def lists_keys(
 
         @functools.wraps(function)
         def checked(*arguments: Any, **keywords: Any) -> Any:
-            for name in keywords.keys() - valid:
+            for name in () if takes_fields else keywords.keys() - valid:
                 advice = unknown_name("keyword", name, valid)
                 raise TypeError(
                     f"{function.__qualname__}() got an unexpected keyword argument {name!r}: {advice}"

@@ -39,7 +39,6 @@ from oacdist.store.selection import Selection
 from oacdist.store.table import Row, Table, Values
 from oacdist.sweeps.keys import DEFAULT_STORE, Axes, SimulationOptions
 from oacdist.sweeps.plugins import runnable
-from oacdist.sweeps.sweep import read_selection
 
 TIMING = 0.5  # core-seconds for each row
 _LIMITS = ("converse", "normal")  # the first that a channel has
@@ -49,7 +48,7 @@ class CompareKeys(Axes, SimulationOptions, total=False):
     """The axes and options that choose error rates."""
 
 
-@lists_keys()
+@lists_keys(takes_fields=True)
 def compare(
     store: Store | PathLike = DEFAULT_STORE,
     r: RatesLike | Code | None = None,
@@ -90,7 +89,7 @@ def compare(
     [4, 0]
     """
     opened = store if isinstance(store, Store) else Store(store)
-    chosen = read_selection(**opened._keys(r, n=n, methods="fer", **keys))
+    chosen = opened._chosen(r, n=n, methods="fer", **keys)
     return _dataset(compare_and_write(opened._store, [chosen], timing, out, format, digits, overwrite))
 
 

@@ -1,8 +1,10 @@
 """A store of results, from Python."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -31,10 +33,13 @@ from oacdist.store.maintenance.merge import Merged, merge
 from oacdist.store.maintenance.removal import Removed, remove
 from oacdist.store.maintenance.status import Status, status_of
 from oacdist.store.maintenance.verify import Verdict, verify
+from oacdist.store.parameters import without
 from oacdist.store.readings import chosen_rows
+from oacdist.store.selection import Selection
 from oacdist.sweeps.keys import Choice, Options, names
 from oacdist.sweeps.ranges import with_known_rates
 from oacdist.sweeps.readers import read_distances, read_time
+from oacdist.sweeps.stored_fields import with_fields
 from oacdist.sweeps.sweep import read_selection, read_spectra
 from oacdist.sweeps.sweep_file import read_sweep_file
 
@@ -69,7 +74,7 @@ class Store:
         return self._store.location
 
     @may_take_code
-    @lists_keys()
+    @lists_keys(takes_fields=True)
     def dataset(
         self,
         r: RatesLike | Code | None = None,
@@ -90,9 +95,11 @@ class Store:
             max_d: The largest distance that is wanted.
             **options: Any other axis or option of a sweep, or "all" of it. An axis adds its dimension, and
                 without it the plain codes are meant. An option adds its dimension if it is a list.
-                `pool=True` joins seeds.
+                `pool=True` joins seeds. A field of a stored channel or scheme is a keyword too.
         """
-        chosen = read_spectra(POINT_METHODS, **self._keys(r, n=n, methods=methods, max_d=max_d, **options))
+        chosen = self._chosen(
+            r, partial(read_spectra, POINT_METHODS), n=n, methods=methods, max_d=max_d, **options
+        )
         dataset = self._store.dataset(chosen)
         if methods is None and not dataset.data_vars:
             points = self._store.dataset(replace(chosen, methods=POINT_METHODS))
@@ -100,7 +107,7 @@ class Store:
         return dataset
 
     @may_take_code
-    @lists_keys()
+    @lists_keys(takes_fields=True)
     def table(
         self,
         r: RatesLike | Code | None = None,
@@ -119,7 +126,7 @@ class Store:
             n: The lengths.
             methods: By default the error rates, bounds and limits; or the spectra if there is none of those.
             max_d: The largest distance that is wanted.
-            **options: Any other axis or option, as a filter. `pool=True` joins seeds.
+            **options: Any other axis, option or field, as a filter. `pool=True` joins seeds.
 
         >>> import tempfile, oacdist
         >>> with tempfile.TemporaryDirectory() as folder:
@@ -127,7 +134,7 @@ class Store:
         ...     Store(folder).table()[["scheme", "crossover", "frame_errors"]].values.tolist()
         [['overlapped', 0.1, 5], ['overlapped', 0.2, 5]]
         """
-        spectra = read_selection(**self._keys(r, n=n, methods=methods, max_d=max_d, **options))
+        spectra = self._chosen(r, n=n, methods=methods, max_d=max_d, **options)
         inventory = self._store.readable()
         for chosen in [replace(spectra, methods=POINT_METHODS), spectra] if methods is None else [spectra]:
             table = chosen_rows(inventory, [chosen])
@@ -179,7 +186,7 @@ class Store:
         """Copy another store's results into this one. If the two disagree, nothing is copied."""
         return merge(source._store if isinstance(source, Store) else JobStore(source), self._store)
 
-    @lists_keys()
+    @lists_keys(takes_fields=True)
     def remove(
         self,
         r: RatesLike | Code | None = None,
@@ -204,21 +211,19 @@ class Store:
             dry_run: Only say what would move.
             **options: Any other axis or option.
         """
-        filters = self._keys(r, n=n, methods=methods, max_d=max_d, **options)
-        if version is None and all(
-            value is None for name, value in filters.items() if name not in names("view")
-        ):
+        named = list(METHODS) if methods is None else methods
+        chosen = self._chosen(r, n=n, methods=named, max_d=max_d, **options)
+        if version is None and methods is None and not (chosen.axes or chosen.options):
             raise InputError(
                 "say which results to remove, by at least one filter; try -r 1/2 -n 20 --methods exact"
             )
-        chosen = read_selection(**filters | ({"methods": list(METHODS)} if methods is None else {}))
         return remove(self._store, chosen, version, dry_run)
 
     def gc(self, dry_run: bool = False, keep_hours: float = KEEP_HOURS) -> list[Garbage]:
         """Remove orphans, spent checkpoints, and cubes that were superseded more than `keep_hours` ago."""
         return collect(self._store, dry_run, keep_hours)
 
-    @lists_keys()
+    @lists_keys(takes_fields=True)
     def export(
         self,
         path: PathLike,
@@ -251,7 +256,7 @@ class Store:
             **options: Any other axis or option, as a filter.
         """
         named = list(METHODS) if methods is None else methods
-        chosen = [read_selection(**self._keys(r, n=n, methods=named, max_d=max_d, **options))]
+        chosen = [self._chosen(r, n=n, methods=named, max_d=max_d, **options)]
         if methods is None:
             chosen = of_first_kind(self._store, chosen)
         return export(
@@ -274,11 +279,16 @@ class Store:
         rows |= {names: counted(number, "result") for names, number in methods.items()}
         return html_table(f"Store {Path(self.location).name}: {counted(len(jobs), 'result')}", rows)
 
-    def _keys(self, r: object, **others: object) -> dict[str, object]:
+    def _chosen(
+        self, r: object, read: Callable[..., Selection] = read_selection, /, **keys: object
+    ) -> Selection:
+        """Read a choice of results. A keyword that is no key may be a field of a stored class."""
         if isinstance(r, Code):
-            refuse_repeats(others)
-            return others | values_of(r, AXES)
-        return {"r": with_known_rates(r, self._store.rates), **others}
+            refuse_repeats(keys)
+        keys |= values_of(r, AXES) if isinstance(r, Code) else {"r": with_known_rates(r, self._store.rates)}
+        fields = without(keys, *names("axis", "methods", "option", "view"))
+        chosen = read(**without(keys, *fields))
+        return with_fields(chosen, fields, self._store.inventory().current()) if fields else chosen
 
     def _code(self, r: RateLike, n: WholeLike, keys: object) -> tuple[Code, dict[str, Any]]:
         known = with_known_rates(r, self._store.rates) or []

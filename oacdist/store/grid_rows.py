@@ -65,7 +65,7 @@ def _rows(dataset: xr.Dataset, method_name: str) -> Iterator[tuple[list[int], Ro
     entries = _entries(dataset[main[0]])
     settings = [*_settings_in(entries), *filter(BUILT_IN.__contains__, kind.options)]
     texts = {name: f"{kind.name}_{name}" for name in settings if f"{kind.name}_{name}" in dataset.data_vars}
-    names = [name for name in method.gives if name in dataset.data_vars]
+    names = [name for name in method.gives if name in dataset.data_vars and dataset[name].dtype != object]
     part = dataset[[*names, *texts.values()]]
     if kind.dims == ("d",) and "d" not in part.dims:
         part = part.expand_dims("d")

@@ -181,7 +181,7 @@ def _each_instance(kind: type[AnyPart], given: Mapping[str, object]) -> list[Any
             and one.default is one.default_factory is dataclasses.MISSING
         ):
             raise InputError(f'{kind.name} needs a value for {one.name}; try "{kind.name} {one.name}=..."')
-    values = [_read_field(given[name], kinds[name], name) for name in given]
+    values = [read_field(given[name], kinds[name], name) for name in given]
     if math.prod(map(len, values)) > MAX_CELLS:
         raise TooLargeError(
             f"the fields of {kind.name} make over {MAX_CELLS:,} combinations; try larger steps"
@@ -201,7 +201,7 @@ def _each_instance(kind: type[AnyPart], given: Mapping[str, object]) -> list[Any
     return instances
 
 
-def _read_field(given: object, kind: type | None, name: str) -> Sequence[Value]:
+def read_field(given: object, kind: type | None, name: str) -> Sequence[Value]:
     words: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
     if kind is int:
         return read_whole_numbers(given, name, LARGEST_WHOLE, 10, least=-LARGEST_WHOLE)
@@ -220,5 +220,5 @@ def _meanings(given: object) -> tuple[Value, ...]:
     found: list[Value] = []
     for kind in (Fraction, int, bool, str):
         with suppress(InputError):
-            found += _read_field(given, kind, "a field")
+            found += read_field(given, kind, "a field")
     return tuple(found)

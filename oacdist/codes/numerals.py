@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from oacdist.codes.rounding import meant_by
 from oacdist.errors import InputError, TooLargeError, shown
 from oacdist.limits import MAX_DIGITS
 
@@ -100,7 +101,9 @@ def _too_many_digits(value: object) -> TooLargeError:
 
 @lru_cache(maxsize=256, typed=True)
 def _from_float(value: float | np.floating[Any]) -> Fraction:
-    """The fraction within the float's rounding error that takes the fewest digits to write."""
+    """The number that it was meant to be; else the fraction within its rounding with the fewest digits."""
+    if (meant := meant_by(value)) is not None:
+        return meant
     exact = Fraction(*value.as_integer_ratio())
     if exact.denominator == 1:
         return exact

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from oacdist.codes import roots
 from oacdist.codes.notation import NAMED, Coefficients, read_rate, write_polynomial
-from oacdist.codes.numerals import read_number, scalar
+from oacdist.codes.numerals import DRIFT, read_number, scalar
 from oacdist.codes.recognition import polynomial_of
 from oacdist.errors import InputError
 from oacdist.forks import lazy_property
@@ -153,8 +153,9 @@ def _recognised(value: object) -> Coefficients | None:
     """The polynomial whose rate has this float as its `r`. A short decimal or fraction is itself."""
     if not isinstance(value, float) or not 0 < value < 1 or round(value, _TYPED_DIGITS) == value:
         return None
-    number = read_number(value)
-    return polynomial_of(float(value)) if number and number.denominator**2 > 10**_TYPED_DIGITS else None
+    number = read_number(value) or Fraction(0)
+    is_simple = number.denominator**2 <= 10**_TYPED_DIGITS and abs(number - value) <= DRIFT * math.ulp(value)
+    return None if is_simple or not number else polynomial_of(float(value))
 
 
 def _canonical(given: Fraction | Coefficients) -> Fraction | Coefficients:

@@ -1,5 +1,6 @@
 """Lists and ranges of rates and of whole numbers, as flags, sweep files and Python give them."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from oacdist.codes.labels import read_level
+from oacdist.codes.labels import label_of, read_level
 from oacdist.codes.notation import refuse_decimal_comma
 from oacdist.codes.numerals import plain, read_number, scalar, whole_number
 from oacdist.codes.rate import Rate
@@ -28,7 +29,7 @@ def read_rates(value: object, most: int = MAX_CELLS) -> tuple[Rate, ...]:
     """
     given = list(islice(items(_labels(value)), most + 1))
     refuse_decimal_comma(_joined(given))
-    rates = tuple(dict.fromkeys(map(Rate, _expanded(given, most, None, "0.1:0.9:0.1"))))
+    rates = tuple(dict.fromkeys(map(Rate, _expanded(given, most, None, "the rate r"))))
     if not rates:
         raise InputError("no rate is given; try 1/2")
     return rates
@@ -43,7 +44,7 @@ def read_numbers(value: object, name: str, example: str) -> list[Fraction]:
             f"try {match[0].replace(',', '.'):.20}"
         )
     numbers = set()
-    for item in list(_expanded(given, MAX_CELLS, None, example)) or [None]:
+    for item in list(_expanded(given, MAX_CELLS, None, name)) or [None]:
         if (number := read_level(item)) is None:
             raise InputError(f"{name} must be a number, not {shown(item)}; try {example}")
         numbers.add(number)
@@ -102,9 +103,7 @@ def read_whole_numbers(value: object, name: str, most: int, example: int, least:
         raise InputError(
             f"{match[0]!r} is ambiguous: a comma separates values; try {match[0].replace(',', '')}"
         )
-    numbers = {
-        read_whole(item, name, least, most, example) for item in _expanded(given, MAX_CELLS, 1, "8:24:4")
-    }
+    numbers = {read_whole(item, name, least, most, example) for item in _expanded(given, MAX_CELLS, 1, name)}
     if not numbers:
         raise InputError(f"{name} is missing; try {example}")
     return tuple(sorted(numbers))
@@ -146,13 +145,19 @@ def _joined(given: list[object]) -> str:
     return ",".join(v if isinstance(v, str) else shown(v) if isinstance(v, int) else "_" for v in given)
 
 
-def _expanded(values: list[object], most: int, default_step: int | None, example: str) -> Iterator[Any]:
+def _expanded(values: list[object], most: int, default_step: int | None, name: str) -> Iterator[Any]:
     """Every single value. They are counted first, so that too many are refused before any is built."""
     given = [
-        _read_range(item, default_step, example) if isinstance(item, str) and ":" in item else item
-        for item in values
+        _read_range(item, default_step) if isinstance(item, str) and ":" in item else item for item in values
     ]
-    if sum(item.count if isinstance(item, _Range) else 1 for item in given) > most:
+    count = sum(item.count if isinstance(item, _Range) else 1 for item in given)
+    if count > MAX_CELLS:
+        many = f"{count:,}" if len(given) <= most and count < 10**30 else "too many"  # a list was cut short
+        raise TooLargeError(
+            f"{name} is given {many} values, and a sweep has a limit of {MAX_CELLS:,} cells, one for each "
+            "combination of values; try a larger step, or several sweeps into one store"
+        )
+    if count > most:  # only the rates are given less room, for they share it with the other keys
         raise TooLargeError(
             f"the sweep passes the limit of {MAX_CELLS:,} cells (rates times lengths); "
             "try a larger step, or several sweeps into one store"
@@ -165,8 +170,9 @@ def _expanded(values: list[object], most: int, default_step: int | None, example
             yield item
 
 
-def _read_range(text: str, default_step: int | None, example: str) -> _Range:
+def _read_range(text: str, default_step: int | None) -> _Range:
     def error(cause: str) -> InputError:
+        example = "8:24:4" if default_step else _range_like(text)
         return InputError(f"the range {shown(text)} {cause}; write start:stop:step, as in {example}")
 
     parts: list[object] = [*text.split(":", 3)]
@@ -174,7 +180,7 @@ def _read_range(text: str, default_step: int | None, example: str) -> _Range:
         if default_step is None:
             raise error("has no step")
         parts.append(default_step)
-    numbers = [number for part in parts if (number := read_number(part)) is not None]
+    numbers = [number for part in parts if (number := read_level(part)) is not None]
     if len(parts) != 3 or len(numbers) != 3:
         raise error("is not made of three numbers")
     start, stop, step = numbers
@@ -186,3 +192,17 @@ def _read_range(text: str, default_step: int | None, example: str) -> _Range:
     if 0 < start <= stop < step:
         raise error("has a step larger than its stop")
     return _Range(start, step, (stop - start) // step + 1)
+
+
+def _range_like(text: str) -> str:
+    """A range of about five round steps between the ends that were typed, if those are numbers.
+
+    >>> _range_like("0:0.3"), _range_like("0.01:0.001:0.02"), _range_like("a:b")
+    ('0:0.3:0.05', '0.001:0.01:0.001', '0.1:0.5:0.1')
+    """
+    ends = sorted({end for part in text.split(":")[:2] if (end := read_level(part)) is not None})
+    if len(ends) < 2:
+        return "0.1:0.5:0.1"
+    power = Fraction(10) ** math.floor(math.log10((ends[1] - ends[0]) / 5) + 1e-9)
+    step = max(power * k for k in (Fraction(1, 2), 1, 2, 5) if 5 * power * k <= ends[1] - ends[0])
+    return ":".join(map(label_of, (*ends, step)))

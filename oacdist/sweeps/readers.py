@@ -12,7 +12,7 @@ from oacdist.codes.axes import ALL
 from oacdist.codes.families.biased import read_bias
 from oacdist.codes.families.letters import read_alphabet
 from oacdist.codes.families.register import MOST_REGISTER, read_register
-from oacdist.codes.labels import read_level
+from oacdist.codes.labels import as_typed, read_level
 from oacdist.codes.numerals import read_number
 from oacdist.codes.profile import tidy_profile
 from oacdist.decoding.decoder import MAX_PATHS
@@ -121,7 +121,7 @@ def _texts(value: object) -> list[str]:
 
 def read_risk(value: object) -> Fraction:
     if (risk := read_level(value)) is None or not 0 <= risk < 1:
-        raise InputError(f"max_risk is a chance, from 0 to below 1, not {shown(value)}; try 0.02")
+        raise InputError(f"max_risk is a chance, from 0 to below 1, not {as_typed(value)}; try 0.02")
     return risk
 
 

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import oacdist
 from oacdist import InputError, Store, sweep
+from oacdist.codes.labels import read_level
 
 BOUNDS = {"r": "1/2", "n": 6, "methods": "bounds"}
 
@@ -89,8 +90,70 @@ def test_the_tail_of_a_profile_is_labelled_as_its_tail(oacdist):
 @given(st.floats(1e-12, 0.5) | st.fractions(0, 1, max_denominator=10**20) | st.decimals(0, 1, places=18))
 def test_any_number_reads_back_from_its_text_and_from_its_datum(value):
     from oacdist.codes.axes import AXES
-    from oacdist.codes.labels import read_level
 
     axis, number = AXES["bias"], read_level(value)
     datum = axis.datum(number)
     assert [read_level(one) for one in (axis.text(number), datum, str(datum))] == [number] * 3
+
+
+def computed_grids():
+    """Each is a list of floats, with the exact numbers that were meant."""
+    for start, step, count in [
+        ("0.1", "-0.01", 11), ("0.5", "-0.001", 501), ("0.5", "-0.0001", 5001), ("0.003", "0.007", 70),
+        ("10", "-0.01", 1001), ("1/2", "-1/30", 16), ("1e-6", "-1e-8", 100), ("-0.3", "0.1", 7),
+    ]:  # fmt: skip
+        start, step = Fraction(start), Fraction(step)
+        meant = [start + i * step for i in range(count)]
+        yield np.arange(float(start), float(meant[-1] + step / 2), float(step)), meant
+        yield np.cumsum([float(start), *[float(step)] * (count - 1)]), meant
+        yield np.linspace(float(start), float(meant[-1]), count), meant
+    meant = [Fraction(k, 10**places) for places in range(1, 10) for k in (1, 3, 7)]
+    yield [1 - float(1 - one) for one in meant], meant
+    yield np.exp(np.log(np.array(meant, float))), meant
+    yield np.array(meant, np.float32).astype(float), meant
+    yield np.arange(0.1, 0.005, -0.01, dtype=np.float32), [Fraction(k, 100) for k in range(10, 0, -1)]
+
+
+def test_a_float_means_what_was_meant_however_it_was_computed():
+    for floats, meant in computed_grids():
+        floats, meant = list(floats)[-300:], meant[-300:]
+        assert list(map(read_level, floats)) == meant
+        assert [read_level(repr(float(one))) for one in floats] == meant
+        rates = [(one, exact) for one, exact in zip(floats, meant, strict=True) if 0 < exact < 0.4]
+        assert all(oacdist.Rate(one).fraction == exact for one, exact in rates[-20:])
+
+
+def test_a_float_that_is_near_a_simple_number_on_purpose_stays_apart():
+    typed = ["0.1000001", "0.0500000001", "0.050000000001", "1.000001e-9", "1e-17", "0.333333333"]
+    assert [read_level(float(one)) for one in typed] == list(map(Fraction, typed))
+    others = [0.05 + 1e-12, *2.0 ** -np.arange(1, 49), *np.logspace(-18, -1, 200)[1:-1]]
+    assert [float(read_level(one)) for one in others] == pytest.approx(others, rel=1e-15, abs=0)
+
+
+def test_two_ways_to_count_give_the_same_points_and_an_older_point_is_still_read(folder):
+    older = Fraction("0.01000000000000005")  # as release 1.2.0 stored the last of the first grid
+    for crossovers in (np.arange(0.1, 0.005, -0.01), np.arange(0.01, 0.105, 0.01), older):
+        sweep(**BOUNDS, crossover=crossovers, store=folder)
+    held = Store(folder).dataset(methods="bounds")
+    assert list(map(Fraction, held.crossover_label.values)) == sorted(
+        [older, *(Fraction(k, 100) for k in range(1, 11))]
+    )
+    label = held.crossover_label.sel(crossover=float(older)).item()
+    assert Store(folder).dataset(methods="bounds", crossover=label).crossover.item() == float(older)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--max-risk 2", "max_risk is a chance, from 0 to below 1, not 2;"),
+        ("--max-risk 1.5", "not 1.5;"),
+        ("--bias 1.5", "not 1.5;"),
+        ("--seed 0:2000000", "the seed is given 2,000,001 values, and a sweep has a limit of 1,000,000"),
+        ("--crossover 0:0.3", "'0:0.3' has no step; write start:stop:step, as in 0:0.3:0.05"),
+        ("--crossover 0.1:0.2:0", "has a step of 0; write start:stop:step, as in 0.1:0.2:0.02"),
+        ("--sigma a:b", "has no step; write start:stop:step, as in 0.1:0.5:0.1"),
+    ],
+)
+def test_a_refusal_speaks_in_the_terms_that_were_typed(oacdist, flags, message):
+    result = oacdist(f"plan -r 1/2 -n 12 -m fer {flags} {'' if ':' in flags else '--crossover 0.1'}")
+    assert result.status == 2 and message in " ".join(result.err.split())

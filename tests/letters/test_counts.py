@@ -3,8 +3,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+import oacdist
 from oacdist import Code
-from oacdist.counting.letters import pairs
+from oacdist.counting.letters import pairs, soft
 from oacdist.counting.letters.halves import possible_splits
 from oacdist.counting.letters.sizes import SizeSplit
 from oacdist.counting.letters.soft import Walk, psi_soft
@@ -88,3 +89,13 @@ def test_what_is_out_of_reach_is_refused(method):
 def test_a_spectrum_past_the_largest_float_is_refused(method):
     with pytest.raises(TooLargeError, match=r"largest float.*try max_d"):
         Job.for_method(method, Code("1/2", 1024, alphabet=256)).algorithm()
+
+
+def test_a_refusal_and_its_remedies_take_little_work(monkeypatch):
+    advance, cells = soft.advance, []
+    monkeypatch.setattr(
+        soft, "advance", lambda table, *a, **k: cells.append(table.size) or advance(table, *a, **k)
+    )
+    with pytest.raises(oacdist.TooLargeError, match="soft with max_d up to 129"):
+        oacdist.sweep(r="0.51", n=1024, alphabet=256, methods="soft")
+    assert max(cells) < 100_000 and sum(cells) < 20_000_000

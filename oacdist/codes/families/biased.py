@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from oacdist.codes.families.biased_digits import Digits, ceiling
 from oacdist.codes.families.biased_members import read_coset, words_near
 from oacdist.codes.families.family import Family, Symbols
-from oacdist.codes.labels import key_text, label_of, read_level
+from oacdist.codes.labels import as_typed, key_text, label_of, read_level
 from oacdist.codes.profile import DoesNotFitError
 from oacdist.codes.rate import Rate
 from oacdist.errors import InputError, shown
@@ -27,7 +27,9 @@ _FLOAT_UNIT = 1 << _FLOAT_BITS
 def read_bias(value: object) -> Fraction:
     bias = read_level(value)
     if bias is None or not 0 < bias < 1:
-        raise InputError(f"the bias is the chance of a 1, above 0 and below 1, not {shown(value)}; try 0.1")
+        raise InputError(
+            f"the bias is the chance of a 1, above 0 and below 1, not {as_typed(value)}; try 0.1"
+        )
     return bias
 
 

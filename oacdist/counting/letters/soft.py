@@ -22,7 +22,9 @@ _UNIT = 2**1074  # every float is a whole number of 1 / _UNIT, and so a tally ad
 _SHARED_BITS = 16  # every chunk follows the patterns with a share over 2^-16
 _FLOAT_BITS = 960  # of 1024, since the rise of psi is known only roughly
 _CENSUS_CELLS = 32
+_TRIAL_DISTANCES = (64, 256, 1024, 4096)
 _MOST_PATTERNS = 1e17
+_SETTLED = 1e-9  # a relative change in the census
 _UNFORESEEN = 30  # a chunk gives up when it has taken so many times its longest time
 
 
@@ -98,7 +100,12 @@ def is_on_lattice(code: Letters) -> bool:
 def plan_soft(code: Letters, last_d: int, most_seconds: float = math.inf) -> Lattice | Walk | None:
     if is_on_lattice(code):
         return Lattice(code, last_d)
-    seconds = _walk_seconds(code, last_d, min(most_seconds, _MOST_PATTERNS * walk.SECONDS_PER_PATTERN))
+    most = min(most_seconds, _MOST_PATTERNS * walk.SECONDS_PER_PATTERN)
+    # The census takes time in proportion to d, and what is out of reach at a low d stays so at a higher one.
+    lower = [d for d in _TRIAL_DISTANCES if 4 * d <= last_d]
+    if any(_walk_seconds(code, d, most) is None for d in lower):
+        return None
+    seconds = _walk_seconds(code, last_d, most)
     return None if seconds is None else Walk(code, last_d, float(f"{seconds:.2g}"))
 
 
@@ -137,11 +144,14 @@ def _walk_seconds(code: Letters, last_d: int, most: float) -> float | None:
         is_first = (changes > 0) & (cells < _CENSUS_CELLS) & (distances <= last_d)
         floating = np.zeros_like(pinned)
         for _ in range(top - bottom):
-            seconds += each * pinned.sum()
-            pinned, floating = (advance(table, code.alphabet, bits, power=0) for table in (pinned, floating))
+            seconds, before = seconds + each * pinned.sum(), floating.sum()
+            pinned = advance(pinned, code.alphabet, bits, power=0) if pinned.any() else pinned
+            floating = advance(floating, code.alphabet, bits, power=0)
             np.add.at(floating, (cells[is_first].astype(int), distances[is_first]), 1)
             if seconds + each * floating.sum() > most:
                 return None
+            if abs(floating.sum() - before) + pinned.sum() < _SETTLED * before:
+                break  # patterns up to this d are shorter than the run, so its other symbols add none
         seconds += each * floating.sum()
         pinned += floating
     return seconds + walk.SECONDS_PER_PATTERN * float(pinned.sum()) / 2

@@ -30,6 +30,7 @@ from oacdist.kernels.sharing import shared
 _AHEAD = 16  # how many runs ahead to fetch partners
 _BORDER = 2  # rows of zeros beyond |delta| = 2^t: one for a carry, and one for a load to start early
 _CARRY_AFTER = 1 << 30  # queries, each under 2^32
+_inlined = register_jitable(inline="always")  # as calls, the kernel's steps would be slower
 
 
 class _Points(NamedTuple):
@@ -128,7 +129,7 @@ def _count_gap(
     carry(totals)
 
 
-@register_jitable
+@_inlined
 def _plant(points: _Points, gap: int, lanes: Lanes) -> Any:
     """Fill the tree as it stands before the first row, where every row carries, and return `common`."""
     width, size = len(lanes), len(points.by_rank)
@@ -150,7 +151,7 @@ def _plant(points: _Points, gap: int, lanes: Lanes) -> Any:
     return common
 
 
-@register_jitable
+@_inlined
 def _stop_carrying(points: _Points, gap: int, row: int, lanes: Lanes) -> Any:
     """Take the carry from one row. Bring the tree up to date, and return what `common` gains."""
     j, gain = points.wholes[row] - gap, simd.load(points.g, 0, lanes)

@@ -8,13 +8,14 @@ import numpy as np
 
 from oacdist.codes.families.whole import WholeWeights
 from oacdist.decoding.bursts import expected_bursts, rounded
+from oacdist.decoding.coder import Bits
 from oacdist.decoding.family_codec import FamilyCodec, Found, Indices, Likelihoods, Words
 from oacdist.decoding.two_way import frames, workspace
 from oacdist.decoding.two_way.steps import FORWARD, encode, live_bits, steps_of
 from oacdist.decoding.two_way.workspace import FEWEST_PATHS
 
-_BATCH_SYMBOLS = 2**17
-_EFFORT = 2**26  # paths times steps in one call of the kernel: about a tenth of a second
+BATCH_SYMBOLS = 2**17
+EFFORT = 2**26  # paths times steps in one call of the kernel: about a tenth of a second
 
 # Fitted on one core with AVX-512, by tests/benchmarks/two_way.py.
 _SECONDS_PER_SYMBOL = 100e-9
@@ -34,7 +35,7 @@ class RegisterCodec(FamilyCodec):
     @property
     def batch(self) -> int:
         """`search` comes back to Python by itself, however hard the frames are."""
-        return _BATCH_SYMBOLS // self.code.n
+        return BATCH_SYMBOLS // self.code.n
 
     def encode(self, words: Words) -> Indices:
         is_live = live_bits(self._family)
@@ -46,14 +47,17 @@ class RegisterCodec(FamilyCodec):
         return Indices(bits)
 
     def search(self, indices: Indices, likelihoods: Likelihoods) -> Found:
-        work = workspace.workspace_of(self._family, self.paths, float(self.max_risk))
-        words, risk = np.empty(likelihoods.shape, np.uint8), np.empty(len(likelihoods))
         is_live = live_bits(self._family)
         live = indices.bits if is_live.all() else np.ascontiguousarray(indices.bits[:, is_live])
-        while work.frame["number"][0] < len(words):
-            frames.decode(work, live, likelihoods, _EFFORT, words, risk)
-        risk[indices.bits[:, ~is_live].any(axis=1)] = 1  # no word has such an index
-        return Found(words, risk)
+        found = Found(np.empty(likelihoods.shape, np.uint8), np.empty(len(likelihoods)))
+        self._search_into(found, live, likelihoods)
+        found.risk[indices.bits[:, ~is_live].any(axis=1)] = 1  # no word has such an index
+        return found
+
+    def _search_into(self, found: Found, live: Bits, likelihoods: Likelihoods) -> None:
+        work = workspace.workspace_of(self._family, self.paths, float(self.max_risk))
+        while work.frame["number"][0] < len(live):
+            frames.decode(work, live, likelihoods, EFFORT, *found)
 
     def seconds_per_frame(self, entropy: float) -> float:
         n, register = self.code.n, self._family.state_bits
@@ -71,7 +75,7 @@ class RegisterCodec(FamilyCodec):
         return self.code.family_as(WholeWeights)
 
     def memory_with(self, paths: int) -> int:
-        return workspace.memory(self._family, paths, float(self.max_risk)) + 32 * _BATCH_SYMBOLS
+        return workspace.memory(self._family, paths, float(self.max_risk)) + 32 * BATCH_SYMBOLS
 
 
 def _visited_in_bursts(n: int, register: int, slope: float, entropy: float, most: float) -> float:

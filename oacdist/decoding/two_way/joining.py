@@ -1,6 +1,6 @@
 """Where a forward and a backward list hold the same state, they make a word of the coset."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,16 @@ from oacdist.kernels.simd import bit_length, item, popcount
 from oacdist.kernels.wide import WIDTH, as_integers, gather, lane_numbers, load, mask_of, store_chosen
 
 _SCATTER = 0x9E3779B1  # 2^32 over the golden ratio: the top bits of a product with it depend on all bits
+
+
+class Sifted(NamedTuple):
+    """What `sieve` leaves in `hashes`: the places of the paths that may meet, and an empty hash table."""
+
+    ones: int  # how many are left of the shorter list, from 0 on
+    middle: int  # where those of the longer list start
+    others: int  # and how many they are
+    table: int  # where the hash table starts
+    slot_bits: int  # log2 of its size
 
 
 @kernel
@@ -48,27 +58,13 @@ def _meet(
 ) -> None:
     """Fill `met` for two lists.
 
-    Few paths meet, so each list is first sifted by a table of bits that the other has marked. What is left of
-    one goes into a hash table with one entry for a state, however many paths share it: the cheapest of them,
-    and the sum of their likelihoods.
+    What the sieve leaves of one goes into a hash table with one entry for a state, however many paths share
+    it: the cheapest of them, and the sum of their likelihoods.
     """
-    few, many = (ahead, behind) if ahead.count <= behind.count else (behind, ahead)
-    # `hashes` holds the places of what is left of `few`, then of `many`, then the table in hand.
-    middle, table = few.count + WIDTH, few.count + many.count + 2 * WIDTH
-    for path in range(few.count):
-        hashes[path] = few.start + path
-    shift = 27 - max(bit_length(few.count - 1) - 1, 4)
-    _mark(states, hashes, 0, few.count, table, shift)
-    others = _sift(states, many, hashes, middle, table, shift)
-    if not others:
-        return
-    _mark(states, hashes, middle, others, table, shift)
-    ones = _sift(states, few, hashes, 0, table, shift)
-    slot_bits = min(bit_length(ones) + 3, bit_length(len(sums)) - 1)
-    hashes[table : table + (1 << slot_bits)] = -1
+    ones, middle, others, table, slot_bits = sieve(states, ahead, behind, hashes, len(sums))
     for place in range(ones):
         path = item(hashes, place)
-        slot = _slot(states, hashes, table, slot_bits, path)
+        slot = slot_of_state(states, hashes, table, slot_bits, path)
         holder = item(hashes, table + slot)
         if holder < 0:
             hashes[table + slot], sums[slot] = path, 1.0
@@ -80,7 +76,7 @@ def _meet(
             sums[slot] += exp2(-excess)
     for place in range(middle, middle + others):
         path = item(hashes, place)
-        slot = _slot(states, hashes, table, slot_bits, path)
+        slot = slot_of_state(states, hashes, table, slot_bits, path)
         partner = item(hashes, table + slot)
         if partner >= 0:
             cost = (costs[path] >> BLOCK) + (costs[partner] >> BLOCK)
@@ -89,6 +85,26 @@ def _meet(
                 # The forward lists come first.
                 met.paths[FORWARD], met.paths[BACKWARD] = min(path, partner), max(path, partner)
             met.likelihood += sums[slot] * exp2((met.least - cost) * bits_per_cost)
+
+
+@kernel
+def sieve(states: Records, ahead: Any, behind: Any, hashes: Entries, slots: int) -> Sifted:
+    """Few paths meet, so each list is sifted by a table of bits that the other has marked."""
+    few, many = (ahead, behind) if ahead.count <= behind.count else (behind, ahead)
+    # `hashes` holds the places of what is left of `few`, then of `many`, then the table in hand.
+    middle, table = few.count + WIDTH, few.count + many.count + 2 * WIDTH
+    for path in range(few.count):
+        hashes[path] = few.start + path
+    shift = 27 - max(bit_length(few.count - 1) - 1, 4)
+    _mark(states, hashes, 0, few.count, table, shift)
+    others = _sift(states, many, hashes, middle, table, shift)
+    if not others:
+        return Sifted(0, 0, 0, 0, 0)
+    _mark(states, hashes, middle, others, table, shift)
+    ones = _sift(states, few, hashes, 0, table, shift)
+    slot_bits = min(bit_length(ones) + 3, bit_length(slots) - 1)
+    hashes[table : table + (1 << slot_bits)] = -1
+    return Sifted(ones, middle, others, table, slot_bits)
 
 
 @kernel
@@ -118,7 +134,7 @@ def _hash(states: Records, path: int) -> int:
 
 
 @kernel
-def _slot(states: Records, hashes: Entries, table: int, slot_bits: int, path: int) -> int:
+def slot_of_state(states: Records, hashes: Entries, table: int, slot_bits: int, path: int) -> int:
     """The one that holds this path's state, or else the free one in which it belongs."""
     # Hashed twice, since the paths that passed the sieve by chance share the top bits of the first hash.
     slot = (_hash(states, path) * _SCATTER & 0xFFFFFFFF) >> 32 - slot_bits

@@ -51,10 +51,10 @@ def advance(
     """List the children with keys below `limit`, and count them. The others' masses go into `dropped`."""
     end = move.new
     for first in range(0, move.paths, WIDTH):
-        state, cost = _parents(states, costs, move, first)
-        zeros, ones = _keys(tables, move, first, state, cost)
+        state, cost = parents(states, costs, move, first)
+        zeros, ones = keys_of(tables, move, first, state, cost + move.cost_zero, cost + move.cost_one)
         end = _append(states, costs, move, end, state, cost, zeros < limit, ones < limit)
-        dropped = dropped + (_mass(zeros, limit, move.reference) + _mass(ones, limit, move.reference))
+        dropped = dropped + (mass_from(zeros, limit, move.reference) + mass_from(ones, limit, move.reference))
     return end - move.new, dropped
 
 
@@ -63,8 +63,8 @@ def rank(states: Records, costs: Entries, tables: Entries, move: Move, limit: in
     """The first half of `advance`, for when the children may not fit: write their keys, and count."""
     found = 0
     for first in range(0, move.paths, WIDTH):
-        state, cost = _parents(states, costs, move, first)
-        zeros, ones = _keys(tables, move, first, state, cost)
+        state, cost = parents(states, costs, move, first)
+        zeros, ones = keys_of(tables, move, first, state, cost + move.cost_zero, cost + move.cost_one)
         store(keys, 2 * first, zeros)
         store(keys, 2 * first + WIDTH, ones)
         found += popcount(mask_of(zeros < limit)) + popcount(mask_of(ones < limit))
@@ -78,10 +78,10 @@ def keep(
     """The second half of `advance`."""
     end = move.new
     for first in range(0, move.paths, WIDTH):
-        state, cost = _parents(states, costs, move, first)
+        state, cost = parents(states, costs, move, first)
         zeros, ones = load(keys, 2 * first), load(keys, 2 * first + WIDTH)
         end = _append(states, costs, move, end, state, cost, zeros < limit, ones < limit)
-        dropped = dropped + (_mass(zeros, limit, move.reference) + _mass(ones, limit, move.reference))
+        dropped = dropped + (mass_from(zeros, limit, move.reference) + mass_from(ones, limit, move.reference))
     return end - move.new, dropped
 
 
@@ -123,19 +123,19 @@ def least_key(keys: Entries, count: int) -> int:
 
 
 @kernel
-def _parents(states: Records, costs: Entries, move: Move, first: int) -> tuple[Any, Any]:
+def parents(states: Records, costs: Entries, move: Move, first: int) -> tuple[Any, Any]:
     return load(states, move.old + first) << move.up, load(costs, move.old + first) & move.kept_bits
 
 
 @kernel
-def _keys(tables: Entries, move: Move, first: int, state: Any, cost: Any) -> tuple[Any, Any]:
-    """Of the children by a 0, and of those by a 1."""
+def keys_of(tables: Entries, move: Move, first: int, state: Any, zero: Any, one: Any) -> tuple[Any, Any]:
+    """The keys of the children by a 0 and by a 1, whose costs are `zero` and `one`."""
     penalties = look_up(tables, move.table, as_integers(state >> move.unseen))
     is_path = lane_numbers() < move.paths - first
     has_zero = is_path & (rotate_right(state + move.add_zero, move.down) < move.end)
     has_one = is_path & (rotate_right(state + move.add_one, move.down) < move.end)
-    zeros = (cost + move.cost_zero >> move.coarse) + (penalties & 0xFFFF)
-    ones = (cost + move.cost_one >> move.coarse) + (penalties >> 16)
+    zeros = (zero >> move.coarse) + (penalties & 0xFFFF)
+    ones = (one >> move.coarse) + (penalties >> 16)
     return where(has_zero, zeros, NO_KEY), where(has_one, ones, NO_KEY)
 
 
@@ -152,7 +152,7 @@ def _append(
 
 
 @kernel
-def _mass(keys: Any, limit: int, reference: int) -> Any:
+def mass_from(keys: Any, limit: int, reference: int) -> Any:
     """Of the children from `limit` on. A key is written into a float's top bits, which undoes a penalty."""
     exponent = every(reference + 127 * PER_BIT) - keys
     exponent = where(exponent < 220 * PER_BIT, exponent, 220 * PER_BIT)

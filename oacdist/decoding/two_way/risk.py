@@ -12,7 +12,7 @@ from oacdist.kernels.compiling import kernel
 # If both directions drop a word in the same block, each has already paid for the flips between the two
 # places, so the product of their masses is too small. This many bits make it agree with counted misses.
 _SAME_BLOCK = 4.0
-_ALL_SIBLINGS = 1.0  # bits from the greatest mass among a block's siblings to about their sum
+ALL_SIBLINGS = 1.0  # bits from the greatest mass among a block's siblings to about their sum
 
 
 @kernel
@@ -55,7 +55,9 @@ def missing_likelihood(work: Workspace) -> float:
         for number in range(blocks):
             block = saved[direction, number]
             mass = log_add(block.dropped, block.siblings) if number >= followed else block.dropped
-            saved[1 - direction, blocks - 1 - number].unmet = log_add(lost, mass + _SAME_BLOCK)
+            place = number if direction == FORWARD else blocks - 1 - number
+            affinity = max(work.joins[place].affinity, work.joins[place + 1].affinity)
+            saved[1 - direction, blocks - 1 - number].unmet = log_add(lost, mass + _SAME_BLOCK + affinity)
             lost = log_add(lost, mass)
             if direction == FORWARD:
                 missing = log_add(missing, mass + block.unmet)
@@ -80,4 +82,4 @@ def weigh_siblings(work: Workspace, word: Bits) -> None:
                     least, (cost + (step.cost[1 - symbol] & -1 << BLOCK)) * keys_per_cost + step.offset
                 )
                 cost += step.cost[symbol] & -1 << BLOCK
-            saved[number].siblings = _ALL_SIBLINGS - (least + PENALTY_OF_ONE) / PER_BIT
+            saved[number].siblings = ALL_SIBLINGS - (least + PENALTY_OF_ONE) / PER_BIT

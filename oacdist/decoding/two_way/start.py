@@ -18,6 +18,12 @@ _KNOWN = 64.0  # bits by which a known symbol outweighs all the others, if costs
 def start_frame(work: Workspace, index: Bits, llr: Floats, word: Bits) -> None:
     """`word` gets the symbols that cost nothing."""
     _fill_steps(work, llr, word)
+    start_lists(work, index)
+
+
+@kernel
+def start_lists(work: Workspace, index: Bits) -> None:
+    """Forget the last frame, and give each direction its empty path."""
     work.frame[0].best = NO_KEY
     for number in range(len(work.joins)):
         work.joins[number].least = NO_KEY

@@ -52,6 +52,7 @@ JOIN = np.dtype(
         ("least", "i8"),  # their least cost, or NO_KEY if there are none
         ("paths", "i8", 2),  # the places of the prefix and the suffix that have it
         ("likelihood", "f8"),  # the sum of theirs, over that of the cheapest
+        ("affinity", "f8"),  # bits by which a channel's memory makes the lists' paths likelier together
     ]
 )
 # The frame in hand.
@@ -85,12 +86,13 @@ class Workspace(NamedTuple):
     sums: Floats  # likewise
 
 
-def workspace_of(code: WholeWeights, paths: int, max_risk: float) -> Workspace:
+def workspace_of(code: WholeWeights, paths: int, max_risk: float, planes: int = 0) -> Workspace:
+    """The caller may keep `planes` more numbers for each path, in arrays that are as long as `costs`."""
     paths, max_risk = _settings(code, paths, max_risk)
-    arrays = {name: _untouched(*kind) for name, kind in _arrays(code, paths, max_risk).items()}
+    arrays = {name: untouched(*kind) for name, kind in _arrays(code, paths, max_risk, planes).items()}
     arrays["tables"] = arrays["tables"].reshape(2, -1)
     edges = np.append(np.arange(0, code.n, BLOCK), code.n)
-    saved, room = np.zeros((2, len(edges)), SAVED), _room(code, paths, max_risk)
+    saved, room = np.zeros((2, len(edges)), SAVED), _room(code, paths, max_risk, planes)
     saved["step"] = edges, code.n - edges[::-1]
     saved["start"][:, 0] = 2 * _padded(paths), 2 * _padded(paths) + room
     # Costs must be as fine as keys, unless the list has room for every word and no key matters.
@@ -99,10 +101,11 @@ def workspace_of(code: WholeWeights, paths: int, max_risk: float) -> Workspace:
     return Workspace(paths, max_risk, surest, room, *records, **arrays)
 
 
-def memory(code: WholeWeights, paths: int, max_risk: float) -> int:
+def memory(code: WholeWeights, paths: int, max_risk: float, planes: int = 0) -> int:
     """The bytes of a workspace. Only the hardest frames touch more than a little of it."""
-    arrays = _arrays(code, *_settings(code, paths, max_risk)).values()
-    return sum(size * np.dtype(dtype).itemsize for size, dtype in arrays) + 3 * code.n * STEP.itemsize
+    arrays = _arrays(code, *_settings(code, paths, max_risk), planes)
+    held = [*arrays.values(), *[arrays["costs"]] * planes]
+    return sum(size * np.dtype(dtype).itemsize for size, dtype in held) + 3 * code.n * STEP.itemsize
 
 
 def has_wide_states(code: WholeWeights) -> bool:
@@ -121,14 +124,14 @@ def _padded(paths: int) -> int:
     return (paths // WIDTH + 2) * WIDTH
 
 
-def _room(code: WholeWeights, paths: int, max_risk: float) -> int:
+def _room(code: WholeWeights, paths: int, max_risk: float, planes: int) -> int:
     room = (code.n // BLOCK + 4) * _padded(paths + FEWEST_PATHS)
-    return min(room, _MOST_SAVED) if max_risk else room
+    return min(room, _MOST_SAVED * 2 // (2 + planes)) if max_risk else room
 
 
-def _arrays(code: WholeWeights, paths: int, max_risk: float) -> dict[str, tuple[int, DTypeLike]]:
+def _arrays(code: WholeWeights, paths: int, max_risk: float, planes: int) -> dict[str, tuple[int, DTypeLike]]:
     places, slots = (
-        2 * (_padded(paths) + _room(code, paths, max_risk)),
+        2 * (_padded(paths) + _room(code, paths, max_risk, planes)),
         2 << max(paths - 1, WIDTH).bit_length(),
     )
     return {
@@ -142,6 +145,6 @@ def _arrays(code: WholeWeights, paths: int, max_risk: float) -> dict[str, tuple[
     }
 
 
-def _untouched(size: int, dtype: DTypeLike) -> NDArray[Any]:
+def untouched(size: int, dtype: DTypeLike) -> NDArray[Any]:
     """Zeros that cost nothing until they are used. NumPy would ask for huge pages, and each must be wiped."""
     return np.frombuffer(mmap.mmap(-1, size * np.dtype(dtype).itemsize, access=mmap.ACCESS_COPY), dtype)

@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from oacdist.codes.code import Code
     from oacdist.codes.rate import Rate
     from oacdist.simulation.channels.channel import Channel
+    from oacdist.simulation.channels.gilbert_elliott import GilbertElliott
     from oacdist.simulation.schemes.scheme import Scheme
 
 # Names load on first use, so that `oacdist --help` imports neither Dask nor Numba.
@@ -69,6 +70,7 @@ _MODULES = {
     "codes.code": ["Code"],
     "codes.rate": ["Rate"],
     "simulation.channels.channel": ["Channel"],
+    "simulation.channels.gilbert_elliott": ["GilbertElliott"],
     "simulation.schemes.scheme": ["Scheme"],
 }
 
@@ -77,6 +79,7 @@ __all__ = [
     "Code",
     "Codec",
     "CrossoversLike",
+    "GilbertElliott",
     "InputError",
     "MethodsLike",
     "NumberLike",

@@ -11,9 +11,11 @@ from oacdist.aliases import NumberLike
 from oacdist.api.codec_input import SideInformation, place_of, read_indices, read_side_information, read_words
 from oacdist.codes.code import Code
 from oacdist.decoding import decoder
-from oacdist.decoding.codecs import codec_of
+from oacdist.decoding.codecs import can_use_chain, codec_of, with_beliefs
 from oacdist.decoding.family_codec import FamilyCodec, Found, Indices, Likelihoods
-from oacdist.errors import InputError, shown
+from oacdist.decoding.folding import checked_fold, folded, unfolded
+from oacdist.errors import InputError, shown, warn
+from oacdist.simulation.channels.channel import Channel
 from oacdist.sweeps.readers import read_risk
 
 IndicesLike = ArrayLike | Sequence[ArrayLike]
@@ -41,6 +43,8 @@ class Codec:
         max_risk: Start with a short list, and search again with a longer one while the chance that the true
             word was missed is over this. With 0 it takes all `paths` at once. The default is 0.02 with a
             register, and else 0.
+        fold: Cut each word into so many stretches, and code a symbol from each in turn. That thins bursts of
+            noise, and 8 suits most. The encoder and the decoder must have the same.
 
     >>> codec = Codec(Code("2/3", 12, tail=4))
     >>> codec
@@ -56,6 +60,7 @@ class Codec:
     _: KW_ONLY
     paths: int = _USUAL_PATHS
     max_risk: NumberLike | None = None
+    fold: int = 1
 
     def __post_init__(self) -> None:
         if not isinstance(self.code, Code):
@@ -64,10 +69,14 @@ class Codec:
         codec = codec_of(self.code, paths, None if self.max_risk is None else read_risk(self.max_risk))
         object.__setattr__(self, "paths", codec.paths)
         object.__setattr__(self, "max_risk", float(codec.max_risk))
+        object.__setattr__(self, "fold", checked_fold(self.fold))
 
     @property
     def memory(self) -> int:
-        """The most bytes that a search holds, besides copies of its arguments and its result."""
+        """The most bytes that a search holds, besides copies of its arguments and its result.
+
+        Beliefs about a channel with memory take half as much again for each eight of `fold`.
+        """
         return self._codec.memory
 
     def encode(self, words: ArrayLike) -> Any:
@@ -84,7 +93,7 @@ class Codec:
         [[0, 1], [1, 1]]
         """
         symbols = read_words(words, "words", self.code)
-        bits, lengths = self._codec.encode(symbols.reshape(-1, self.code.n))
+        bits, lengths = self._codec.encode(folded(symbols.reshape(-1, self.code.n), self.fold))
         if lengths is None:
             return bits.reshape(*symbols.shape[:-1], bits.shape[1])
         indices = np.empty(len(bits), object)
@@ -100,13 +109,14 @@ class Codec:
         crossover: SupportsFloat | None = None,
         llr: ArrayLike | None = None,
         log_likelihoods: ArrayLike | None = None,
-        **channel: SupportsFloat | None,
+        channel: Channel | None = None,
+        **level: SupportsFloat | None,
     ) -> NDArray[np.uint8]:
         """For each index, the likeliest word of its coset that the search finds, in the shape (..., n).
 
-        Give `side` with the level of its channel; or `llr` alone; or `log_likelihoods` alone. With a
-        register, a search can end with no word of the coset; you then get a guess, to which `search` gives
-        the risk 1.
+        Give `side` with its `channel`, or with that channel's level; or `llr` alone; or `log_likelihoods`
+        alone. With a register, a search can end with no word of the coset; you then get a guess, to which
+        `search` gives the risk 1.
 
         Args:
             bits: The indices, as `encode` gives them.
@@ -115,19 +125,21 @@ class Codec:
             llr: ln p(y | 0) / p(y | 1) for each symbol of a binary code: 0 for an erased one, and an infinity
                 for a known one. The search needs their true scale. A bias is not part of them.
             log_likelihoods: ln p(y | letter) for each symbol and letter, in the shape (..., n, alphabet).
-            **channel: `sigma`, where `side` is 1 - 2x plus Gaussian noise; or `laplace`, for a larger
+            channel: Any `Channel`, from which `side` came. If it has memory, the decoder of a register or
+                of one's own weights uses its chain. That of a tail or a profile is told only the mean.
+            **level: `sigma`, where `side` is 1 - 2x plus Gaussian noise; or `laplace`, for a larger
                 alphabet.
 
         >>> Codec(Code("1/2", 4)).decode([0, 1], llr=[2.0, 0.5, -1.0, 0.0]).tolist()
         [0, 0, 1, 0]
         """
         given = read_side_information(
-            self.code, side, llr, log_likelihoods, channel | {"crossover": crossover}
+            self.code, side, llr, log_likelihoods, level | {"crossover": crossover, "channel": channel}
         )
-        codec, words = self._codec, np.empty(given.rows.shape[:2], np.uint8)
+        codec, words = self._codec_for(given), np.empty(given.rows.shape[:2], np.uint8)
         for batch, indices, likelihoods in self._batches(bits, given):
             words[batch] = codec.decode(indices, likelihoods)
-        return words.reshape(*given.shape, self.code.n)
+        return unfolded(words, self.fold).reshape(*given.shape, self.code.n)
 
     def search(
         self,
@@ -137,30 +149,43 @@ class Codec:
         crossover: SupportsFloat | None = None,
         llr: ArrayLike | None = None,
         log_likelihoods: ArrayLike | None = None,
-        **channel: SupportsFloat | None,
+        channel: Channel | None = None,
+        **level: SupportsFloat | None,
     ) -> Found:
         """As `decode`, with the same arguments, but it also says how likely each word is to be wrong.
 
         Returns:
             `words`, as from `decode`; and `risk`, in the shape (...). That is an estimate, and assumes that
-            the channel is as you say, with independent noise on each symbol.
+            the channel is as you say. Unless the decoder uses a chain, it takes the noise on each symbol to
+            be independent.
         """
         given = read_side_information(
-            self.code, side, llr, log_likelihoods, channel | {"crossover": crossover}
+            self.code, side, llr, log_likelihoods, level | {"crossover": crossover, "channel": channel}
         )
-        codec, words, risk = self._codec, np.empty(given.rows.shape[:2], np.uint8), np.empty(len(given.rows))
+        if given.chain and not can_use_chain(self.code):
+            warn(
+                f"the decoder of {self.code.label} is told only the mean of a channel with memory, so its "
+                "risks may be too low; try a code with a register"
+            )
+        codec = self._codec_for(given)
+        words, risk = np.empty(given.rows.shape[:2], np.uint8), np.empty(len(given.rows))
         for batch, indices, likelihoods in self._batches(bits, given):
             words[batch], risk[batch] = codec.search(indices, likelihoods)
-        return Found(words.reshape(*given.shape, self.code.n), risk.reshape(given.shape))
+        return Found(unfolded(words, self.fold).reshape(*given.shape, self.code.n), risk.reshape(given.shape))
 
     def __repr__(self) -> str:
         is_usual = not self.max_risk and not self._codec.default_max_risk
         max_risk = "" if is_usual else f", max_risk={self.max_risk}"
-        return f"Codec(code={self.code!r}, paths={self.paths}{max_risk})"
+        fold = f", fold={self.fold}" if self.fold > 1 else ""
+        return f"Codec(code={self.code!r}, paths={self.paths}{max_risk}{fold})"
 
     @property
     def _codec(self) -> FamilyCodec:
         return codec_of(self.code, self.paths, read_risk(self.max_risk))
+
+    def _codec_for(self, given: SideInformation) -> FamilyCodec:
+        uses_chain = given.chain and can_use_chain(self.code)
+        return with_beliefs(self._codec, self.fold, given.chain) if uses_chain else self._codec
 
     def _batches(
         self, bits: IndicesLike, given: SideInformation
@@ -176,4 +201,4 @@ class Codec:
             )
         for first in range(0, len(indices.bits), codec.batch):
             batch = slice(first, first + codec.batch)
-            yield batch, indices.rows(batch), given.likelihoods(given.rows[batch])
+            yield batch, indices.rows(batch), folded(given.likelihoods(given.rows[batch]), self.fold)

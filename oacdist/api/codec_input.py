@@ -10,8 +10,12 @@ from oacdist.codes.code import Code
 from oacdist.codes.labels import read_level
 from oacdist.decoding.family_codec import FamilyCodec, Indices, Likelihoods
 from oacdist.errors import InputError, shown, unknown_name, warn
+from oacdist.simulation import checked_calls
 from oacdist.simulation.channels import CHANNELS, channel_for
+from oacdist.simulation.channels.channel import Channel
+from oacdist.simulation.channels.gilbert_elliott import GilbertElliott
 from oacdist.simulation.channels.keyed import KeyedChannel
+from oacdist.theory.chain import Chain
 
 _WRAPPED = [2.0**bits - 1 for bits in (8, 16, 32, 64)]  # what -1 becomes in an unsigned type
 
@@ -20,6 +24,7 @@ class SideInformation(NamedTuple):
     shape: tuple[int, ...]  # of the frames
     rows: NDArray[Any]  # one for each frame
     likelihoods: Callable[[NDArray[Any]], Likelihoods]  # of some rows; those of all at once may be too large
+    chain: Chain | None = None  # if the noise has memory
 
 
 def read_side_information(
@@ -29,7 +34,8 @@ def read_side_information(
     log_likelihoods: ArrayLike | None,
     levels: Mapping[str, object],
 ) -> SideInformation:
-    for name in levels.keys() - CHANNELS.keys():
+    """`levels` has the keywords that can name a channel, and `channel` is among them."""
+    for name in levels.keys() - {*CHANNELS, "channel"}:
         raise TypeError(
             f"got an unexpected keyword argument {name!r}: {unknown_name('channel', name, CHANNELS)}"
         )
@@ -42,6 +48,8 @@ def read_side_information(
             f"{level}={CHANNELS[level].example}) or decode(bits, {soft}={soft})"
         )
     likelihoods: Callable[[NDArray[Any]], Likelihoods] = np.ascontiguousarray
+    if side is not None and "channel" in levels:
+        return _through_channel(code, side, levels)
     if side is not None:
         named = {name: _level(name, one) for name, one in levels.items()}
         channel = cast(KeyedChannel, channel_for(code, named, "a decoder"))
@@ -55,6 +63,27 @@ def read_side_information(
             return SideInformation(table.shape[:-2], table.reshape(-1, *table.shape[-2:]), likelihoods)
         given = table[..., 0] - table[..., 1]
     return SideInformation(given.shape[:-1], given.reshape(-1, code.n), likelihoods)
+
+
+def _through_channel(code: Code, side: ArrayLike, levels: Mapping[str, object]) -> SideInformation:
+    """Side information from a `Channel`, which alone knows what its values mean."""
+    if not isinstance(given := levels["channel"], Channel):
+        raise InputError(
+            f"channel must be one oacdist.Channel, not {shown(given)}; try GilbertElliott(...), or crossover="
+        )
+    if len(levels) > 1:
+        raise InputError(f"{' and '.join(levels)} are two channels; try one of them")
+    channel = channel_for(code, levels, "a decoder")
+    has_letters = (
+        channel.has_letters if isinstance(channel, KeyedChannel) else type(channel) is GilbertElliott
+    )
+    rows = read_words(side, "side", code) if has_letters else _numbers(side, "side", code.n)
+    return SideInformation(
+        rows.shape[:-1],
+        rows.reshape(-1, code.n),
+        lambda some: checked_calls.llr(channel, some, code.alphabet),
+        checked_calls.chain_with_memory(channel),
+    )
 
 
 def read_words(values: ArrayLike, name: str, code: Code) -> NDArray[np.uint8]:

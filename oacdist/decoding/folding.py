@@ -1,7 +1,7 @@
 """Folding a word, which thins a burst of noise and still leaves it easy to follow.
 
-The word is cut into `fold` stretches, as equal as can be and with the longer ones first. The code then takes a
-symbol from each stretch in turn.
+The word is cut into `fold` stretches, as equal as can be and with the longer ones first. The code then takes
+a symbol from each stretch in turn.
 """
 
 from functools import lru_cache

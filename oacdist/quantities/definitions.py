@@ -13,6 +13,7 @@ from oacdist.quantities.options import OPTION_AXES
 from oacdist.quantities.quantity import Request
 from oacdist.simulation.channels import NAMED_CHANNELS, AbsentChannel
 from oacdist.simulation.channels.keyed import KeyedChannel
+from oacdist.simulation.checked_calls import may_give_chain
 from oacdist.simulation.parts import KIND_NAMES, Part, Value, is_built_in, parameters
 from oacdist.simulation.schemes import AbsentScheme
 
@@ -24,6 +25,8 @@ def written(request: Request, options: Mapping[str, Any]) -> dict[str, Any]:
     found = {name: _as_json(value) for name, value in options.items()}
     if request.channel and not isinstance(request.channel, KeyedChannel):
         found["channel_fields"] = list(_declarations(request.channel))
+        if may_give_chain(request.channel) and not is_built_in(request.channel):
+            found["channel_gives_chain"] = True
     if request.scheme and not is_built_in(request.scheme):
         found["scheme_fields"] = list(_declarations(request.scheme))
         found["takes_only_bits"] = request.scheme.takes_only_bits
@@ -38,7 +41,8 @@ def read(definition: Mapping[str, Any]) -> dict[str, Any]:
         if name in NAMED_CHANNELS:
             parts["channel"] = NAMED_CHANNELS[name](**dict(values))
         else:
-            parts["channel"] = AbsentChannel(str(name), int(left.pop("channel_revision", 1)), values)
+            described = str(name), int(left.pop("channel_revision", 1)), values
+            parts["channel"] = AbsentChannel(*described, bool(left.pop("channel_gives_chain", False)))
     if "scheme_fields" in left:
         described = str(left.pop("scheme")), int(left.pop("scheme_revision", 1)), _take_fields(left, "scheme")
         parts["scheme"] = AbsentScheme(*described, bool(left.pop("takes_only_bits")))

@@ -81,6 +81,7 @@ class ErrorRate(Point, Simulated):
     released_values: ClassVar[Mapping[str, Any]] = {
         "scheme": Overlapped.name,
         "max_risk": Fraction(0),
+        "fold": 1,
         "sampling": PLAIN,
     }
     may_stop_early = True

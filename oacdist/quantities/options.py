@@ -16,6 +16,8 @@ OPTION_AXES = {
         Axis("scheme", "scheme that sends the bits", object, plain=Overlapped.name),
         Axis("paths", "paths that the decoder keeps"),
         NumberAxis("max_risk", "chance of a miss at which a search is widened"),
+        Axis("fold", "stretches into which a word is folded"),
+        Axis("told", "what the decoder is told of the noise", object),
         Axis("sampling", "how frames are drawn", object, plain=PLAIN),
         Axis("seed", "seed of the random draws", np.uint64),
         Axis("max_errors", "wrong frames at which a point stops"),

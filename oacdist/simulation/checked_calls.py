@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from oacdist.codes.code import Code
 from oacdist.decoding.family_codec import Likelihoods, Words
 from oacdist.errors import InputError, OacdistError, shown
+from oacdist.simulation.channels import AbsentChannel
 from oacdist.simulation.channels.channel import Channel, Information, Side
 from oacdist.simulation.parts import Absent, Part, is_built_in
 from oacdist.simulation.sources import Draws, Uniform
@@ -88,6 +89,8 @@ def information(channel: Channel) -> Information:
 
 def may_give_chain(channel: Channel) -> bool:
     """Whether its class has the method. This runs none of a user's code."""
+    if isinstance(channel, AbsentChannel):
+        return channel.stored_gives_chain
     return callable(method := type(channel).chain) and method is not Channel.chain
 
 

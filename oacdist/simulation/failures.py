@@ -15,6 +15,7 @@ from oacdist.simulation.experiment import Experiment
 from oacdist.simulation.frames import Frames, draw_frames
 from oacdist.simulation.schemes.scheme import Received
 from oacdist.simulation.sources import Uniform, source_of
+from oacdist.theory.chain_likelihood import Likelihood
 
 FRAME, WRONG_BITS, SEARCH_ERROR = range(3)  # the columns of a table of failed frames
 
@@ -60,6 +61,10 @@ def is_likelier(experiment: Experiment, frames: Frames, others: Words) -> NDArra
         # The nearer word counts as the likelier at any crossover, 0 and 1/2 included.
         return np.asarray((words != side).sum(axis=1) < (others != side).sum(axis=1))
     llr = checked_calls.llr(experiment.channel, side, experiment.code.alphabet)
+    if experiment.code.alphabet == 2 and (chain := checked_calls.chain_with_memory(experiment.channel)):
+        likelihood, seen = Likelihood(chain, experiment.code.n), np.signbit(llr)
+        ours, theirs = (likelihood.log(np.packbits(one != seen, axis=1)) for one in (words, others))
+        return np.asarray(ours - theirs + source.log_odds(words, others) > _TIE)
     if experiment.code.alphabet == 2:
         gains = np.where(words, -llr, llr)
     else:

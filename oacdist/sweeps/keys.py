@@ -67,6 +67,8 @@ class DecodingOptions(Draws, total=False):
 
     paths: "WholesLike | None"
     max_risk: "NumbersLike | None"
+    fold: "WholesLike | None"
+    told: "MethodsLike | None"
     sampling: "MethodsLike | None"
     max_errors: "WholesLike | None"
     max_frames: "WholesLike | None"
@@ -166,6 +168,15 @@ _TABLE = (
         "max_risk", "option", ("readers:read_risks",), "--max-risk CHANCES",
         "For fer: widen a search while its chance of a miss is over this (default: 0.02 with a register; "
         "else 0, which uses all paths at once).",
+    ),
+    Key(
+        "fold", "option", ("readers:read_folds",), "--fold COUNTS",
+        "For fer: cut each word into so many stretches, and code a symbol from each in turn (default: 8 for "
+        "a channel with memory; else 1).",
+    ),
+    Key(
+        "told", "option", ("readers:read_told",), "--told NAMES",
+        "For fer on a channel with memory: the decoder is told its chain (the default), or only its mean.",
     ),
     Key(
         "sampling", "option", ("readers:read_samplings",), "--sampling KINDS",

@@ -16,11 +16,13 @@ from oacdist.codes.labels import as_typed, read_level
 from oacdist.codes.numerals import read_number
 from oacdist.codes.profile import tidy_profile
 from oacdist.decoding.decoder import MAX_PATHS
+from oacdist.decoding.folding import MAX_FOLD, USUAL_FOLD
 from oacdist.errors import InputError, shown, unknown_name
 from oacdist.limits import MAX_ALPHABET, MAX_CELLS, MAX_DISTANCE, MAX_N
 from oacdist.quantities.catalogue import METHODS
 from oacdist.simulation.channels import CHANNELS
 from oacdist.simulation.importance import SAMPLINGS
+from oacdist.simulation.schemes.built_in import TOLD
 from oacdist.sweeps.ranges import items, read_numbers, read_whole_numbers
 
 _IN_THE_PAPER = {"exp": "exact", "th1": "binomial", "th2": "soft", "th3": "hard", "th4": "fast"}
@@ -127,6 +129,14 @@ def read_risk(value: object) -> Fraction:
 
 def read_risks(value: object) -> tuple[Fraction, ...]:
     return ALL if is_all(value) else tuple(map(read_risk, read_numbers(value, "max_risk", "0.02")))
+
+
+def read_folds(value: object) -> tuple[int, ...]:
+    return read_counts(value, "fold", 1, MAX_FOLD, USUAL_FOLD)
+
+
+def read_told(value: object) -> tuple[str, ...]:
+    return _read_names(value, "value of told", TOLD)
 
 
 def read_samplings(value: object) -> tuple[str, ...]:

@@ -134,7 +134,7 @@ def test_the_kernel_comes_back_between_the_searches_of_one_frame(monkeypatch):
     codec = Codec(HEADLINE, paths=2048)
     _, bits, side = noisy_frames(codec, 0.1, 8)
     at_once, calls, decode = codec.search(bits, side, crossover=0.1), [], frames.decode
-    monkeypatch.setattr(register, "_EFFORT", 1)
+    monkeypatch.setattr(register, "EFFORT", 1)
     monkeypatch.setattr(frames, "decode", lambda *arguments: calls.append(decode(*arguments)))
     in_pieces = codec.search(bits, side, crossover=0.1)
     assert len(calls) > 3 * len(bits)

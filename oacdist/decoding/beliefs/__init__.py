@@ -1,1 +1,1 @@
-"""The two-way search for noise with memory, in which each path carries its beliefs about the channel's state."""
+"""The two-way search for noise with memory, in which each path carries beliefs about the noise's state."""

@@ -8,7 +8,7 @@ from oacdist.decoding.beliefs.words import trace
 from oacdist.decoding.beliefs.workspace import Beliefs
 from oacdist.decoding.coder import Bits
 from oacdist.decoding.family_codec import Found
-from oacdist.decoding.logarithms import exp2, log2
+from oacdist.decoding.logarithms import NOTHING, exp2, log2
 from oacdist.decoding.two_way.frames import best_path
 from oacdist.decoding.two_way.plans import changed_places, first_search, next_search
 from oacdist.decoding.two_way.risk import missing_likelihood
@@ -56,18 +56,21 @@ def _start_frame(work: Workspace, beliefs: Beliefs, index: Bits, side: Bits, wor
         beliefs.side[place] = word[place] = seen
         chance = 1 - beliefs.ahead if seen else beliefs.ahead
         work.steps[FORWARD, place].chance = work.steps[BACKWARD, len(side) - 1 - place].chance = chance
-    for met in work.joins:
-        met.affinity = 0.0
-    beliefs.outcome[0].words, beliefs.outcome[0].ceiling = 0, math.inf
+    for place, met in enumerate(work.joins):
+        met.affinity, beliefs.rest[place] = 0.0, NOTHING
+    beliefs.outcome[0].words, beliefs.outcome[0].useless = 0, math.inf
 
 
 @kernel
 def _chances(beliefs: Beliefs, missing: float) -> tuple[float, float]:
     """The chances that the best word is wrong, and that the true word was not found at all."""
-    outcome, found = beliefs.outcome[0], 0.0
+    outcome, rest = beliefs.outcome[0], NOTHING
     if not outcome.words:
         return 1.0, 1.0
+    for here in beliefs.rest:  # one word may be at many places, so these are not added
+        rest = max(rest, here)
     least = beliefs.word_costs[outcome.best]
+    found = exp2(least + rest)
     for row in range(outcome.words):
         found += exp2(least - beliefs.word_costs[row])
     return chances(0.0, log2(found), missing + least)

@@ -11,6 +11,8 @@ from oacdist.decoding.beliefs.factors import affinity, joining_gain
 from oacdist.decoding.beliefs.words import exact_cost, mark_of, mark_word, trace
 from oacdist.decoding.beliefs.workspace import Beliefs
 from oacdist.decoding.coder import Bits
+from oacdist.decoding.logarithms import NOTHING, log_add
+from oacdist.decoding.lookahead import Floats
 from oacdist.decoding.two_way.joining import sieve, slot_of_state
 from oacdist.decoding.two_way.steps import BACKWARD, FORWARD
 from oacdist.decoding.two_way.workspace import BLOCK, NO_KEY, Workspace
@@ -24,9 +26,10 @@ _MOST_EFFORT = 2**22  # of tracing after one search. Only very short registers c
 def join(work: Workspace, beliefs: Beliefs, low: int, high: int, best: Bits) -> None:
     """Join the lists at the forward blocks low..high. If that gives a better word, write it into `best`."""
     outcome, pairs, blocks = beliefs.outcome[0], beliefs.pairs, len(work.joins) - 1
-    outcome.waiting = effort = 0
+    outcome.waiting, outcome.ceiling, effort = 0, outcome.useless, 0
     for number in range(low, high + 1):
         ahead, behind = work.saved[FORWARD, number], work.saved[BACKWARD, blocks - number]
+        beliefs.rest[number] = NOTHING
         if ahead.count and behind.count:
             _meet(work, beliefs, number, ahead, behind)
             work.joins[number].affinity = affinity(beliefs, ahead, behind)
@@ -37,18 +40,20 @@ def join(work: Workspace, beliefs: Beliefs, low: int, high: int, best: Bits) -> 
                 pair = other
         for direction, number in ((FORWARD, pair.place), (BACKWARD, blocks - pair.place)):
             effort += trace(work, beliefs, direction, number, pair.paths[direction], beliefs.word)
-        row, left = _keep_word(work, beliefs, pair.cost, best), 0
+        row, left = _keep_word(work, beliefs, pair, best), 0
         for other in pairs[: outcome.waiting]:
             if beliefs.marks[row, other.place] == other.mark:
                 if row == outcome.best:
                     work.joins[other.place].least = work.frame[0].best
             elif other.cost < outcome.ceiling:
                 pairs[left], left = other, left + 1
+            else:
+                _pass_over(beliefs.rest, other.place, other.cost)
         outcome.waiting = left
 
 
 @kernel
-def _keep_word(work: Workspace, beliefs: Beliefs, pair_cost: float, best: Bits) -> int:
+def _keep_word(work: Workspace, beliefs: Beliefs, pair: Any, best: Bits) -> int:
     """Give the word in hand a free row, or else that of the least likely word, and return it."""
     outcome, costs = beliefs.outcome[0], beliefs.word_costs
     cost = exact_cost(beliefs.chain, beliefs.fold, beliefs.word, beliefs.side)
@@ -60,10 +65,12 @@ def _keep_word(work: Workspace, beliefs: Beliefs, pair_cost: float, best: Bits) 
         for other in range(len(costs)):
             if costs[other] > costs[row]:
                 row = other
+        _pass_over(beliefs.rest, pair.place, costs[row])
     costs[row] = cost
     mark_word(work, beliefs, beliefs.marks[row], is_best)
     if is_best:
-        outcome.best, outcome.ceiling = row, min(outcome.ceiling, max(cost, pair_cost) + beliefs.margin)
+        outcome.best, outcome.useless = row, max(cost, pair.cost) + beliefs.margin
+        outcome.ceiling = min(outcome.ceiling, outcome.useless)
         # The risk looks for the places where the best word joins, by this cost.
         work.frame[0].best = int(min(cost * (1 << beliefs.fine), NO_KEY - 1))
         for met in work.joins:
@@ -99,8 +106,6 @@ def _add_pair(work: Workspace, beliefs: Beliefs, number: int, prefix: int, suffi
     outcome, mark = beliefs.outcome[0], 0
     cost = ((work.costs[prefix] >> BLOCK) + (work.costs[suffix] >> BLOCK)) / (1 << beliefs.fine)
     cost -= joining_gain(beliefs, work.saved[FORWARD, number].step, prefix, suffix)
-    if cost >= outcome.ceiling:
-        return
     for direction, path in ((FORWARD, prefix), (BACKWARD, suffix)):
         mark += mark_of(work, beliefs, direction, path)
     for row in range(outcome.words):
@@ -108,16 +113,19 @@ def _add_pair(work: Workspace, beliefs: Beliefs, number: int, prefix: int, suffi
             if row == outcome.best:
                 work.joins[number].least = work.frame[0].best
             return
+    if cost >= outcome.ceiling:
+        _pass_over(beliefs.rest, number, cost)
+        return
     pair = beliefs.pairs[outcome.waiting]
     pair.place, pair.mark, pair.cost = number, mark, cost
     pair.paths[FORWARD], pair.paths[BACKWARD] = prefix, suffix
     outcome.waiting += 1
     if outcome.waiting == len(beliefs.pairs):
-        _thin(beliefs.pairs, outcome)
+        _thin(beliefs.pairs, beliefs.rest, outcome)
 
 
 @kernel
-def _thin(pairs: Any, outcome: Any) -> None:
+def _thin(pairs: Any, rest: Floats, outcome: Any) -> None:
     """Make room, by keeping the pairs that cost less than the mean. If all cost the same, one is kept."""
     mean, left = 0.0, 0
     for pair in pairs:
@@ -125,4 +133,11 @@ def _thin(pairs: Any, outcome: Any) -> None:
     for pair in pairs:
         if pair.cost < mean:
             pairs[left], left = pair, left + 1
+        else:
+            _pass_over(rest, pair.place, pair.cost)
     outcome.waiting, outcome.ceiling = left if 0 < left < len(pairs) else 1, mean + 2.0**-20
+
+
+@kernel
+def _pass_over(rest: Floats, place: int, cost: float) -> None:
+    rest[place] = log_add(rest[place], -cost)

@@ -1,8 +1,8 @@
 """What the search with beliefs needs beside the workspace of the two-way search, whose terms it shares.
 
 Here a path's cost is -log2 of the chance of its flips. The *fold* is the number of stretches. The step t of
-either direction takes its symbol from the stretch in the *slot* t % fold, in the round t // fold. A path has a
-level for each slot. Eight levels make one number, and the numbers for the same slots make a *plane*.
+either direction takes its symbol from the stretch in the *slot* t % fold, in the round t // fold. A path has
+a level for each slot. Eight levels make one number, and the numbers for the same slots make a *plane*.
 """
 
 import math
@@ -26,8 +26,8 @@ from oacdist.theory.chain import Chain
 _LEAST_CHANCE = 2.0**-50
 _LEAST_CHANCE_AHEAD = 2.0**-24
 _KEPT_WORDS = 128  # the likeliest of those found
-_MOST_PAIRS = 4096
-_SLACK = 6.0  # bits: a word that is so much less likely than the best adds little to its risk
+_MOST_PAIRS, _PAIRS_PER_SYMBOL = 4096, 4  # that can wait, since one word may join at every place
+_SLACK = 6.0  # bits: a word that is so much less likely than the best needs no exact likelihood
 _USUAL_GAIN = 6.0  # bits: the links between the stretches seldom add more
 
 # A prefix and a suffix that make a word.
@@ -44,7 +44,8 @@ OUTCOME = np.dtype(
     [
         ("words", "i8"),  # how many are kept
         ("best", "i8"),  # the row of the likeliest
-        ("ceiling", "f8"),  # the cost from which a pair is not worth tracing
+        ("useless", "f8"),  # the cost from which a pair is not worth tracing
+        ("ceiling", "f8"),  # the same, or less if too many pairs are waiting
         ("waiting", "i8"),  # how many pairs wait to be traced
     ]
 )
@@ -65,6 +66,7 @@ class Beliefs(NamedTuple):
     pairs: Records
     word_costs: NDArray[np.float64]  # -log2 of the exact likelihood of each word that is kept
     marks: NDArray[np.int64]  # for each such word and each place, the mark of the pair that it would be there
+    rest: NDArray[np.float64]  # for each place, log2 of the likelihood of the words there that are not kept
     products: Singles  # scratch for the affinities
 
 
@@ -94,16 +96,18 @@ def workspaces_of(
         side=np.zeros(code.n, np.uint8),
         word=np.zeros(code.n, np.uint8),
         outcome=np.zeros(1, OUTCOME),
-        pairs=np.zeros(_MOST_PAIRS, PAIR),
+        pairs=np.zeros(_MOST_PAIRS + _PAIRS_PER_SYMBOL * code.n, PAIR),
         word_costs=np.zeros(_KEPT_WORDS),
         marks=np.zeros((_KEPT_WORDS, len(work.joins)), np.int64),
+        rest=np.zeros(len(work.joins)),
         products=np.zeros(WIDTH * WIDTH, np.float32),
     )
 
 
 def memory(code: WholeWeights, paths: int, max_risk: float, fold: int) -> int:
     """The bytes of both workspaces."""
-    own = _MOST_PAIRS * PAIR.itemsize + (_KEPT_WORDS + 12 * LEVELS // fold + 2) * (code.n + 2 * BLOCK)
+    pairs, tables = _MOST_PAIRS + _PAIRS_PER_SYMBOL * code.n, 3 * LEVELS * (code.n // fold + 2)
+    own = pairs * PAIR.itemsize + 4 * tables + (_KEPT_WORDS + 2) * (code.n + 2 * BLOCK)
     return workspace.memory(code, paths + WIDTH, max_risk, _planes(fold)) + own
 
 
@@ -117,7 +121,7 @@ def _chances(chain: Chain) -> Chances:
 
 
 def _chance_ahead(chain: Chain) -> float:
-    """The lookahead has one table for all paths. It matters in noisy frames, so it takes the root mean square."""
+    """The root mean square, since the lookahead serves all paths and matters most in noisy frames."""
     square = chain.steady[0] * chain.good * chain.good + chain.steady[1] * chain.bad * chain.bad
     return min(max(math.sqrt(square), _LEAST_CHANCE_AHEAD), 0.5)
 

@@ -10,13 +10,14 @@ from oacdist.errors import InputError
 from oacdist.simulation.channels.binary_symmetric import BinarySymmetric
 from oacdist.simulation.channels.channel import Channel
 from oacdist.simulation.channels.gaussian import Gaussian
+from oacdist.simulation.channels.gilbert_elliott import GilbertElliott
 from oacdist.simulation.channels.keyed import KeyedChannel
 from oacdist.simulation.channels.laplacian import Laplacian
 from oacdist.simulation.parts import Absent, Value, is_built_in, parameters
 from oacdist.simulation.sources import source_of
 
 _KEYED: tuple[type[KeyedChannel], ...] = (BinarySymmetric, Gaussian, Laplacian)
-_OTHERS: tuple[type[Channel], ...] = ()
+_OTHERS: tuple[type[Channel], ...] = (GilbertElliott,)
 
 CHANNELS = {channel.name: channel for channel in _KEYED}  # those that have a key of their own
 NAMED_CHANNELS = {channel.name: channel for channel in _OTHERS}  # those that the key `channel` names
@@ -26,6 +27,8 @@ CHANNEL_KEYS = (*CHANNELS, "channel")
 @dataclass(frozen=True)
 class AbsentChannel(Absent, Channel):  # type: ignore[override]
     """A user's channel, as a store describes it."""
+
+    stored_gives_chain: bool = False
 
 
 def channels_in(options: Mapping[str, Any]) -> list[Channel]:

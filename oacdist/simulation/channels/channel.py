@@ -77,8 +77,9 @@ class Channel(Part):
     def chain(self) -> tuple[float, float, float, float] | None:
         """Return `good`, `bad`, `to_bad` and `to_good`, if the flips follow a hidden chain of two states.
 
-        This method is optional. With it, the decoders use the chain and `error_limits` gives every limit.
-        A symbol counts as flipped where its `llr` favours the wrong value.
+        This method is optional. With it, words are folded, the decoders use the chain, and `error_limits`
+        gives every limit. A symbol counts as flipped where its `llr` favours the wrong value, and only a
+        decoder that is told just the mean reads more of an `llr` than its sign.
         """
         return None
 

@@ -8,8 +8,9 @@ from oacdist.codes.code import Code
 from oacdist.codes.families.biased import Biased
 from oacdist.errors import InputError
 from oacdist.simulation.channels.channel import Channel
+from oacdist.simulation.checked_calls import may_give_chain
 from oacdist.simulation.parts import Absent, Value, fields_of, is_built_in, parameters
-from oacdist.simulation.schemes.built_in import BuiltInScheme
+from oacdist.simulation.schemes.built_in import CHAIN, MEAN, BuiltInScheme
 from oacdist.simulation.schemes.ldpc import Ldpc
 from oacdist.simulation.schemes.overlapped import Overlapped
 from oacdist.simulation.schemes.polar import Polar
@@ -52,7 +53,23 @@ def fitted(scheme: Scheme, code: Code, channel: Channel) -> Scheme:
             f"the scheme {scheme.name} does not apply to {code.family.name}, such as {code.label}; "
             f"try scheme = {Overlapped.name}"
         )
-    return scheme.fitted(code, channel) if isinstance(scheme, BuiltInScheme) else scheme
+    if not isinstance(scheme, BuiltInScheme):
+        return scheme
+    return replace(scheme, told=_told(scheme, code, channel)).fitted(code, channel)
+
+
+def _told(scheme: BuiltInScheme, code: Code, channel: Channel) -> str | None:
+    """What its decoder knows of the channel's memory. Unless `told` is set, that is all that it can use."""
+    if not may_give_chain(channel):
+        return None
+    if scheme.can_use_chain(code):
+        return scheme.told or CHAIN
+    if scheme.told == CHAIN:
+        raise InputError(
+            f"the decoder of {code.label} can be told only the mean; try told = {MEAN}, or a "
+            "code with a register"
+        )
+    return MEAN
 
 
 def scheme_settings(scheme: Scheme) -> dict[str, Value]:

@@ -1,15 +1,19 @@
 """What the built-in schemes declare beyond any scheme: their defaults, and a formula for their cost."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, Self
 
 from oacdist.codes.code import Code
 from oacdist.codes.families.binary import Binary
 from oacdist.codes.families.family import Family
 from oacdist.codes.families.whole import WholeWeights
+from oacdist.simulation import checked_calls
 from oacdist.simulation.channels.channel import Channel, Information
 from oacdist.simulation.schemes.scheme import Scheme
+from oacdist.theory.chain import Chain
+
+CHAIN, MEAN = TOLD = ("chain", "mean")  # what a decoder can be told of a channel with memory
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,8 @@ class BuiltInScheme(Scheme, ABC):
     Each of its parameters is a key, such as `paths`, and is None until `fitted` gives it its default.
     """
 
+    told: str | None = field(default=None, kw_only=True)  # it stays None for a channel without memory
+
     label: ClassVar[str]  # in a legend
     families: ClassVar[tuple[type[Family], ...]] = (Binary, WholeWeights)
     holds_gil: ClassVar[bool] = False  # if so, it runs in a process for each core
@@ -26,6 +32,14 @@ class BuiltInScheme(Scheme, ABC):
     def fitted(self, code: Code, channel: Channel) -> Self:
         """With its defaults for this code and channel. It is quick, and raises InputError if it is unfit."""
         return self
+
+    def can_use_chain(self, code: Code) -> bool:
+        """Whether its decoder for this code can be told a channel's chain, and not only the mean."""
+        return True
+
+    def known_chain(self, channel: Channel) -> Chain | None:
+        """The channel's chain, if it has memory and the decoder is told it. This runs a user's class."""
+        return checked_calls.chain_with_memory(channel) if self.told == CHAIN else None
 
     def require_extra(self) -> None:
         """Raise InputError if a package that it needs is missing. Reading its stored points needs none."""

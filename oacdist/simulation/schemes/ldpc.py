@@ -18,9 +18,8 @@ from oacdist.decoding.ldpc.code import (
 )
 from oacdist.simulation.channels.channel import Channel, Information
 from oacdist.simulation.channels.keyed import KeyedChannel
-from oacdist.simulation.checked_calls import chain_with_memory, may_give_chain
 from oacdist.simulation.parts import FITTED
-from oacdist.simulation.schemes.built_in import BuiltInScheme, usual_batch
+from oacdist.simulation.schemes.built_in import CHAIN, BuiltInScheme, usual_batch
 from oacdist.simulation.schemes.scheme import Bits, Received
 from oacdist.theory.limits import normal
 
@@ -53,7 +52,7 @@ class Ldpc(BuiltInScheme):
         return syndromes(self._checks(code), words)
 
     def decode(self, code: Code, bits: Bits, received: Received) -> Words:
-        if chain := chain_with_memory(received.channel):
+        if chain := self.known_chain(received.channel):
             return decode_under_chain(
                 self._checks(code), bits, np.signbit(received.llr).view(np.uint8), chain
             )
@@ -67,7 +66,7 @@ class Ldpc(BuiltInScheme):
         # Rounded, so that the last digits of a logarithm do not cut the chunks otherwise on another machine.
         failing = round(normal(n, code.bits / _OVERHEAD, *information), 4)
         most, seconds = ITERATIONS, _SECONDS_PER_SYMBOL
-        if self.designed_for is not None and may_give_chain(self.designed_for):
+        if self.told == CHAIN:
             most, seconds = ROUNDS, _SECONDS_PER_SYMBOL_UNDER_CHAIN
         iterations = _USUAL_ITERATIONS + failing * most
         return iterations * n * seconds + failing * (n <= LONGEST_WITH_OSD) * n**3 * _SECONDS_PER_CUBE

@@ -14,9 +14,9 @@ from oacdist.decoding.polar.design import BINARY_SYMMETRIC, GAUSSIAN, design, de
 from oacdist.errors import InputError
 from oacdist.simulation.channels.channel import Channel, Information
 from oacdist.simulation.channels.keyed import KeyedChannel
-from oacdist.simulation.checked_calls import chain, chain_with_memory, may_give_chain, sample_of_llr
+from oacdist.simulation.checked_calls import chain, chain_with_memory, sample_of_llr
 from oacdist.simulation.parts import FITTED
-from oacdist.simulation.schemes.built_in import BuiltInScheme, usual_batch
+from oacdist.simulation.schemes.built_in import CHAIN, BuiltInScheme, usual_batch
 from oacdist.simulation.schemes.scheme import Bits, Received
 
 _USUAL_PATHS = 32
@@ -49,20 +49,20 @@ class Polar(BuiltInScheme):
         return replace(self, paths=self.paths or _USUAL_PATHS, designed_for=channel)
 
     def encode(self, code: Code, words: Words) -> Bits:
-        return _polar_code(code.n, code.bits, self.designed_for).encode(words)
+        return _polar_code(code.n, code.bits, self.designed_for, self.told).encode(words)
 
     def decode(self, code: Code, bits: Bits, received: Received) -> Words:
-        polar = _polar_code(code.n, code.bits, self.designed_for)
+        polar = _polar_code(code.n, code.bits, self.designed_for, self.told)
         if isinstance(polar, ChainPolarCode):
             return polar.decode(bits, np.signbit(received.llr).view(np.uint8), self._paths(code))
         return polar.decode(bits, received.llr, self._paths(code))
 
     def seconds_per_frame(self, code: Code, information: Information) -> float:
-        per_path = _SECONDS_PER_PATH_UNDER_CHAIN if self._may_know_chain else _SECONDS_PER_PATH
+        per_path = _SECONDS_PER_PATH_UNDER_CHAIN if self.told == CHAIN else _SECONDS_PER_PATH
         return code.n * code.n.bit_length() * (_SECONDS_PER_STEP + per_path * self._paths(code))
 
     def memory(self, code: Code) -> int:
-        per_path, for_design = (33, 6000 * code.n) if self._may_know_chain else (9, 0)
+        per_path, for_design = (33, 6000 * code.n) if self.told == CHAIN else (9, 0)
         return (
             self._paths(code) * (per_path * code.n + 128)
             + 100 * usual_batch(code) * code.n
@@ -70,19 +70,15 @@ class Polar(BuiltInScheme):
             + 2**20
         )
 
-    @property
-    def _may_know_chain(self) -> bool:
-        return self.designed_for is not None and may_give_chain(self.designed_for)
-
     def _paths(self, code: Code) -> int:
         return usable_paths(code.n, code.bits, cast(int, self.paths))
 
 
 @lru_cache(maxsize=32)
-def _polar_code(n: int, bits: int, channel: Channel) -> PolarCode | ChainPolarCode:
+def _polar_code(n: int, bits: int, channel: Channel, told: str | None) -> PolarCode | ChainPolarCode:
     if isinstance(channel, KeyedChannel):
         return design(n, bits, BINARY_SYMMETRIC if channel.has_letters else GAUSSIAN)
-    if known := chain_with_memory(channel):
+    if told == CHAIN and (known := chain_with_memory(channel)):
         return design_for_chain(n, bits, known)
     if chain(channel):
         return design(n, bits, BINARY_SYMMETRIC)

@@ -44,7 +44,7 @@ class Fades(oacdist.Channel):
 
 
 def wrong_frames(channel, frames=1500, code=CODE, **options):
-    return failed_frames(experiment(code, channel=channel, **options), range(frames))
+    return failed_frames(experiment(code, channel=channel, **{"paths": 256} | options), range(frames))
 
 
 @pytest.mark.parametrize("chain", CHAINS)
@@ -134,12 +134,12 @@ def test_a_users_channel_with_a_chain_does_as_well():
     ours, theirs = len(wrong_frames(BURSTS, 3000)), len(wrong_frames(Fades(0.4), 3000))
     assert abs(ours - theirs) < 3 * (ours + theirs) ** 0.5 < ours
     words, sides = draw_frames(experiment(CODE, channel=Fades(0.4)), range(50))
-    codec = Codec(CODE, fold=8)
+    codec = Codec(CODE, fold=8, paths=256)
     found = codec.search(codec.encode(words), sides, channel=Fades(0.4))
     assert (found.risk == codec.search(codec.encode(words), sides < 0, channel=BURSTS).risk).all()
 
 
 def test_with_equal_states_the_error_rate_is_that_over_a_crossover():
     equal = len(wrong_frames(GilbertElliott(0.1, 0.1, 0.02, 0.1), 3000))
-    plain = len(failed_frames(experiment(CODE, Fraction(1, 10)), range(3000)))
+    plain = len(failed_frames(experiment(CODE, Fraction(1, 10), 256), range(3000)))
     assert abs(equal - plain) < 3 * (equal + plain) ** 0.5 < plain

@@ -109,8 +109,7 @@ class Codec:
         crossover: SupportsFloat | None = None,
         llr: ArrayLike | None = None,
         log_likelihoods: ArrayLike | None = None,
-        channel: Channel | None = None,
-        **level: SupportsFloat | None,
+        **channel: SupportsFloat | Channel | None,
     ) -> NDArray[np.uint8]:
         """For each index, the likeliest word of its coset that the search finds, in the shape (..., n).
 
@@ -125,16 +124,15 @@ class Codec:
             llr: ln p(y | 0) / p(y | 1) for each symbol of a binary code: 0 for an erased one, and an infinity
                 for a known one. The search needs their true scale. A bias is not part of them.
             log_likelihoods: ln p(y | letter) for each symbol and letter, in the shape (..., n, alphabet).
-            channel: Any `Channel`, from which `side` came. If it has memory, the decoder of a register or
-                of one's own weights uses its chain. That of a tail or a profile is told only the mean.
-            **level: `sigma`, where `side` is 1 - 2x plus Gaussian noise; or `laplace`, for a larger
-                alphabet.
+            **channel: `sigma`, where `side` is 1 - 2x plus Gaussian noise; `laplace`, for a larger alphabet;
+                or `channel`, for any `Channel`. If that has memory, the decoder of a register or of one's own
+                weights uses its chain, and that of a tail or a profile is told only the mean.
 
         >>> Codec(Code("1/2", 4)).decode([0, 1], llr=[2.0, 0.5, -1.0, 0.0]).tolist()
         [0, 0, 1, 0]
         """
         given = read_side_information(
-            self.code, side, llr, log_likelihoods, level | {"crossover": crossover, "channel": channel}
+            self.code, side, llr, log_likelihoods, channel | {"crossover": crossover}
         )
         codec, words = self._codec_for(given), np.empty(given.rows.shape[:2], np.uint8)
         for batch, indices, likelihoods in self._batches(bits, given):
@@ -149,8 +147,7 @@ class Codec:
         crossover: SupportsFloat | None = None,
         llr: ArrayLike | None = None,
         log_likelihoods: ArrayLike | None = None,
-        channel: Channel | None = None,
-        **level: SupportsFloat | None,
+        **channel: SupportsFloat | Channel | None,
     ) -> Found:
         """As `decode`, with the same arguments, but it also says how likely each word is to be wrong.
 
@@ -160,7 +157,7 @@ class Codec:
             be independent.
         """
         given = read_side_information(
-            self.code, side, llr, log_likelihoods, level | {"crossover": crossover, "channel": channel}
+            self.code, side, llr, log_likelihoods, channel | {"crossover": crossover}
         )
         if given.chain and not can_use_chain(self.code):
             warn(

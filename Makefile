@@ -34,7 +34,7 @@ UV = index=$$($(PIP) config list | sed -n "s/^[^=]*\.index-url='\(.*\)'/\1/p" | 
 # sinter, which ldpc needs, is plain Python that comes as source only.
 PINNED := --only-binary :all: --no-binary sinter -c constraints.txt
 
-.PHONY: paper test test-slow test-notebooks test-kubernetes test-hosts test-image programs lint docs notebooks lowest
+.PHONY: paper test test-slow test-notebooks test-kubernetes test-hosts test-image programs lint docs reference notebooks lowest
 .NOTPARALLEL:
 
 paper: $(READY)-paper
@@ -70,7 +70,11 @@ lint: $(READY)-test
 	$(BIN)/lint-imports
 
 docs: $(READY)-docs
-	$(BIN)/mkdocs build --strict
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . site
+
+# Writes the pages in docs/reference from the code. A test fails when they are out of date.
+reference: $(READY)-docs
+	$(BIN)/python -m docs.tools.reference
 
 notebooks: $(READY)-notebooks
 	$(BIN)/jupyter lab notebooks

@@ -1,22 +1,21 @@
-"""Writes the reference from the code, in place of each `<!-- generated: NAME -->` on a page.
+"""Writes the reference pages from the code: `make reference`. They are committed, to be read in a clone.
 
-The rest of that paragraph is for those who read the page on a forge, and is replaced too.
+A page keeps its own text, and gets the rest between `<!-- generated: NAME -->` and `<!-- end -->`.
 """
 
 import inspect
 import re
-from dataclasses import is_dataclass
-from itertools import chain
+from pathlib import Path
 
 import typer
 
-import oacdist
-from oacdist import plots
+from docs.tools.python_reference import python
+from docs.tools.writing import block, escaped, table
 from oacdist.cli.app import whole_app
 from oacdist.sweeps.keys import KEYS
 
-_MARKER = re.compile(r"^<!-- generated: (\w+) -->(\n.+)*", re.MULTILINE)
-_WITH_EVERY_FIELD = "{inherited_members: true, show_if_no_docstring: true, show_root_full_path: false}"
+PAGES = sorted((Path(__file__).parents[1] / "reference").glob("*.md"))
+_GENERATED = re.compile(r"^(<!-- generated: (\w+) -->)$.*?^(<!-- end -->)$", re.MULTILINE | re.DOTALL)
 _ROLES = {
     "axis": "Keys that name codes",
     "methods": "Keys that say what to compute",
@@ -29,50 +28,31 @@ _ROLES = {
 def keys():
     for title in dict.fromkeys(_ROLES.values()):
         rows = (
-            (f"`{key.name}`", f"`{key.flags.replace(' -', ', -')}`", _plain(key.help) + _default(key))
+            (f"`{key.name}`", f"`{key.flags.replace(' -', ', -')}`", escaped(key.help) + _default(key))
             for key in KEYS.values()
             if _ROLES[key.role] == title
         )
-        yield from (f"## {title}", _table(("key", "flag", "meaning"), rows))
+        yield from (f"## {title}", table(("key", "flag", "meaning"), rows))
 
 
 def commands():
+    """The flags of the keys would repeat under most commands, so they are only named there."""
+    helps = {key.help for key in KEYS.values()}
     for name, command in typer.main.get_command(whole_app()).commands.items():
         text, _, examples = inspect.getdoc(command.callback).partition("Examples:")
-        yield from (f"## {name}", _plain(text), f"```sh\n{inspect.cleandoc(examples)}\n```")
-        rows = ((f"`{_usage(one)}`", _plain(one.help or "")) for one in command.params if not one.hidden)
-        yield _table(("argument", "meaning"), rows)
+        yield from (f"## `oacdist {name}`", escaped(text.strip()), block("sh", inspect.cleandoc(examples)))
+        shown = [one for one in command.params if not one.hidden]
+        own = [(f"`{_usage(one)}`", escaped(one.help or "")) for one in shown if one.help not in helps]
+        if own:
+            yield table(("argument", "meaning"), own)
+        if flags := [f"`{one.opts[0]}`" for one in shown if one.help in helps]:
+            yield f"It also takes these [keys](keys.md): {', '.join(flags)}."
 
 
-def python():
-    public = {
-        f"{module.__name__}.{name}": getattr(module, name)
-        for module in (oacdist, plots)
-        for name in module.__all__
-        if not name.startswith("_")
-    }
-    for title in ("Functions", "Classes", "Plots", "Errors", "Types"):
-        yield f"## {title}"
-        yield from (f"::: {path}" for path, value in public.items() if _section(path, value) == title)
-    yield "## What functions return"
-    returned = (
-        function.__annotations__["return"] for function in public.values() if inspect.isfunction(function)
-    )
-    for kind in (kind for kind in returned if is_dataclass(kind)):
-        yield f"::: {kind.__module__}.{kind.__name__}\n    options: {_WITH_EVERY_FIELD}"
-
-
-def on_page_markdown(markdown, **_):
+def up_to_date(text):
+    """Return the text of a page with its generated part written afresh."""
     parts = {part.__name__: part for part in (keys, commands, python)}
-    return _MARKER.sub(lambda match: "\n\n".join(parts[match[1]]()), markdown)
-
-
-def _section(path, value):
-    if path.startswith(plots.__name__):
-        return "Plots"
-    if inspect.isclass(value):
-        return "Errors" if issubclass(value, Exception) else "Classes"
-    return "Functions" if inspect.isfunction(value) else "Types"
+    return _GENERATED.sub(lambda found: "\n\n".join([found[1], *parts[found[2]](), found[3]]), text)
 
 
 def _default(key):
@@ -83,13 +63,9 @@ def _default(key):
 def _usage(parameter):
     if parameter.param_type_name == "argument":
         return parameter.metavar if parameter.required else f"[{parameter.metavar}]"
-    return f"{', '.join(parameter.opts)} {parameter.metavar or ''}".strip()
+    return f"{', '.join(parameter.opts)} {parameter.metavar or ''}".strip().replace("|", "\\|")
 
 
-def _plain(text):
-    """Help is plain text, but for what stands between backticks."""
-    return re.sub(r"(`.*?`)|[*_|\[\]]", lambda match: match[1] or f"\\{match[0]}", text)
-
-
-def _table(header, rows):
-    return "\n".join(f"| {' | '.join(row)} |" for row in chain([header, ["---"] * len(header)], rows))
+if __name__ == "__main__":
+    for page in PAGES:
+        page.write_text(up_to_date(page.read_text(encoding="utf-8")), encoding="utf-8")

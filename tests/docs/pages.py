@@ -12,6 +12,7 @@ PAGES = [
     *sorted(path.relative_to(ROOT).as_posix() for path in ROOT.glob("docs/**/*.md")),
 ]
 _BLOCK = re.compile(r'^( *)```(\w*)(?: title="(.*?)")?\n(.*?)^\1```$', re.MULTILINE | re.DOTALL)
+_GENERATED = re.compile(r"<!-- generated: .*?<!-- end -->", re.DOTALL)
 
 
 class Example(NamedTuple):
@@ -32,5 +33,6 @@ def read(page):
 
 
 def examples(page):
-    blocks = _BLOCK.findall(read(page))
+    """Those in a generated part come from docstrings, and are tested there."""
+    blocks = _BLOCK.findall(_GENERATED.sub("", read(page)))
     return [Example(language, title, textwrap.dedent(text)) for _, language, title, text in blocks]

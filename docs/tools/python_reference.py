@@ -31,7 +31,7 @@ def python():
     for kind in dict.fromkeys(returned):
         if inspect.isclass(kind) and kind.__module__.startswith("oacdist") and kind not in public.values():
             yield from _entry(kind.__name__, kind)
-    yield from ("## Types", _types())
+    yield from ("## Types", "These name what the functions accept, for your own annotations.", _types())
 
 
 def _section(path, value):
@@ -68,9 +68,9 @@ def _members(kind):
     if properties:
         yield from ("It has these properties:", "\n".join(properties))
     for name, member in members.items():
-        if inspect.isfunction(member) or inspect.ismethod(member):
+        if (inspect.isfunction(member) or inspect.ismethod(member)) and inspect.getdoc(member):
             yield from (f"#### `{kind.__name__}.{name}`", _signature(name, member))
-            yield from docstring(inspect.getdoc(member) or "")
+            yield from docstring(inspect.getdoc(member))
 
 
 def _signature(name, value):
@@ -85,10 +85,12 @@ def _wrapped(text):
 
 
 def _types():
-    """List the aliases that have a docstring, which only the source keeps."""
-    statements = ast.parse(inspect.getsource(aliases)).body
-    return "\n".join(
-        f"- `{assignment.targets[0].id}`. {escaped(text.value.value)}"
-        for assignment, text in pairwise(statements)
+    """List the aliases, with the docstrings that only their source keeps."""
+    meanings = {
+        assignment.targets[0].id: escaped(text.value.value)
+        for assignment, text in pairwise(ast.parse(inspect.getsource(aliases)).body)
         if isinstance(assignment, ast.Assign) and isinstance(text, ast.Expr)
+    }
+    return "\n".join(
+        f"- `{name}`. {meanings.get(name, 'One value of that kind.')}" for name in aliases.__all__
     )

@@ -40,7 +40,9 @@ def decode(data: bytes) -> str:
     'n = 12\n'
     """
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data.rstrip(b"\0"):  # in UTF-16, ASCII leaves every other byte zero
+    if encoding == "utf-8" and 10 * data.count(0) > len(
+        data
+    ):  # in UTF-16, ASCII leaves every other byte zero
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")

@@ -57,6 +57,7 @@ def sheet_of(text: str) -> Sheet:
     (';', [(1, ['p', 'Polar; list 8']), (3, ['0,05', '0,001'])])
     """
     text = unicodedata.normalize("NFC", text)  # or two names that look alike would differ
+    text = re.sub(r"\x1b\[[0-9;]*m", "", text)  # the colours in a copy of a terminal
     lines = [line for line in text.split("\n") if not COMMENT_SIGN.match(line.lstrip())] or text.split("\n")
     tried = lines[:_LINES_TRIED] + lines[_LINES_TRIED:][-_LINES_TRIED:]
     separator = _separator_of(tried)

@@ -39,6 +39,7 @@ def read(tmp_path, content, against="crossover"):
         'Frame error rate,Crossover probability\n"0,15%",5%\n2%,6%\n',
         "crossover,FER (%),frames,errors\n0.05,0.15,20000,30\n0.06,2,1500,30\n",
         "# from a figure\n  0.05   1.5\u00d710\u207b\u00b3\n  0.06   2*10^-2\n",
+        "# FER of a code, from Fig. 3\n0.05,0.0015\n0.06,0.02\n",
         ",x,y\n0,1/20,0.0015\n1,0.06,0.02\n",
     ],
 )

@@ -26,6 +26,7 @@ def test_every_encoding_and_line_end_gives_the_same_rows(tmp_path, encoding, lin
     ("text", "expected"),
     [
         ("1\n3\n5", [["1"], ["3"], ["5"]]),
+        ("\x1b[1m1\x1b[0m 2", [["1", "2"]]),
         ("1,3,5", [["1", "3", "5"]]),
         ("1, 3, 5,\n", [["1", "3", "5"]]),
         ("0,05 0,001\n", [["0,05", "0,001"]]),

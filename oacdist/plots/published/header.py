@@ -149,7 +149,7 @@ def _likeliest_header(sheet: Sheet) -> int | None:
     above.sort(key=lambda one: sum(map(bool, one[1])) < sum(map(bool, rows[first].cells)))
     for place, headings in above:
         # "# Polar code" above two columns is a title, but "# SNR FER" is their header.
-        known = (says.is_error_rate, says.is_bit_error_rate, says.is_other_measure, says.key_of)
+        known = (says.is_bare_error_rate, says.is_bit_error_rate, says.is_other_measure, says.key_of)
         if not rows[place].is_comment or len(headings) > 2 or any(f(one) for f in known for one in headings):
             return place
     return None
@@ -168,14 +168,14 @@ def _without_header(sheet: Sheet, against: Collection[str], x_names: Sequence[st
 
 def _no_x(sheet: Sheet, place: int | None, against: Collection[str]) -> InputError:
     width = max((len(row.cells) for row in sheet.rows if not is_note(row)), default=0)
-    if place is not None:
+    if place is not None and any(map(count_numbers, sheet.rows)):
         found = f"line {sheet.rows[place].line} has {says.listed(headings_at(sheet, place))}"
         advice = "try naming it with --with-x (published_x)"
-    elif width:
+    elif place is None and width:
         found = f"it has no header, so its columns are called 1 to {width}"
         advice = f"try --with-x 1 --with-y {width} (published_x, published_y)"
     else:
-        found, advice = "it has no table", f"try the header {min(against)},fer"
+        found, advice = "it has no table", f"try rows of numbers under the header {min(against)},fer"
     return InputError(
         f"there is no column of {' or '.join(against)} with error rates beside it ({found}); {advice}"
     )

@@ -18,7 +18,7 @@ from oacdist.codes.axes import AXES, axes_of, values_of
 from oacdist.codes.code import Code, CodeKeys
 from oacdist.codes.display import html_table
 from oacdist.codes.rate import Rate
-from oacdist.errors import InputError
+from oacdist.errors import InputError, warn
 from oacdist.export.booktabs import read_digits
 from oacdist.export.extract import of_first_kind
 from oacdist.export.frame import frame_of
@@ -33,6 +33,7 @@ from oacdist.store.maintenance.merge import Merged, merge
 from oacdist.store.maintenance.removal import Removed, remove
 from oacdist.store.maintenance.status import Status, status_of
 from oacdist.store.maintenance.verify import Verdict, verify
+from oacdist.store.nearby import nearby, too_late, unnamed_axes
 from oacdist.store.parameters import without
 from oacdist.store.readings import chosen_rows
 from oacdist.store.selection import Selection
@@ -100,11 +101,18 @@ class Store:
         chosen = self._chosen(
             r, partial(read_spectra, POINT_METHODS), n=n, methods=methods, max_d=max_d, **options
         )
-        dataset = self._store.dataset(chosen)
-        if methods is None and not dataset.data_vars:
-            points = self._store.dataset(replace(chosen, methods=POINT_METHODS))
-            return points if points.data_vars else dataset
-        return dataset
+        tried = [chosen, replace(chosen, methods=POINT_METHODS)] if methods is None else [chosen]
+        empty = []
+        for selection in tried:
+            if (dataset := self._store.dataset(selection)).data_vars:
+                return dataset
+            empty.append(dataset)
+        inventory = self._store.readable()
+        if advice := next(filter(None, (unnamed_axes(inventory, one) for one in tried)), None):
+            warn(f"the dataset is empty: {advice}")
+        elif inventory.current() and methods is None and not (chosen.axes or chosen.options):
+            warn(f"the dataset is empty: {nearby(inventory, chosen)}; try `table`, `export` or `status`")
+        return empty[0]
 
     @may_take_code
     @lists_keys(takes_fields=True)
@@ -141,6 +149,8 @@ class Store:
             warn_of(inventory.problems.values(), chosen)
             if table:
                 break
+        if not table and (inventory.current() or inventory.later):
+            warn(f"the table is empty: {too_late(inventory, chosen) or nearby(inventory, chosen)}")
         return frame_of(replace(table, named=table.named | {"scheme"}))
 
     @method_takes_code

@@ -73,7 +73,7 @@ def compare(
 
 def _print_rows(table: "Table") -> None:
     from oacdist.export.code_rows import BITS, bits_text
-    from oacdist.export.comparison import distance_of, explanations, rate_of, ratio_of, time_of
+    from oacdist.export.comparison import beside, distance_of, explanations, rate_of, ratio_of, time_of
     from oacdist.store.parameters import text_of
 
     labels = [row.parameters for row in table]
@@ -87,6 +87,7 @@ def _print_rows(table: "Table") -> None:
         "95% interval": [
             " to ".join(f"{row.value(end):.3g}" for end in row.method.interval) for row in table
         ],
+        **{name: [texts.get(i, "-") for i in range(len(table))] for name, texts in beside(table).items()},
         "ratio": [_text(ratio_of(row), ".3g") for row in table],
         "ms/frame": [_text(time_of(row), ".3g") for row in table],
     }

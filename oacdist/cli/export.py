@@ -78,7 +78,10 @@ def export(
         print(printable(str(written := write(path))))
         if written.suffix.lower() == ".tex" and not format and not digits:
             print_note("Note: it has a row for each value; --format journal gives a table fit to print")
-    if others := [] if keys["methods"] else kinds_held(store, selections)[1:]:
+    held = kinds_held(store, selections)
+    for note in filter(None, (METHODS[name].note for kind in held[:1] for name in kind)):
+        print_note(f"Note: {note}")  # for which a CSV file has no place
+    if others := [] if keys["methods"] else held[1:]:
         flags = " or ".join(f"--methods {','.join(names)}" for names in others)
         print_note(f"Note: other results need a file of their own, with {flags}")
 

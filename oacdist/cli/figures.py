@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -13,8 +14,9 @@ from oacdist.codes.numerals import plain
 from oacdist.errors import InputError
 from oacdist.plots.error_rates import draw_points
 from oacdist.plots.layout import SHAPES
+from oacdist.plots.point_axes import read_scale, set_log_scale
 from oacdist.quantities.catalogue import POINT_METHODS, QUANTITY_OF, SPECTRUM_METHODS
-from oacdist.store.choice import read_table
+from oacdist.store.choice import nothing_there, read_table
 from oacdist.store.parameters import without
 from oacdist.store.selection import Selection
 from oacdist.sweeps.keys import KEYS
@@ -37,7 +39,10 @@ def draw(
         if kind == "errors" and keys["methods"]:
             keys = keys | {"methods": ["exact", *keys["methods"]]}
         found = _spectra(_checked(read_choice(where, keys, SPECTRUM_METHODS, as_of), SPECTRUM_METHODS, kind))
-    figure: Figure = getattr(plots, kind.replace("-", "_"))(found, **view)
+    figure: Figure = getattr(plots, kind.replace("-", "_"))(found, **without(view, "x_scale"))
+    if read_scale(view.get("x_scale")) == "log":
+        for axes in figure.axes:
+            set_log_scale(axes, [x for line in axes.lines for x in np.asarray(line.get_xdata())])
     return figure
 
 
@@ -76,7 +81,9 @@ def _spectra(choice: Chosen) -> xr.Dataset:
             shapes = without(shapes, *SHAPES)
         options = {name: ALL for job in jobs for name in job.axes if name not in job.kind.limits}
         selections = [replace(first, axes={**shapes, **first.axes}, options={**options, **first.options})]
-    return store.dataset(*selections)
+    if not (dataset := store.dataset(*selections)).data_vars:
+        raise nothing_there(store, store.readable(), selections[0], "no spectrum of that choice")
+    return dataset
 
 
 def _arrays(choice: Chosen) -> list[xr.DataArray]:

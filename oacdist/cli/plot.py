@@ -13,7 +13,7 @@ from oacdist.sweeps.keys import KEYS, names
 
 _CODES = [*names("axis"), "--overlay"]
 _STORED = ["STORE", "--as-of", *_CODES]
-_SPECTRA = [*_STORED, "methods", "max_d", "seed", "words", "pool", "-d"]
+_SPECTRA = [*_STORED, "methods", "max_d", "seed", "words", "pool", "-d", "--x-scale"]
 _OF_POINTS = [name for name in names("option", "view") if name not in ("max_d", "positions", "words")]
 _PUBLISHED = {"published": "--with", "published_x": "--with-x", "published_y": "--with-y"}
 # The flags and keys that each kind of figure takes.
@@ -26,7 +26,16 @@ _TAKES = {
     "against-r": _SPECTRA,
     "histogram": [*_STORED, "positions", "-d"],
     "cosets": _STORED,
-    "fer": [*_STORED, "methods", *_OF_POINTS, "--against", "--panels", *_PUBLISHED.values(), "--without"],
+    "fer": [
+        *_STORED,
+        "methods",
+        *_OF_POINTS,
+        "--against",
+        "--panels",
+        "--x-scale",
+        *_PUBLISHED.values(),
+        "--without",
+    ],
 }
 
 Kind = Annotated[str, Argument(metavar="KIND", help=f"One of {', '.join(_TAKES)}.")]
@@ -49,6 +58,12 @@ Against = Annotated[
 Panels = Annotated[
     list[str] | None,
     Option("--panels", metavar="KEYS", help="For fer: a panel for each value of these, such as n."),
+]
+XScale = Annotated[
+    str | None,
+    Option(
+        "--x-scale", metavar="SCALE", help="log or linear (default: linear, or for fer the one that suits)."
+    ),
 ]
 With = Annotated[
     list[str] | None,
@@ -85,6 +100,7 @@ def plot(
     overlay: Overlay = None,
     against: Against = None,
     panels: Panels = None,
+    x_scale: XScale = None,
     published: With = None,
     published_x: WithX = None,
     published_y: WithY = None,
@@ -118,12 +134,16 @@ def plot(
         "overlay": overlay,
         "against": against,
         "panels": panels,
+        "x_scale": x_scale,
         "published": published,
         "published_x": published_x,
         "published_y": published_y,
         "without": without,
     }
-    flags = {{"d": "-d", **_PUBLISHED}.get(key, f"--{key}"): value for key, value in view.items()}
+    flags = {
+        {"d": "-d", "x_scale": "--x-scale", **_PUBLISHED}.get(key, f"--{key}"): value
+        for key, value in view.items()
+    }
     given = {
         key: value
         for key, value in {"STORE": where, **keys, **flags, "--as-of": as_of}.items()

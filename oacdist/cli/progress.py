@@ -1,5 +1,6 @@
 """What `oacdist status` reports on: the jobs that its flags choose, and how far each has been counted."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,7 +14,7 @@ from oacdist.store.maintenance.status import JobStatus, Status, status_of
 from oacdist.store.unfinished import unfinished_results
 from oacdist.sweeps.keys import DEFAULT_STORE
 from oacdist.sweeps.ranges import with_known_rates
-from oacdist.sweeps.sweep import read_selection
+from oacdist.sweeps.sweep import LeftOutWarning, read_selection
 from oacdist.sweeps.sweep_file import read_sweep_file
 
 _COUNTS = ("frames", "frame_errors")  # shown beside an estimate and its interval
@@ -22,7 +23,8 @@ _COUNTS = ("frames", "frame_errors")  # shown beside an estimate and its interva
 def chosen_status(where: str | None, keys: Mapping[str, Any]) -> tuple[JobStore, Status]:
     filters = {name: value for name, value in keys.items() if value is not None}
     location = filters.pop("store", None)
-    sweep = read_sweep_file(where, store=location) if where and is_sweep_file(where) else None
+    with warnings.catch_warnings(action="ignore", category=LeftOutWarning):  # `run` has said it
+        sweep = read_sweep_file(where, store=location) if where and is_sweep_file(where) else None
     if where and location and not sweep:
         raise InputError(
             "--store goes with a sweep file; try oacdist status sweeps/paper.toml --store results"

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from datetime import UTC, datetime
-from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -99,9 +98,8 @@ def _print_so_far(begun: Iterable[tuple["JobStatus", dict[str, Any]]]) -> None:
 
 def _methods(job: "JobStatus") -> str:
     details = [
-        f"{_RELATIONS.get(name, f'{name} =')} {_text(name, value)}"
-        for name, value in job.definition.items()
-        if name not in ("quantity", "rate", "n", "revision")
+        f"{_RELATIONS.get(name, f'{name} =')} {text.replace(' ', ',') if name == 'positions' else text}"
+        for name, text in job.labels.items()
     ]
     return "/".join(job.methods) + f" ({', '.join(details)})" * bool(details)
 
@@ -118,16 +116,6 @@ def _job_row(job: "JobStatus") -> list[object]:
         job.time or "",
         job.version or "",
     ]
-
-
-def _text(name: str, value: Any) -> str:
-    """A value in a job's definition, as its flag would take it."""
-    from oacdist.codes.axes import NumberAxis
-    from oacdist.store.parameters import BUILT_IN
-
-    if isinstance(axis := BUILT_IN.get(name), NumberAxis):
-        return axis.text(Fraction(value))
-    return ",".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
 def _print_groups(title: str, jobs: list["JobStatus"], name_of: Callable[["JobStatus"], str]) -> None:

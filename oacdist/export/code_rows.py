@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 from oacdist.codes.axes import AXES, OPTIONAL_AXES
@@ -28,7 +29,7 @@ class CodeLine(NamedTuple):
 
 def tables_by_code(table: Table, setter: Typesetter) -> list[str]:
     table = distinct(table)
-    lines = [line for curves in _curves_by_code(table) for line in _lines(curves, table)]
+    lines = _without_repeats([line for curves in _curves_by_code(table) for line in _lines(curves, table)])
     sides, shared = label_columns(lines, table)
     kinds = {point.method.name: point.kind for line in lines for point in line.points.values()}
     methods = [method for method in METHODS.values() if method.name in kinds]
@@ -96,6 +97,18 @@ def _lines(curves: Sequence[Curve], table: Table) -> Iterator[CodeLine]:
         by_level.setdefault(point.parameters.get(level), {})[point.method.name] = point
     for value in sorted(by_level, key=sortable):
         yield CodeLine(code, labels | ({level: value} if level else {}), by_level[value])
+
+
+def _without_repeats(lines: Sequence[CodeLine]) -> list[CodeLine]:
+    """Drop each line that has only bounds and limits which are printed on other lines."""
+    simulated = [any(map(is_measured, line.points.values())) for line in lines]
+    printed = {id(point) for line in compress(lines, simulated) for point in line.points.values()}
+    kept = []
+    for line, is_simulated in zip(lines, simulated, strict=True):
+        if is_simulated or not printed.issuperset(map(id, line.points.values())):
+            printed.update(map(id, line.points.values()))
+            kept.append(line)
+    return kept
 
 
 def _columns(method: Method, lines: Sequence[CodeLine], setter: Typesetter) -> Iterator[Printed]:

@@ -54,6 +54,16 @@ def time_of(row: Row) -> TableValue | None:
     return TableValue(1000 * row.value("seconds_per_frame")) if "seconds_per_frame" in row.values else None
 
 
+def beside(table: Table) -> dict[str, dict[int, str]]:
+    """Write each further value that the rows' method declares for a comparison, by the number of its row."""
+    texts: dict[str, dict[int, str]] = {}
+    for index, row in enumerate(table):
+        for name in filter(row.values.__contains__, row.method.beside):
+            _, form = row.method.columns.get(name, ("", "{:.3g}"))
+            texts.setdefault(name, {})[index] = form.format(row.value(name))
+    return texts
+
+
 def explanations(table: Table) -> Iterator[str]:
     """Yield a sentence each on the ratio and the time, if any row has them."""
     limits = (row.value("limit_name") for row in table if "limit_name" in row.values)
@@ -129,6 +139,7 @@ def _journal(table: Table, setter: Typesetter) -> list[str]:
             setter.values(r"$d_{\min}$", {i: one for i, row in rows.items() if (one := distance_of(row))}),
             setter.values("fer", {i: rate_of(row) for i, row in rows.items()}),
             setter.intervals({i: list(map(row.value, row.method.interval)) for i, row in rows.items()}),
+            *(Printed(name.replace("_", " "), texts) for name, texts in beside(table).items()),
             rough.values(
                 "ratio", {i: one._replace(marks=()) for i, row in rows.items() if (one := ratio_of(row))}
             ),

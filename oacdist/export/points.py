@@ -37,7 +37,7 @@ def distinct(table: Table, keep: Collection[str] = ()) -> Table:
         labels = {**({} if row.is_shared else {"scheme": OWN_SCHEME}), **row.parameters}
         point = replace(row, parameters={name: labels[name] for name in table.in_order(labels)})
         once[row.kind.name, *point.parameters.items()] = point
-    points = _at_rates_of_codes(sorted(once.values(), key=_in_order))
+    points = _at_rates_of_codes(sorted(once.values(), key=lambda row: _in_order(row, table)))
     silent = [name for name in table.axes if name not in keep and _says_nothing(name, table, points)]
     return replace(table, rows=[replace(row, parameters=without(row.parameters, *silent)) for row in points])
 
@@ -66,12 +66,12 @@ def scheme_label(name: str) -> str:
     return SCHEMES[name].label if name in SCHEMES else name
 
 
-def _in_order(point: Row) -> tuple[Any, ...]:
-    """The codes come before their rivals, and each has its settings ascending."""
+def _in_order(point: Row, table: Table) -> tuple[Any, ...]:
+    """The codes come before their rivals, and each has its settings ascending, after any plain value."""
     scheme = point.parameters.get("scheme", "")
     rank = [*SCHEMES, scheme].index(scheme), scheme
     code = [sortable(point.parameters.get(name)) for name in ("r", "n", *OPTIONAL_AXES[::-1])]
-    settings = [(name, sortable(value)) for name, value in point.settings.items()]
+    settings = [(name, one != table.axes[name].plain, sortable(one)) for name, one in point.settings.items()]
     return list(METHODS).index(point.method.name), point.is_shared, rank, code, settings
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter, NullLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from oacdist.codes.axes import Axis
 from oacdist.errors import InputError, unknown_name
@@ -29,11 +29,8 @@ class Abscissa:
         self.has_scale = axis.dtype in (int, float)
         places = list(map(self.at, self._values))
         self._is_log = self.has_scale and _is_geometric(places) if scale is None else scale == "log"
-        if self._is_log and (not self.has_scale or places[0] <= 0):
-            raise InputError(
-                f"{self.name} = {text_of(self.name, self._values[0])} has no place on a logarithmic axis; "
-                "try a linear one, or leave that value out"
-            )
+        if self._is_log and not self.has_scale:
+            raise InputError(f"{self.name} has no scale, and so cannot be logarithmic; try it without")
 
     def at(self, value: Any) -> float:
         if not self.has_scale:
@@ -44,13 +41,7 @@ class Abscissa:
         places, texts = [*map(self.at, self._values)], [text_of(self.name, one) for one in self._values]
         axes.set_xlabel(as_text(self._axis.long_name, 60))
         if is_log := self._is_log:
-            axes.set_xscale("log")
-            if places[-1] < 100 * places[0]:  # so that there are some ticks, and that they do not collide
-                axes.xaxis.set_major_locator(
-                    LogLocator(subs=(1, 2, 5) if places[-1] > 5 * places[0] else "all")
-                )
-                axes.xaxis.set_major_formatter("{x:g}")
-                axes.xaxis.set_minor_formatter(NullFormatter())
+            set_log_scale(axes, places)
         if not self.has_scale:
             width = max(_TICK_CHARACTERS // max(len(texts), 1) - 1, 1)
             is_turned = any(len(word) > width for text in texts for word in text.split())
@@ -64,6 +55,17 @@ class Abscissa:
             whole_ticks(axes)
         elif not is_log:
             axes.locator_params("x", nbins=6)
+
+
+def set_log_scale(axes: Axes, places: Sequence[float]) -> None:
+    """Make the x axis logarithmic, with ticks that suit these places along it."""
+    if (least := min(places)) <= 0:
+        raise InputError(f"a logarithmic axis has no place for {least:g}; try leaving that value out")
+    axes.set_xscale("log")
+    if (span := max(places) / least) < 200:  # the powers of 10 alone would be too few
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if span > 5 else MaxNLocator(5))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def read_scale(scale: object) -> str | None:

@@ -22,6 +22,7 @@ from oacdist.plots.published import Published, draw_published, heights
 from oacdist.plots.series import look_style, looks_for
 from oacdist.plots.style import HALO, line_style
 from oacdist.quantities.methods import Line, Mark
+from oacdist.store.parameters import without
 from oacdist.store.table import Row
 
 Look = dict[str, Any]
@@ -125,11 +126,13 @@ class Painter:
         self, axes: Axes, x_axis: Abscissa, points: list[Row], name: str, style: Look
     ) -> list[float]:
         """Where nothing failed, an arrow hangs from the upper end of the interval."""
-        line, columns = _line(points[0], name), (name, *points[0].method.interval)
+        hollow = _hollow(points[0], x_axis.name).values()
+        line, columns = next(iter(hollow), _line(points[0], name)), (name, *points[0].method.interval)
+        face: Look = {"markerfacecolor": "white", "markersize": 5} if hollow else {}
         y, low, high = np.array(
             [[one.value(key) if key in one.values else np.nan for key in columns] for one in points]
         ).T
-        style = style | {"linestyle": line.dash if x_axis.has_scale else ""}
+        style = style | face | {"linestyle": line.dash if x_axis.has_scale else ""}
         arrow: Look = style | _UPPER_LIMIT | {"marker": _with_arrow(style["marker"])}
         if x_axis.name in points[0].parameters:
             x, seen = np.array([x_axis.at(one.parameters[x_axis.name]) for one in points]), y > 0
@@ -142,7 +145,11 @@ class Painter:
         else:
             _draw_level(axes, high[0], arrow | {"linestyle": line.dash})
         if (y > 0).any():
-            self._key[rf"{line.label}, $95\%$ interval"] = {"marker": "|", "linestyle": line.dash}
+            self._key[rf"{line.label}, $95\%$ interval"] = {
+                "marker": "o" if hollow else "|",
+                "linestyle": line.dash,
+                **face,
+            }
         if (y == 0).any():
             self._key["no error: upper limit"] = _ARROW_IN_KEY
         self._draw_marks(axes, x_axis, points, np.where(y > 0, y, high))
@@ -193,18 +200,31 @@ def _series_of(panel: PointPanel, curve: Curve) -> str | None:
     if not is_measured(curve.first):
         if curve.first.is_shared and not curve.labels:
             return None
-        about = [
-            one
+        about = {
+            _series_of(panel, one)
             for one in panel.curves
             if is_measured(one.first) and curve.labels.items() <= one.labels.items()
-        ]
+        }
         if len(about) == 1:
-            return _series_of(panel, about[0])
+            return about.pop()
         could_pass_for_a_rate = curve.first.is_shared or any(is_measured(one.first) for one in panel.curves)
         kind = as_text(curve.first.method.name) * could_pass_for_a_rate
         return joined([kind, labels_text(curve.labels, LEGEND_WIDTH)], LEGEND_WIDTH) or None
     level = [] if panel.against in curve.first.parameters else [as_text(f"any {panel.against}")]
-    return joined([labels_text(curve.labels, LEGEND_WIDTH), *level], LEGEND_WIDTH)
+    return joined([labels_text(_labels_of_series(curve), LEGEND_WIDTH), *level], LEGEND_WIDTH)
+
+
+def _labels_of_series(curve: Curve) -> dict[str, Any]:
+    """Leave out a setting that hollow markers show."""
+    return without(curve.labels, *(name for name, _ in curve.first.method.hollow))
+
+
+def _hollow(point: Row, against: str) -> dict[str, Line]:
+    """Return the point's settings that are shown by hollow markers, unless the x axis shows them."""
+    declared = point.method.hollow.items()
+    return {
+        name: line for (name, one), line in declared if name != against and point.parameters.get(name) == one
+    }
 
 
 def _looks(series: Sequence[Curve], published: Sequence[Published], taken: Collection[int]) -> list[int]:
@@ -213,7 +233,9 @@ def _looks(series: Sequence[Curve], published: Sequence[Published], taken: Colle
     main = [one for one in series if is_measured(one.first) or not (has_rates or one.first.is_shared)]
     others = [{"scheme": one.first.method.name, **one.labels} for one in series[len(main) :]]
     of_code = (*OPTIONAL_AXES, "scheme")  # which count even where the title has them
-    looks = looks_for([{k: one.first.parameters.get(k) for k in of_code} | one.labels for one in main], taken)
+    looks = looks_for(
+        [{k: one.first.parameters.get(k) for k in of_code} | _labels_of_series(one) for one in main], taken
+    )
     return looks + looks_for([*others, *({"scheme": one.name} for one in published)], [*taken, *looks])
 
 

@@ -72,6 +72,8 @@ class ErrorRate(Point, Simulated):
             },
             interval=("fer_low", "fer_high"),
             lines={"fer": Line("simulated")},
+            hollow={("sampling", "importance"): Line("importance sampling")},
+            beside=_OF_IMPORTANCE,
         ),
     )
     families = Overlapped.families

@@ -47,6 +47,9 @@ class Method:
     interval: tuple[str, ...] = ()  # the two between which its true value should lie
     # How each value is drawn over a channel. By default it is a solid line under the variable's name.
     lines: Mapping[str, Line] = field(default_factory=dict)
+    # Points with one of these values of a setting are drawn with hollow markers and this line.
+    hollow: Mapping[tuple[str, Any], Line] = field(default_factory=dict)
+    beside: tuple[str, ...] = ()  # variables that a comparison prints beside the value, where a row has them
     note: str = ""  # a sentence that is said wherever its values are shown
 
     @property

@@ -6,7 +6,7 @@ from dataclasses import replace
 from oacdist.errors import InputError, warn
 from oacdist.store.inventory import Inventory
 from oacdist.store.job_store import JobStore, warn_of
-from oacdist.store.nearby import nearby, unmet_keys
+from oacdist.store.nearby import nearby, too_late, unmet_keys
 from oacdist.store.readings import chosen_rows
 from oacdist.store.selection import Selection
 from oacdist.store.table import Table
@@ -37,7 +37,10 @@ def read_table(store: JobStore, *selections: Selection, distances: Sequence[int]
 
 
 def nothing_there(store: JobStore, inventory: Inventory, selection: Selection, wanted: str) -> InputError:
+    advice = too_late(inventory, selection) or (
+        f"{nearby(inventory, selection)}. Try `oacdist status` to see it all, or `oacdist run` to "
+        "compute more"
+    )
     return InputError(
-        f"{store.require().location} holds {wanted}; {nearby(inventory.current(), selection)}. "
-        "Try `oacdist status` to see it all, or `oacdist run` to compute more"
+        f"{store.require().location} holds {wanted}{' at that time' * bool(inventory.later)}; {advice}"
     )

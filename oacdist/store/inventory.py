@@ -55,7 +55,8 @@ class Inventory:
         self.files, self._known, self._recheck = files, known, recheck
         self.entries: dict[str, Entry] = {}  # the results that are served
         self.problems: dict[str, Problem] = {}
-        self.is_live = True  # else it shows the store as it was, and so nothing that is unfinished
+        self.when = ""  # if it shows the store as it was, and so nothing unfinished: words that say when
+        self.later: list[tuple[Job, Entry]] = []  # the results that it then leaves out
         self.rivals = [name for name in files.listing(CONFLICTS) if key_in(name)]
         stamps = {key: stamp for name, stamp in files.listing(RESULTS).items() if (key := key_in(name))}
         for key, stamp in stamps.items():
@@ -74,10 +75,11 @@ class Inventory:
         jobs = ((self._renamed.get(key) or entry.record.job, entry) for key, entry in self.entries.items())
         return iter([(job, entry) for job, entry in jobs if job])
 
-    def keep_only(self, is_kept: Callable[[str, Entry], bool]) -> None:
+    def keep_only(self, is_kept: Callable[[str, Entry], bool], when: str) -> None:
         """Show the store as it was at some time."""
+        self.later += [(job, entry) for job, entry in self if not is_kept(job.key, entry)]
         self.entries = {key: entry for key, entry in self.entries.items() if is_kept(key, entry)}
-        self.is_live = False
+        self.when = f"{self.when} {when}".strip()
 
     def current(self) -> list[Job]:
         """The jobs of the sound results, but for those that a later revision of their quantity supersedes."""

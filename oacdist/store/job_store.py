@@ -26,8 +26,8 @@ from oacdist.store.cubes import CUBE_ID, CUBES, Cube, Entry, cube_name, newest_c
 from oacdist.store.datasets import grid_of
 from oacdist.store.errors import DamageError, ForbiddenError, StoreError, StoreWarning
 from oacdist.store.inventory import REACH, Inventory, Problem
-from oacdist.store.nearby import nearby
-from oacdist.store.records import TIME_FORMAT, Record
+from oacdist.store.nearby import nearby, too_late
+from oacdist.store.records import TIME_FORMAT, Record, now
 from oacdist.store.results import SET_ASIDE, put_result, result_name
 from oacdist.store.runs import Runs
 from oacdist.store.sealed import seal, unseal
@@ -91,10 +91,10 @@ class JobStore:
                     f"the cube {self._cube_id} is no longer in {self.location}; try the store itself, with "
                     "--as-of (in Python, as_of=) for the results of a given day"
                 )
-            inventory.keep_only(lambda key, _: key in cube.entries)
+            inventory.keep_only(lambda key, _: key in cube.entries, f"in the cube {self._cube_id}")
         if self._as_of:
-            last = f"{self._as_of:{TIME_FORMAT}}"
-            inventory.keep_only(lambda _, entry: entry.record.time <= last)
+            last = f"{self._as_of:{TIME_FORMAT}}".zfill(len(now()))  # an early year has fewer digits
+            inventory.keep_only(lambda _, entry: entry.record.time <= last, f"as of {last}")
         return inventory
 
     def rates(self) -> dict[float, Rate]:
@@ -136,7 +136,10 @@ class JobStore:
         shorter = [
             held.request.last_d for held in inventory.like(job) if held.request.get("max_d") is not None
         ]
-        advice = f"sweep it first; {nearby(inventory.current(), selection_of(job))}"
+        advice = (
+            too_late(inventory, selection_of(job))
+            or f"sweep it first; {nearby(inventory, selection_of(job))}"
+        )
         if shorter:
             advice = f"it stops at d = {max(shorter)}; try max_d = {max(shorter)}"
         raise InputError(f"{self.require().location} does not hold {job}: {advice}")

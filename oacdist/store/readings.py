@@ -55,7 +55,7 @@ def rows_with_settings(inventory: Inventory, selection: Selection) -> list[Row]:
     """Return the points and estimates, under the selection's stop rules or else as far as each goes."""
     jobs = {job.key: job for job in inventory.current() if job.has_settings and job in selection}
     held = [Held(jobs[key], one, inventory.entries[key].record) for key, one in inventory.results(jobs)]
-    if inventory.is_live:
+    if not inventory.when:
         begun = unfinished_results(inventory.files, selection.__contains__)
         held += [Held(*one, False) for one in begun if inventory.lacks(one[0])]
     alike = defaultdict(list)

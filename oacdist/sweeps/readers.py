@@ -171,7 +171,10 @@ def read_time(value: object) -> datetime:
         raise InputError(
             f"cannot read {shown(value)} as a time; try 2026-03-01 or 2026-03-01T14:30Z"
         ) from None
-    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+    try:
+        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+    except OverflowError:
+        raise InputError(f"in UTC, {shown(value)} lies outside the years 1 to 9999; try 2026-03-01") from None
 
 
 def read_budget(value: object) -> float:

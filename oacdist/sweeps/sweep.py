@@ -10,7 +10,7 @@ from oacdist.amounts import counted
 from oacdist.codes.axes import ALL, AXES
 from oacdist.codes.code import Code
 from oacdist.codes.profile import DoesNotFitError
-from oacdist.errors import InputError, warn
+from oacdist.errors import InputError, OacdistWarning, warn
 from oacdist.limits import MAX_CELLS
 from oacdist.quantities.catalogue import OPTIONS_OF, POINT_METHODS, SCALAR_METHODS, SPECTRUM_METHODS
 from oacdist.quantities.job import Job
@@ -26,6 +26,10 @@ from oacdist.sweeps.keys import KEYS
 from oacdist.sweeps.own_classes import check_together
 from oacdist.sweeps.own_weights import with_own_sizes
 from oacdist.sweeps.ranges import is_list, read_rates, with_known_rates
+
+
+class LeftOutWarning(OacdistWarning):
+    """Some combinations of a sweep's values make no code."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,9 @@ class Sweep:
                 grids.append(_read_grid(part, MAX_CELLS - sum(grid.cells for grid in grids), to_run))
         check_options(grids)
         if all(grid.schemes for grid in grids):  # else a class is missing, and no job can be made
-            _check_codes(grids)
+            misfits = _check_codes(grids)
+            if misfits and to_run:
+                _warn_of_misfits(misfits)
         return cls(tuple(grids), **steering)
 
     @property
@@ -201,8 +207,8 @@ def check_options(grids: Sequence[Selection]) -> None:
                 )
 
 
-def _check_codes(grids: list[Selection]) -> None:
-    """Refuse at once what would fail later, and say once what is left out."""
+def _check_codes(grids: list[Selection]) -> list[DoesNotFitError]:
+    """Refuse at once what would fail later, and return the reason for each cell that no code has."""
     misfits: list[DoesNotFitError] = []
     any_fits = False
     for grid in grids:
@@ -216,9 +222,17 @@ def _check_codes(grids: list[Selection]) -> None:
                 grid.jobs_of(code)  # and a method that does not serve a family
     if not any_fits:
         raise misfits[0]
-    if misfits:
-        first = "the first is that " * (len(misfits) > 1) + str(misfits[0])
-        warn(f"the sweep leaves out {counted(len(misfits), 'cell')}: {first}")
+    return misfits
+
+
+def _warn_of_misfits(misfits: Sequence[DoesNotFitError]) -> None:
+    """A sweep over both tails and registers always has some, so this must not read like an error."""
+    reason = str(misfits[0]).partition("; try")[0]
+    warn(
+        f"the sweep has every combination that makes a code, and leaves out {counted(len(misfits), 'cell')} "
+        f"({'for example, ' * (len(misfits) > 1)}{reason})",
+        LeftOutWarning,
+    )
 
 
 def _warn_of_idle_options(grid: Selection, jobs: Sequence[Job]) -> None:

@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ import xarray as xr
 from scipy.io import loadmat
 
 from oacdist import InputError, Store
+from oacdist.export import matlab
+from oacdist.store.table import Row, Table, Values
 from tests.store.support import command, computed, contents, fill, job_of, jobs_of
 
 LONG, PARTIAL = job_of("golden", 100, "soft"), job_of("x^3-x^2-1", 12, "soft", max_d=3)
@@ -157,3 +160,20 @@ def test_a_bad_request_writes_nothing(store, tmp_path):
         with pytest.raises(InputError, match=cause):
             store.export(tmp_path / path, **options)
     assert list(contents(tmp_path)) == [tmp_path / "papers.zarr"]
+
+
+def test_a_column_of_over_2_gb_is_refused_before_a_mat_file_is_begun(tmp_path):
+    job = job_of(1, 25, "cosets")
+    sizes = {"coset_sizes": Values(np.broadcast_to(1, 2**25), {})}
+    row = replace(Row.of(job, sizes), along={"m": np.broadcast_to(0, 2**25)})
+    with pytest.raises(InputError, match=r"33,554,432 rows would take 3\.\d GB .* try a \.nc file"):
+        matlab.write_mat(Table([row]), tmp_path / "out.mat")
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_digits_of_exact_counts_count_towards_that_limit(store, tmp_path, monkeypatch):
+    digits = sum(len(str(count)) for count in computed(LONG).active.values)
+    monkeypatch.setattr(matlab, "_LARGEST_VARIABLE", 101 * 104 + 2 * digits)
+    with pytest.raises(InputError, match="2 GB"):
+        store.export(tmp_path / "out.mat", n=100)
+    assert store.export(tmp_path / "out.mat", n=100, without="active").exists()

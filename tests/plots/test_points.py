@@ -28,20 +28,6 @@ def swept(tmp_path_factory):
     return Store(folder)
 
 
-@pytest.fixture
-def plot(oacdist, monkeypatch):
-    """Runs `oacdist plot`, and gives the figure that it would write."""
-
-    def command(line):
-        drawn = []
-        monkeypatch.setattr(plots, "save", lambda figure, path, overwrite: drawn.append(figure) or path)
-        result = oacdist(f"plot {line}")
-        assert result.status == 0, result.err
-        return drawn[0]
-
-    return command
-
-
 @pytest.mark.parametrize(
     ("against", "flags", "place", "names"),
     [

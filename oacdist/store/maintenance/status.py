@@ -8,6 +8,7 @@ from oacdist.quantities.job import Job
 from oacdist.store.checkpoints import CheckpointRecord, resumable
 from oacdist.store.inventory import Inventory, Kind
 from oacdist.store.job_store import JobStore
+from oacdist.store.parameters import text_of
 from oacdist.store.records import Record
 
 State = Literal["done", "partly done", "missing"] | Kind
@@ -27,6 +28,7 @@ class JobStatus:
     time: str | None = None
     version: str | None = None
     definition: dict[str, Any] = field(default_factory=dict)  # all that names the job
+    labels: dict[str, str] = field(default_factory=dict)  # the same beside its rate and length, as text
 
 
 @dataclass(frozen=True)
@@ -71,4 +73,7 @@ def _job_status(job: Job, inventory: Inventory, begun: CheckpointRecord | None) 
 def _row(job: Job, state: State, fraction: float, record: Record | None) -> JobStatus:
     provenance = (record.core_seconds / 3600, record.user, record.time, record.version) if record else ()
     named = job.code.rate.label, job.code.n, job.request.get("max_d"), job.request.get("positions")
-    return replace(JobStatus(job.methods, *named, state, fraction, *provenance), definition=job.definition)
+    labels = {name: str(value) for name, value in job.code.keywords.items()}
+    labels |= {name: text_of(name, value) for name, value in job.named_options.items()}
+    status = JobStatus(job.methods, *named, state, fraction, *provenance)
+    return replace(status, definition=job.definition, labels=labels)

@@ -1,16 +1,17 @@
 """Codes with a register: the error of `transfer` against exact counts, and what the methods cost.
 
-    python -m tests.benchmarks.register_spectrum [speed] [errors]
+    python -m tests.benchmarks.register_spectrum [speed] [errors] [own]
 
-With no part named, it runs `speed`. `errors` takes a few minutes.
+With no part named, it runs `speed`. `errors` takes a few minutes. `own` is the same for weights of one's own.
 """
 
+import random
 import sys
 import time
 
 import numpy as np
 
-from oacdist import Code
+from oacdist import Code, improve
 from oacdist.counting.register.estimate import plan_estimate
 from oacdist.counting.register.trellis import FloatTrellis
 from oacdist.counting.transfer.tallies import levels_of
@@ -30,12 +31,44 @@ BY_SEARCH = [
 
 
 def errors():
-    """The estimate is forced, with a shallow search. A long register is checked by a deeper one."""
+    survey({Code(r, n, register=bits): (r, n, bits) in BY_TRELLIS for r, n, bits in BY_TRELLIS + BY_SEARCH})
+
+
+def own():
+    """Lists with no structure, and lists with much."""
+    draw, register = random.Random(0), Code("1/2", 64, register=19)
+
+    def growing(step, spread):
+        units = [int(0.3 * i) // step * step for i in range(64)]
+        sizes = [2 ** (13 + 0.3 * i - unit) * draw.uniform(1, spread) for i, unit in enumerate(units)]
+        return [int(size) << unit for size, unit in zip(sizes, units, strict=True)]
+
+    lists = {
+        "a register's": register.weights,
+        "improved": improve(register, quiet=True).weights,
+        "period 2": improve(Code("1/2", 66, register=18), quiet=True).weights,
+        "even and odd": growing(1, 1.1),
+        "drops of 3": growing(3, 1.1),
+        "unordered": growing(1, 8),
+        "one size": [draw.randrange(2**13, 2**14) for _ in range(56)],
+        "all odd": [draw.randrange(2**14) | 1 for _ in range(56)],
+        "1 mod 3": [3 * draw.randrange(2**12) + 1 for _ in range(56)],
+        "1 mod 4": [4 * draw.randrange(2**12) + 1 for _ in range(56)],
+        "0 mod 5 but one": [1, *(5 * draw.randrange(1, 2**12) for _ in range(55))],
+        "each twice": sorted([draw.randrange(1, 2**14) for _ in range(28)] * 2),
+        "squares": [2**14 + i * i for i in range(56)],
+        "two checks": [2**14 + (i**3 % 61 << 7) + i for i in range(56)],
+        "the plain code, rounded": [round(2 ** (i / 4)) for i in range(68)],
+    }
+    survey({Code.from_weights(weights, name): True for name, weights in lists.items()})
+
+
+def survey(has_trellis):
+    """The estimate is forced, with a shallow search. A code with no trellis is checked by a deeper one."""
     shares, marked = [], 0
-    for rate, n, register in BY_TRELLIS + BY_SEARCH:
-        code = Code(rate, n, register=register)
+    for code in has_trellis:
         found = Job.for_method("transfer", code).result(total(plan_estimate(code, 0.1)))
-        if (rate, n, register) in BY_TRELLIS:
+        if has_trellis[code]:
             exact = levels_of(total(FloatTrellis(code)))[0]
         else:
             zeros = total(plan_estimate(code, 1.5).search)["active"]
@@ -43,7 +76,8 @@ def errors():
         found = found.isel(d=np.flatnonzero(found.psi_transfer_error.values[: len(exact)]))
         share = (abs(found.psi_transfer - exact[found.d]) / found.psi_transfer_error).values
         shares, marked = [*shares, *share], marked + int((found.transfer_converged == 0).sum())
-        print(f"{code.label}: {len(share)} values; the true error is at most {share.max():.2f} of the stated")
+        counts = f"{len(share)} values, {int((found.transfer_converged == 0).sum())} marked"
+        print(f"{code.label}: {counts}; the true error is at most {share.max():.2f} of the stated")
     print(f"{len(shares)} values, {marked} marked: at most {max(shares):.2f}, median {np.median(shares):.3f}")
 
 
@@ -70,4 +104,4 @@ def speed():
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or ["speed"]:
-        {"errors": errors, "speed": speed}[part]()
+        {"errors": errors, "own": own, "speed": speed}[part]()

@@ -3,6 +3,7 @@
 import os
 import re
 from fractions import Fraction
+from itertools import dropwhile, pairwise, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from oacdist.codes.weight_list import (
     WeightList,
     read_weight_list,
 )
-from oacdist.errors import InputError, TooLargeError, shown
+from oacdist.errors import InputError, TooLargeError, shown, warn
 from oacdist.limits import MAX_WEIGHT_DIGITS, MAX_WEIGHTS_FILE_BYTES
 from oacdist.text_files.cells import is_missing
 from oacdist.text_files.sheets import Row, read_sheet
@@ -22,6 +23,7 @@ from oacdist.text_files.sheets import Row, read_sheet
 _FLOAT_DIGITS = 15  # that a spreadsheet keeps of a number
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([,_' ])[0-9]{3}(\1[0-9]{3})*")
 _DECIMAL = re.compile(r"\+?([0-9]+)(?:[.,]([0-9]*))?(?:e([-+]?[0-9]{1,4}))?")
+_NUMBER_AFTER_WORD = re.compile(r"[^\W\d]+\.? [0-9]+")
 _OPENING = re.compile(r"^[^0-9#]*?[\[({]")  # of a list that a program printed, as in "w = array(["
 
 
@@ -34,8 +36,10 @@ def read_weights_file(path: str | os.PathLike[str], name: str | None = None) -> 
     """The file's weights. By default they are named after it."""
     try:
         rows = read_sheet(path, MAX_WEIGHTS_FILE_BYTES).rows
-        cells = _cells([row for row in rows if not row.is_comment])
-        return read_weight_list(list(map(_weight, cells)), name_of_file(path) if name is None else name)
+        cells = _cells([row for row in rows if not (row.is_comment or row.text.startswith("```"))])
+        weights = list(map(_weight, cells))
+        _check_lines(rows, cells)
+        return read_weight_list(weights, name_of_file(path) if name is None else name)
     except InputError as error:
         raise type(error)(f"{os.fspath(path)}: {error}") from None
 
@@ -54,27 +58,55 @@ def _cells(rows: list[Row]) -> list[_Cell]:
     """The cells that must hold the weights: all but a header, and a column or row that only counts them."""
     if printed := _printed_list(rows):
         return printed
-    has_header = len(rows) > 1 and _is_header(rows[0])
-    while len(rows) > 1 and _is_header(rows[0]):
-        rows = rows[1:]
+    header = list(takewhile(_is_header, rows[:-1]))
+    rows = rows[len(header) :]
     table = [[_Cell(row.line, text) for text in _before_remark(row.cells)] for row in rows]
-    if not table or (_is_header(rows[0]) and not any(cell.text[:1].isdigit() for cell in table[0])):
+    if not table or all(_is_word(cell.text) for cell in table[0]):
         raise InputError("it holds no weights; try one whole number on each line, with the lightest first")
+    if header and (column := _column_of_weights(header, table)):
+        return column
     if len(table) == 1:
-        return table[0][next(i for i, cell in enumerate(table[0]) if not _is_word(cell.text)) :]
+        return list(dropwhile(lambda cell: _is_word(cell.text), table[0]))
     if all(len(cells) == 1 for cells in table):
         return [cells[0] for cells in table]
     if len(table) == 2 and len(table[0]) == len(table[1]) > 2 and _only_counts(table[0]):
         return table[1]
     is_numbered = all(len(cells) == 2 for cells in table) and _only_counts([cells[0] for cells in table])
-    may_be_grouped = not has_header and all(_GROUPED.fullmatch(row.text.strip()) for row in rows)
+    may_be_grouped = not header and all(_GROUPED.fullmatch(row.text.strip()) for row in rows)
     if is_numbered and not may_be_grouped:
         return [cells[1] for cells in table]
     wide = next(cells for cells in table if len(cells) != 1)
     raise InputError(
-        f"line {wide[0].line} has {len(wide)} values, and there are other lines; try one column or one row "
-        "of weights, with no separators between their thousands"
+        f"line {wide[0].line} has {len(wide)} values, and there are other lines; try one row, or one column "
+        "under the heading weight, with no separators between thousands"
     )
+
+
+def _column_of_weights(header: list[Row], table: list[list[_Cell]]) -> list[_Cell]:
+    """In a table of several columns, the one whose heading is "weight", if there is just one."""
+    headings = header[-1].cells
+    places = [i for i, heading in enumerate(headings) if re.fullmatch("weights?", plain(heading))]
+    if len(places) != 1 or len(headings) < 2 or any(len(cells) > len(headings) for cells in table):
+        return []
+    if header[-1].text.split() == headings and any(len(cells) < len(headings) for cells in table):
+        return []  # it is a title, whose words are no headings
+    return [cells[places[0]] if places[0] < len(cells) else _Cell(cells[0].line, "") for cells in table]
+
+
+def _check_lines(rows: list[Row], cells: list[_Cell]) -> None:
+    """A weight that is lost would shift all the others, so point out what may have been one."""
+    before = [row for row in rows if not row.is_comment and row.line <= cells[0].line][-2:]
+    for row in before:
+        label = row.cells[0] if row.line == cells[0].line else " ".join(row.cells)
+        if _NUMBER_AFTER_WORD.fullmatch(label):
+            raise InputError(
+                f"line {row.line} has {shown(label)}, which may be a heading or a weight; try the number "
+                "alone, or a heading that starts with #"
+            )
+    filled = {row.line for row in rows}
+    gaps = [low.line + 1 for low, high in pairwise(cells) if set(range(low.line, high.line)) - filled]
+    if 0 < len(gaps) < len(cells) - 1:
+        warn(f"the weights go on after an empty line, near line {gaps[0]}; there are {len(cells):,} in all")
 
 
 def _printed_list(rows: list[Row]) -> list[_Cell]:
@@ -120,11 +152,11 @@ def _weight(cell: _Cell) -> int:
     if not (found := _DECIMAL.fullmatch(text)):
         raise refusal
     whole, decimals, exponent = found[1], found[2] or "", int(found[3] or 0)
+    if len(decimals) == 3 and not found[3]:
+        raise InputError(f"{where}, which is ambiguous; try plain digits, as in {whole}{decimals}")
     number = int(whole + decimals) * Fraction(10) ** (exponent - len(decimals))
     if number.denominator > 1 or not number:
         raise refusal
-    if len(decimals) == 3 and not found[3]:
-        raise InputError(f"{where}, which is ambiguous; try {whole} or {whole}{decimals}")
     if exponent > len(decimals) or _is_rounded(int(number), is_float=bool(found[2] or found[3])):
         raise InputError(
             f"{where}, which seems to have lost its last digits, as in a spreadsheet or a float; try writing "

@@ -57,8 +57,8 @@ def test_a_colleague_needs_no_file(store, oacdist):
     assert done.status == 0, done.err
     assert Store("theirs").hds(LONG_INDEX).psi_transfer.values.tolist() == [1, 0, 0, 0, 0, 0]
     assert oacdist("verify theirs").status == 0
-    assert oacdist(f"remove theirs --weights {LABELS[2]} --yes").status == 0
-    assert Store("theirs").dataset(weights="all").weights.values.tolist() == ["none", *sorted(LABELS[:2])][1:]
+    assert oacdist(f"remove theirs --weights {LABELS[2]}").status == 0
+    assert Store("theirs").dataset(weights="all").weights.values.tolist() == ["none", *sorted(LABELS[:2])]
 
 
 def test_a_list_keeps_its_first_name(folder):
@@ -84,7 +84,7 @@ def test_exports(store, oacdist, target, method):
 
 
 def test_figures_name_each_list(store, oacdist):
-    for figure in ("hds -n 12", "fer"):
+    for figure in ("spectra -n 12", "fer"):
         done = oacdist(f"plot {figure} {store} -o figure.png --force")
         assert done.status == 0, done.err
     dataset = Store(store).dataset(n=12, methods="fer", weights="all", register="all")

@@ -82,3 +82,9 @@ def test_a_registers_weights_decode_as_the_register_does():
         wrong.append((codec.decode(bits, side, crossover=0.07) != words).any(axis=1))
     assert wrong[0].sum() > 40
     assert (wrong[0] != wrong[1]).sum() < wrong[0].sum() / 4
+
+
+def test_states_of_32_bits_keep_the_narrow_lanes_that_are_quicker():
+    register = Code("17/32", 256, register=32)
+    for code in (register, Code.from_weights(register.weights)):
+        assert Codec(code).memory < 0.8 * Codec(Code("17/32", 256, register=33)).memory

@@ -113,7 +113,8 @@ def test_a_sweep_file_finds_lists_beside_itself(saved):
     saved("1 2 3 4 5", "First.txt")
     saved("7\n9\n11", "second.csv")
     text = """
-        weights = ["First.txt", "second.csv", [2, 3, 5, 7], { mine = [4, 5] }, ["1", "1208925819614629174706176"]]
+        weights = ["First.txt", "second.csv", [2, 3, 5, 7], { mine = [4, 5] },
+            ["1", "1208925819614629174706176"]]
         methods = "exact"
         [[also]]
         r = "1/2"

@@ -50,6 +50,9 @@ def steps_of(code: WholeWeights) -> Records:
     code = code.without_gaps
     weights, units, to_come = code.integer_weights, code.units, code.to_come
     ends = [(rest >> unit) + 1 for rest, unit in zip(to_come, (units[0], *units), strict=True)]
+    # The first end may be 2^32, which is 0 in a lane of 32 bits, so that no suffix becomes a whole word. A
+    # register keeps that, since stored error rates rest on its decisions.
+    ends[0] -= ends[0] == 2**32 and not code.register
     steps = np.zeros((2, code.n), STEP)
     ahead, behind = steps[FORWARD], steps[BACKWARD, ::-1]
     ahead["up"] = behind["down"] = -np.diff(units, prepend=units[0])

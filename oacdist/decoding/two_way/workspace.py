@@ -109,9 +109,8 @@ def memory(code: WholeWeights, paths: int, max_risk: float, planes: int = 0) -> 
 
 
 def has_wide_states(code: WholeWeights) -> bool:
-    """Whether a state, the end of the states or a shift would not fit a lane of 32 bits."""
-    steps = steps_of(code)
-    return bool(code.state_bits > 32 or steps["end"].max() >> 32 or steps["up"].max() >= 32)
+    """Whether a state or a shift would not fit a lane of 32 bits."""
+    return bool(code.state_bits > 32 or steps_of(code)["up"].max() >= 32)
 
 
 def _settings(code: WholeWeights, paths: int, max_risk: float) -> tuple[int, float]:

@@ -12,8 +12,10 @@ CONFIDENCE = 0.95
 _WANTED, _ALLOWED = 1e-9, 1e-6
 
 
-def clopper_pearson(errors: ArrayLike, frames: ArrayLike) -> tuple[Floats, Floats]:
+def clopper_pearson(errors: ArrayLike, frames: ArrayLike, outside: float = (1 - CONFIDENCE) / 2) -> tuple[Floats, Floats]:
     """The two-sided 95% interval for the rate behind `errors` in `frames`. No frames give (0, 1).
+
+    For another confidence, `outside` is the chance that the rate lies beyond one given end.
 
     It also covers when the run stops at its k-th error: the exact interval for that rule has the same
     lower end, and the upper end of k - 1 errors in one frame fewer, which is lower.
@@ -22,7 +24,6 @@ def clopper_pearson(errors: ArrayLike, frames: ArrayLike) -> tuple[Floats, Float
     [[0.0, 0.049], [0.0362, 0.1762]]
     """
     failed, total = np.broadcast_arrays(np.asarray(errors, np.float64), np.asarray(frames, np.float64))
-    outside = (1 - CONFIDENCE) / 2
     low = np.where(failed == 0, 0.0, _rate_at_which(failed, total, outside))
     high = np.where(failed == total, 1.0, _rate_at_which(failed + 1, total, 1 - outside))
     is_counted = (failed >= 0) & (failed <= total) & (total > 0)

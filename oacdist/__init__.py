@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from oacdist.api.densities import shift_density
     from oacdist.api.error_rates import error_bounds, error_limits, error_rates
     from oacdist.api.frames import frames
+    from oacdist.api.questions import best, least_bits, threshold
     from oacdist.api.store import Store
     from oacdist.api.sweeps import plan, sweep
     from oacdist.api.weights import improve, read_weights
@@ -64,6 +65,7 @@ _MODULES = {
     "api.densities": ["shift_density"],
     "api.error_rates": ["error_bounds", "error_limits", "error_rates"],
     "api.frames": ["frames"],
+    "api.questions": ["best", "least_bits", "threshold"],
     "api.store": ["Store"],
     "api.sweeps": ["plan", "sweep"],
     "api.weights": ["improve", "read_weights"],
@@ -99,6 +101,7 @@ __all__ = [
     "WholeLike",
     "WholesLike",
     "__version__",
+    "best",
     "ccs",
     "ccs_constants",
     "closed_forms",
@@ -112,12 +115,14 @@ __all__ = [
     "frames",
     "hds",
     "improve",
+    "least_bits",
     "plan",
     "psi3",
     "read_weights",
     "shift_density",
     "shift_histogram",
     "sweep",
+    "threshold",
 ]
 
 if not TYPE_CHECKING:  # or a type checker would take any misspelt name

@@ -21,6 +21,7 @@ _ROLES = {
     "methods": "Keys that say what to compute",
     "option": "Keys that say what to compute",
     "view": "Keys that say how to read results",
+    "question": "Keys that ask a question",
     "run": "Keys that steer a run",
 }
 

@@ -84,6 +84,14 @@ def code_and_rest(r: RateLike, n: WholeLike, keys: Any) -> tuple[Code, dict[str,
     return Code(r, n, **own), {name: value for name, value in keys.items() if name not in own}
 
 
+def with_code_unpacked(keys: dict[str, Any]) -> dict[str, Any]:
+    """The keys of a sweep, where a `Code` that stands for r gives way to the keys that name it."""
+    if not isinstance(code := keys["r"], Code):
+        return keys
+    refuse_repeats(keys | {"r": None})
+    return keys | {"r": code.rate, "n": code.n, **code.keywords}
+
+
 def refuse_repeats(keywords: Mapping[str, Any]) -> None:
     """Raise InputError if any keyword beside a `Code` says again what that code is."""
     for name in ("r", "n", *CodeKeys.__annotations__):

@@ -14,19 +14,19 @@ from oacdist.api.store import Store
 from oacdist.codes.code import Code
 from oacdist.codes.numerals import read_number
 from oacdist.errors import InputError, OacdistError, shown, warn
-from oacdist.export.booktabs import read_digits
 from oacdist.export.comparison import (
     ADDED,
     LEAST_DISTANCE,
+    contests,
     rate_of,
     records_of,
     write_comparison,
-    writer_path,
 )
 from oacdist.export.points import distinct
-from oacdist.export.target import check_target
+from oacdist.export.row_files import RowFile
 from oacdist.limits import MAX_FRAMES
 from oacdist.quantities.error_rates import experiment_of
+from oacdist.quantities.evidence import evidence_in, evidence_of
 from oacdist.quantities.job import Job
 from oacdist.simulation.pilots import pilot
 from oacdist.store.choice import read_table
@@ -39,6 +39,8 @@ from oacdist.store.selection import Selection
 from oacdist.store.table import Row, Table, Values
 from oacdist.sweeps.keys import DEFAULT_STORE, Axes, SimulationOptions
 from oacdist.sweeps.plugins import runnable
+from oacdist.theory.evidence import Evidence, tied_with_leader
+from oacdist.theory.intervals import CONFIDENCE
 
 TIMING = 0.5  # core-seconds for each row
 _LIMITS = ("converse", "normal")  # the first that a channel has
@@ -81,6 +83,8 @@ def compare(
         Over `row`: the labels of the code and its settings; the variables of `error_rates`; `least_distance`
         and its marks where it is stored; `limit`, which `limit_name` says is the converse or the normal
         approximation; `ratio`, the error rate over that; and `seconds_per_frame`, from `frames_timed` frames.
+        `search_share` is the share of the errors that a wider search would have saved. Among the rows with
+        the same length, bits and channel, `tied` is true for the leader and each that cannot be told from it.
 
     >>> import tempfile, oacdist
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -90,7 +94,9 @@ def compare(
     """
     opened = store if isinstance(store, Store) else Store(store)
     chosen = opened._chosen(r, n=n, methods="fer", **keys)
-    return _dataset(compare_and_write(opened._store, [chosen], timing, out, format, digits, overwrite))
+    return dataset_of_comparison(
+        compare_and_write(opened._store, [chosen], timing, out, format, digits, overwrite)
+    )
 
 
 def compare_and_write(
@@ -105,25 +111,27 @@ def compare_and_write(
     """As `compare`, for selections that have been read."""
     if (seconds := read_number(timing)) is None or seconds < 0:
         raise InputError(f"timing is a number of seconds, not {shown(timing)}; try {TIMING}, or 0 for none")
-    if out is None and (format or digits is not None):
-        raise InputError("a format and digits are for a file; try --out table.tex (in Python, out=)")
-    rounding = read_digits(digits)
-    if target := None if out is None else writer_path(out, format, rounding):
-        check_target(target[0], overwrite)
+    target = RowFile.checked(out, format, digits, overwrite)
     table = comparison(store, read_table(store, *selections), float(seconds))
     if target:
-        write_comparison(table, *target, rounding, overwrite)
+        write_comparison(table, target)
     return table
 
 
-def comparison(store: JobStore, rates: Table, seconds: float) -> Table:
-    """Rank a table of error rates, and give each row its least distance, its limit and its time."""
+def comparison(store: JobStore | None, rates: Table, seconds: float) -> Table:
+    """Rank a table of error rates, and give each row its ties, its least distance, its limit and its time."""
     points, channels = distinct(rates, keep=["scheme"]), channels_of(rates)
-    inventory = store.readable()
-    distances = _least_distances(inventory, {row.job.code for row in points if not row.is_shared})
+    inventory = store.readable() if store else None
+    codes = {row.job.code for row in points if not row.is_shared}
+    distances = _least_distances(inventory, codes) if inventory else {}
+    tied = _tied(points, store, inventory)
 
-    def completed(row: Row) -> Row:
-        added = _limit(row.job, store, inventory) | _timed(row.job, seconds)
+    def completed(row: Row, is_tied: bool) -> Row:
+        added: dict[str, Any] = (
+            {"tied": is_tied} | _limit(row.job, store, inventory) | _timed(row.job, seconds)
+        )
+        if "search_share" not in row.values and (errors := row.value("frame_errors")):
+            added["search_share"] = row.value("search_errors") / errors
         values = {name: Values(np.array([value]), {}) for name, value in added.items()}
         distance = {} if row.is_shared else distances.get(row.job.code, {})
         return replace(row, values={**row.values, **distance, **values})
@@ -132,7 +140,24 @@ def comparison(store: JobStore, rates: Table, seconds: float) -> Table:
         levels = [sortable(row.parameters.get(name)) for name in row.channel]
         return channels.index(row.channel_name), levels, rate_of(row).value
 
-    return replace(points, rows=sorted(map(completed, points), key=rank))
+    return replace(points, rows=sorted(map(completed, points, tied), key=rank))
+
+
+def _tied(table: Table, store: JobStore | None, inventory: Inventory | None) -> list[bool]:
+    """Return each row's `tied`. The rows of `best` have theirs already, from all its looks."""
+    if all("tied" in row.values for row in table):
+        return [row.value("tied") for row in table]
+
+    def evidence(row: Row) -> Evidence:
+        if store and inventory and len(row.jobs) == len(row.records) == 1 and inventory.source(row.job):
+            return evidence_of(row.job, store.read(row.job, inventory))
+        return evidence_in({name: row.value(name) for name in row.values})  # pooled, or unfinished
+
+    tied = dict.fromkeys(range(len(table)), True)
+    for contest in (one for one in contests(table) if len(one) > 1):
+        found = tied_with_leader([evidence(table.rows[index]) for index in contest], 1 - CONFIDENCE)
+        tied |= zip(contest, found, strict=True)
+    return list(tied.values())
 
 
 def _least_distances(inventory: Inventory, codes: set[Code]) -> dict[Code, Mapping[str, Values]]:
@@ -143,12 +168,14 @@ def _least_distances(inventory: Inventory, codes: set[Code]) -> dict[Code, Mappi
     return {row.job.code: row.only(row.method.gives).values for row in rows}
 
 
-def _limit(job: Job, store: JobStore, inventory: Inventory) -> dict[str, Any]:
+def _limit(job: Job, store: JobStore | None, inventory: Inventory | None) -> dict[str, Any]:
     """It is a quick formula, so it need not have been swept. A code of variable length has none."""
     try:
         wanted = Job.for_method("limits", job.code, channel=runnable(job).request.channel)
         limits = wanted.served(
-            store.read(wanted, inventory) if inventory.source(wanted) else wanted.compute()
+            store.read(wanted, inventory)
+            if store and inventory and inventory.source(wanted)
+            else wanted.compute()
         )
     except OacdistError:  # nor has a user's channel that is not at hand, or does not give its information
         return {}
@@ -167,7 +194,7 @@ def _timed(job: Job, seconds: float) -> dict[str, Any]:
     return {"seconds_per_frame": run.seconds_per_frame, "frames_timed": run.frames}
 
 
-def _dataset(table: Table) -> xr.Dataset:
+def dataset_of_comparison(table: Table) -> xr.Dataset:
     records = records_of(table)
     columns = {
         name: (

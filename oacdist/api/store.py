@@ -186,7 +186,8 @@ class Store:
 
     def status(self, sweep_file: PathLike | None = None) -> Status:
         """The state and the provenance of each job in the store, or of each job in a sweep file."""
-        return status_of(self._store, None if sweep_file is None else read_sweep_file(sweep_file).jobs())
+        sweep = None if sweep_file is None else read_sweep_file(sweep_file)
+        return status_of(self._store, sweep.jobs() if sweep and not sweep.question else None)
 
     def verify(self, set_aside: bool = False) -> Verdict:
         """Check every checksum and invariant. With `set_aside`, move what fails, for a rerun to replace."""

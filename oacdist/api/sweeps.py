@@ -9,7 +9,8 @@ import xarray as xr
 from distributed import Client
 
 from oacdist.aliases import MethodsLike, PathLike, RatesLike, WholesLike
-from oacdist.api.calls import lists_keys, refuse_repeats
+from oacdist.api.answers import dataset_of
+from oacdist.api.calls import lists_keys, refuse_repeats, with_code_unpacked
 from oacdist.clusters import read_cluster
 from oacdist.codes.code import Code
 from oacdist.errors import InputError, shown
@@ -67,7 +68,7 @@ def sweep(
 
     Returns:
         The results as `Store.dataset` gives them. Histograms and coset sizes are stored too, and `Store`
-        reads them.
+        reads them. A sweep with a `question` returns its answer, as `threshold`, `least_bits` or `best` does.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -79,8 +80,9 @@ def sweep(
     folder = Path(file).expanduser().parent if isinstance(file, str | os.PathLike) else None
     settings = None if client else read_cluster(wanted.cluster, folder)
     opened = JobStore(wanted.store)
-    run_sweep(wanted, settings=settings, client=client, quiet=quiet, store=opened).raise_failures()
-    return opened.dataset(*wanted.grids)
+    report = run_sweep(wanted, settings=settings, client=client, quiet=quiet, store=opened)
+    report.raise_failures()
+    return dataset_of(wanted, report.answers, opened) if wanted.question else opened.dataset(*wanted.grids)
 
 
 @lists_keys()
@@ -123,9 +125,7 @@ def _read(file: PathLike | Code | None, arguments: dict[str, Any]) -> Sweep:
     if isinstance(file, Code):
         refuse_repeats(keys)
         file, keys["r"] = None, file
-    if isinstance(code := keys["r"], Code):
-        refuse_repeats(keys | {"r": None})
-        keys |= {"r": code.rate, "n": code.n, **code.keywords}
+    keys = with_code_unpacked(keys)
     if file is None:
         return Sweep.from_values(**keys)
     if not isinstance(file, str | os.PathLike):

@@ -15,6 +15,7 @@ from oacdist.cli.improve import improve
 from oacdist.cli.merge import merge
 from oacdist.cli.plan import plan
 from oacdist.cli.plot import plot
+from oacdist.cli.questions import best, least_bits, threshold
 from oacdist.cli.remove import remove
 from oacdist.cli.run import run
 from oacdist.cli.show import show
@@ -22,9 +23,12 @@ from oacdist.cli.status import status
 from oacdist.cli.verify import verify
 from oacdist.version import __version__
 
-_COMMANDS = (
+_COMMANDS: tuple[Callable[..., None], ...] = (
     run,
     plan,
+    threshold,
+    least_bits,
+    best,
     show,
     compare,
     improve,
@@ -38,6 +42,10 @@ _COMMANDS = (
     gc,
     examples,
 )
+
+
+def _name(command: Callable[..., None]) -> str:
+    return command.__name__.replace("_", "-")
 
 
 def _help(function: Callable[..., None]) -> str:
@@ -75,11 +83,11 @@ def app_for(words: Container[str]) -> typer.Typer:
     )
     built.callback(help=_help(oacdist))(oacdist)
     for command in _COMMANDS:
-        name = command.__name__
+        name = _name(command)
         built.command(name, help=_help(command))(command if name in words else lambda: None)
     return built
 
 
 def whole_app() -> typer.Typer:
     """With the flags of every command, as the manual lists them."""
-    return app_for([command.__name__ for command in _COMMANDS])
+    return app_for(list(map(_name, _COMMANDS)))

@@ -36,7 +36,7 @@ def read_choice(
     flags = read_selection(**given | named)
     if not sweep:
         return Chosen(store, [flags], flags)
-    if not (grids := [narrowed for grid in sweep.grids if (narrowed := _narrowed(grid, flags))]):
+    if not (grids := [narrowed for grid in sweep.selections if (narrowed := _narrowed(grid, flags))]):
         raise InputError(
             f"{where} has none of that among its codes, methods and options; try fewer flags, "
             f"or its store, {sweep.store}"

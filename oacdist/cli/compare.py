@@ -28,11 +28,11 @@ Format = Annotated[
     str | None, Option("--format", metavar="NAME", help="csv, json or journal, whatever the suffix.")
 ]
 
-_NOT_OF_ERROR_RATES = ("max_d", "positions", "words", "spectrum")
+NOT_OF_ERROR_RATES = ("max_d", "positions", "words", "spectrum")
 
 
 @options.with_flags(
-    *(name for name in names("axis", "option", "view") if name not in _NOT_OF_ERROR_RATES), "store"
+    *(name for name in names("axis", "option", "view") if name not in NOT_OF_ERROR_RATES), "store"
 )
 def compare(
     where: options.Results = None,
@@ -49,8 +49,8 @@ def compare(
     """Rank codes and schemes by their stored error rates.
 
     There is a row for each, the best first at each level of the channel: its bits, its least distance where
-    that is stored, its error rate and interval, the ratio to the limit, and its time for a frame, which is
-    measured now on this machine.
+    that is stored, its error rate and interval, the search's share of the errors, the ratio to the limit, its
+    time for a frame, which is measured now on this machine, and whether it ties with the best.
 
     Examples:
       oacdist compare results
@@ -66,17 +66,17 @@ def compare(
     if json:
         print_json(json_of(table))
     else:
-        _print_rows(table)
+        print_comparison(table)
     if out:
         print_note(f"Wrote {out}")
 
 
-def _print_rows(table: "Table") -> None:
+def print_comparison(table: "Table") -> None:
     from oacdist.export.code_rows import BITS, bits_text
-    from oacdist.export.comparison import beside, distance_of, explanations, rate_of, ratio_of, time_of
+    from oacdist.export.comparison import beside, distance_of, explanations, rate_of, ratio_of, ties, time_of
     from oacdist.store.parameters import text_of
 
-    labels = [row.parameters for row in table]
+    labels, ranks = [row.parameters for row in table], ties(table)
     named = table.in_order(name for one in labels for name in one)
     columns = {name: [text_of(name, one[name]) if name in one else "-" for one in labels] for name in named}
     shared = {name: columns.pop(name)[0] for name in named if len(set(columns[name])) == 1}
@@ -90,6 +90,7 @@ def _print_rows(table: "Table") -> None:
         **{name: [texts.get(i, "-") for i in range(len(table))] for name, texts in beside(table).items()},
         "ratio": [_text(ratio_of(row), ".3g") for row in table],
         "ms/frame": [_text(time_of(row), ".3g") for row in table],
+        "rank": [ranks.get(index, "-") for index in range(len(table))],
     }
     title = "frame error rates, the best first" + " at " * bool(shared)
     print(printable(title + ", ".join(map(" = ".join, shared.items()))))

@@ -73,8 +73,11 @@ def _flag(name: str) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
-def with_flags(*names: str) -> Callable[[Command], Command]:
-    """Give a command --plugin, and the flags of these keys, which reach it as `**keys`: None if not given."""
+def with_flags(*names: str, like: Command | None = None) -> Callable[[Command], Command]:
+    """Give a command --plugin, and the flags of these keys, which reach it as `**keys`: None if not given.
+
+    It also gets the arguments and flags of the function that it is `like`.
+    """
 
     def decorate(command: Command) -> Command:
         @wraps(command)
@@ -85,7 +88,12 @@ def with_flags(*names: str) -> Callable[[Command], Command]:
                 run_plugins(plugin)
             command(*arguments, **keys)
 
-        own = [one for one in inspect.signature(command).parameters.values() if one.kind != one.VAR_KEYWORD]
+        declared = (
+            one
+            for function in filter(None, (like, command))
+            for one in inspect.signature(function).parameters.values()
+        )
+        own = [one for one in declared if one.kind != one.VAR_KEYWORD]
         vars(with_plugins)["__signature__"] = inspect.Signature(
             sorted([*map(_flag, names), _PLUGIN, *own], key=lambda one: one.kind)
         )
@@ -117,7 +125,8 @@ def read_sweep(file: str | None, **flags: Any) -> "Sweep":
         if any(flags.values()) and not file.lower().endswith(".toml") and not os.path.lexists(file):
             raise InputError(f"{shown(file)} is not a sweep file; a flag's values take commas, as in -n 8,12")
         return read_sweep_file(file, **flags)
-    if flags.get("weights") is None and (flags.get("r") is None or flags.get("n") is None):
+    needs_rates = str(flags.get("question")).replace("-", "_") != "least_bits"
+    if needs_rates and flags.get("weights") is None and (flags.get("r") is None or flags.get("n") is None):
         raise InputError("give a sweep file, --weights, or both rates and lengths; try -r 1/2 -n 20")
     return Sweep.from_values(**flags)
 

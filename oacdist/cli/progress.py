@@ -32,7 +32,7 @@ def chosen_status(where: str | None, keys: Mapping[str, Any]) -> tuple[JobStore,
     store = JobStore(sweep.store) if sweep else JobStore(where or location or DEFAULT_STORE).require()
     rates = with_known_rates(filters.get("r"), store.rates)
     chosen = read_selection(**{"methods": list(METHODS), **filters, "r": rates})
-    found = status_of(store, sweep.jobs() if sweep else None)
+    found = status_of(store, sweep.jobs() if sweep and not sweep.question else None)
     if not filters:
         return store, found
     jobs = [one for one in found.jobs if chosen.has_exactly(Job.from_definition(one.definition))]

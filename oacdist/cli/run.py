@@ -41,7 +41,7 @@ def run(
     cluster = keys.pop("cluster")
     sweep = options.read_sweep(file, **keys)
     settings = options.read_settings(sweep, file, cluster, workers)
-    (_hand_over if detach else _compute)(sweep, settings, quiet, json)
+    (hand_over if detach else _compute)(sweep, settings, quiet, json)
 
 
 def _compute(sweep: "Sweep", settings: "ClusterSettings", quiet: bool, json: bool) -> None:
@@ -58,7 +58,7 @@ def _compute(sweep: "Sweep", settings: "ClusterSettings", quiet: bool, json: boo
     report.raise_failures()
 
 
-def _hand_over(sweep: "Sweep", settings: "ClusterSettings", quiet: bool, json: bool) -> None:
+def hand_over(sweep: "Sweep", settings: "ClusterSettings", quiet: bool, json: bool) -> None:
     from oacdist.execution.detached import detach
 
     run_id = detach(sweep, settings=settings, quiet=quiet)

@@ -20,7 +20,7 @@ ALWAYS_CHECKED, CHECK_SECONDS = 500, 1.0  # so many jobs take about that long to
 _FORMULA_ERROR = 10  # a search that widens may take so many times its formula
 
 
-def admit(job: Job, budget: float) -> Algorithm:
+def admit(job: Job, budget: float, with_remedies: bool = True) -> Algorithm:
     """The job's algorithm, or TooLargeError with its estimate and what would work instead."""
     try:
         algorithm = job.measured(job.algorithm())
@@ -29,7 +29,7 @@ def admit(job: Job, budget: float) -> Algorithm:
             seconds = job.piloted_seconds(algorithm) or seconds
         return _affordable(job, algorithm, seconds, budget)
     except TooLargeError as error:
-        if job.request.users_parts or not (remedies := list(_remedies(job, budget))):
+        if job.request.users_parts or not with_remedies or not (remedies := list(_remedies(job, budget))):
             raise
         cause = str(error).partition("; try ")[0]  # advice in general gives way to advice for this job
         raise TooLargeError(f"{cause}. What would fit: {'; or '.join(remedies)}") from None

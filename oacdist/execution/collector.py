@@ -1,7 +1,8 @@
 """A run's results: each chunk is added once, and each job is checkpointed, checked and delivered."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -48,8 +49,11 @@ class Collector:
         self.results: dict[Job, xr.Dataset] = {}
         self.failures: dict[Job, str] = {}
         self.computed: set[Job] = set()
-        self.asked = jobs  # for a sweep, those that the store already held too
-        self._jobs, self._budget = sorted(jobs, key=lambda job: -job.priority), budget
+        self.asked: Collection[Job] = jobs  # for a sweep, those that the store already held too
+        self._jobs, self._budget = (
+            deque(sorted(jobs, key=lambda job: -job.priority)),
+            budget,
+        )  # not yet opened
         self._waiting: dict[Job, list[OpenJob]] = {}  # by the open job that they rest on
         self.algorithms = admit_all(jobs, budget)
         self._open: dict[Job, OpenJob] = {}
@@ -80,7 +84,8 @@ class Collector:
 
     def open_jobs(self) -> Iterator[OpenJob]:
         """Open each job in turn, from its checkpoint if it has one; yield those that have chunks left."""
-        for job in self._jobs:
+        while self._jobs:
+            job = self._jobs.popleft()
             try:
                 algorithm = self.algorithms.get(job) or admit(job, self._budget)
             except Exception as error:
@@ -156,12 +161,17 @@ class Collector:
         # Of a user's class only the part up to the first gap is taken, below, since only that was checked.
         if self.store and algorithm.chunks > 1 and not job.request.users_parts:
             starts += filter(None, [self.store.load_checkpoint(job, starts[0].layout)])
-        if self.store and job.simulated and not self._recompute:
-            self._inventory = self._inventory or self.store.inventory()
-            if (earlier := self.store.furthest(job, self._inventory)) is not None:
-                chunks, tally = job.simulated.head_start(job.request, algorithm, earlier)
-                starts.append(replace(starts[0], done=ChunkSet(range(chunks)), tally=tally))
+        if job.simulated and (earlier := self._furthest(job)) is not None:
+            chunks, tally = job.simulated.head_start(job.request, algorithm, earlier)
+            starts.append(replace(starts[0], done=ChunkSet(range(chunks)), tally=tally))
         return max(starts, key=lambda start: len(start.done))
+
+    def _furthest(self, job: Job) -> xr.Dataset | None:
+        """The result under another stop rule from which an estimate can go on."""
+        if not self.store or self._recompute:
+            return None
+        self._inventory = self._inventory or self.store.inventory()
+        return self.store.furthest(job, self._inventory)
 
     def _derive(self, open_job: OpenJob) -> None:
         """Finish a job that rests on another, which has come to its end."""
@@ -198,17 +208,20 @@ class Collector:
                 self.store.drop_checkpoints(job)
             self.fail(job, f"its result is unsound, and was thrown away: {'; '.join(faults)}")
             return
-        if not self.store:
-            self.results[job] = result
-        else:
-            try:
-                self.store.publish(job, result, open_job.sum.core_seconds, self.user)
-            except (ConflictError, DamageError) as error:
-                open_job.saved = open_job.sum
-                self.fail(job, explain(error))
-                return
+        try:
+            self._deliver(open_job, result)
+        except (ConflictError, DamageError) as error:
+            open_job.saved = open_job.sum
+            self.fail(job, explain(error))
+            return
         self.computed.add(job)
         self._settle(open_job)
+
+    def _deliver(self, open_job: OpenJob, result: xr.Dataset) -> None:
+        if self.store:
+            self.store.publish(open_job.job, result, open_job.sum.core_seconds, self.user)
+        else:
+            self.results[open_job.job] = result
 
     def _settle(self, open_job: OpenJob) -> None:
         self.progress.done += 1

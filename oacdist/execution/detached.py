@@ -10,10 +10,9 @@ from distributed import Client
 from oacdist.clusters import ClusterError, ClusterSettings, check_workers, connect, read_cluster
 from oacdist.clusters.signals import interruptible
 from oacdist.errors import InputError, OacdistError
-from oacdist.execution.budget import admit_all
 from oacdist.execution.detached_driver import sees_run, submit_driver
 from oacdist.execution.displays import choose_display
-from oacdist.execution.edits import refuse_edited_classes
+from oacdist.execution.inquiry import collector_of
 from oacdist.execution.outcome import Packed, explain
 from oacdist.execution.progress import Display
 from oacdist.execution.runner import describe_failures
@@ -37,17 +36,15 @@ def detach(
             "only a standing cluster can go on after this command ends; try --cluster tcp://scheduler:8786"
         )
     store = JobStore(sweep.store)
-    if not sweep.recompute:
-        refuse_edited_classes(list(sweep.jobs()), store)
-    if not (jobs := list(sweep.jobs()) if sweep.recompute else store.missing(sweep.jobs())):
-        if conflicts := store.conflicts(sweep.jobs()):
+    collector = collector_of(sweep, store, Display())  # which refuses what the cluster would refuse
+    if not collector.unsettled:
+        if conflicts := store.conflicts(collector.asked):
             raise OacdistError(describe_failures(conflicts))
         return None
-    admit_all(jobs, sweep.budget)
     with closing(choose_display(quiet)) as display, interruptible(), connect(settings, client) as connected:
         workers = _fit_workers(connected, display)
         store = JobStore(sweep.store, create=True)
-        run = store.runs.open(len(jobs))
+        run = store.runs.open(collector.unsettled)
         try:
             _check_store(connected, workers, store.location, run)
             orders = pickle.dumps(Packed.of((replace(sweep, store=store.location), run)))

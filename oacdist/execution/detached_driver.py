@@ -10,8 +10,8 @@ from distributed import Client, Future, Reschedule, Worker, fire_and_forget, get
 
 from oacdist.clusters.distributed_internals import is_closing
 from oacdist.errors import OacdistError
-from oacdist.execution.collector import Collector
 from oacdist.execution.driver import Driver
+from oacdist.execution.inquiry import collector_of
 from oacdist.execution.outcome import explain, require_same_source
 from oacdist.execution.progress import Display, Progress
 from oacdist.execution.runner import describe_failures, report_of
@@ -142,7 +142,7 @@ def _serve(worker: Worker, sweep: Sweep, run: str, orders: bytes, term: int) -> 
 
 
 def _run(client: Client, store: JobStore, sweep: Sweep, user: str, heartbeat: Heartbeat) -> None:
-    collector = Collector.of_sweep(sweep, store, heartbeat, user)
+    collector = collector_of(sweep, store, heartbeat, user)
     Driver(client, collector).run()
     report = report_of(sweep, store, collector)
     if report.failures:

@@ -29,7 +29,7 @@ MOST_ERRORS = 5
 class Driver:
     def __init__(self, client: Client, collector: Collector) -> None:
         self._client, self._collector = client, collector
-        self._queue = TaskQueue(collector.open_jobs())
+        self._queue = TaskQueue(collector.open_jobs)
         self._submitted = SubmittedTasks(client)
         self._workers = Workers(client, collector.progress.display.warn)
         self._suspects: list[Task] = []

@@ -22,17 +22,20 @@ from oacdist.clusters import (
     read_cluster,
 )
 from oacdist.clusters.signals import interruptible
-from oacdist.errors import OacdistError
+from oacdist.errors import OacdistError, warn
 from oacdist.execution.collector import FAILURES_SHOWN, Collector
 from oacdist.execution.compile_notice import on_compiling
 from oacdist.execution.displays import choose_display
 from oacdist.execution.driver import Driver
+from oacdist.execution.inquiry import Inquiry, collector_of
 from oacdist.execution.outcome import Outcome, Packed, count
 from oacdist.execution.work import count_in_process
 from oacdist.kernels.algorithm import Algorithm
 from oacdist.processes import own_processes
 from oacdist.quantities.job import Job
+from oacdist.questions.search import Answer
 from oacdist.store.job_store import JobStore
+from oacdist.store.parameters import text_of
 from oacdist.sweeps import keys
 from oacdist.sweeps.sweep import Sweep
 
@@ -45,6 +48,7 @@ class Report:
     skipped: int  # jobs that the store held already, or that a colleague finished first
     failures: dict[Job, str]
     cube: str
+    answers: Sequence[Answer] = ()  # of a sweep that has a question
 
     def raise_failures(self) -> None:
         if self.failures:
@@ -85,7 +89,7 @@ def run_sweep(
         settings = read_cluster(sweep.cluster)
     store = store or JobStore(sweep.store)
     with closing(choose_display(quiet)) as display, on_compiling(display.compiling), interruptible():
-        collector = Collector.of_sweep(sweep, store, display)
+        collector = collector_of(sweep, store, display)
         if collector.unsettled:
             if store.exists():
                 store.check_writable()
@@ -103,10 +107,10 @@ def run_sweep(
 
 def report_of(sweep: Sweep, store: JobStore, collector: Collector) -> Report:
     """Writes the cube. A job that is in conflict has failed, whenever the conflict arose."""
-    jobs, cube = collector.asked, store.snapshot(*sweep.grids)
+    jobs, cube = collector.asked, store.snapshot(*sweep.selections)
     failures = store.conflicts(jobs) | collector.failures
     computed = len(collector.computed - failures.keys())
-    return Report(computed, len(jobs) - computed - len(failures), failures, cube)
+    return Report(computed, len(jobs) - computed - len(failures), failures, cube, _answers_of(collector))
 
 
 @own_processes()
@@ -122,6 +126,26 @@ def compute(jobs: Sequence[Job], client: Client | None = None, budget: object = 
     if collector.failures:
         raise OacdistError(describe_failures(collector.failures))
     return [collector.results[job] for job in jobs]
+
+
+@own_processes()
+def ask_in_memory(sweep: Sweep, client: Client | None = None) -> Sequence[Answer]:
+    """The answers to a sweep's question, with no store."""
+    with closing(choose_display(quiet=False)) as display, on_compiling(display.compiling):
+        _drive(inquiry := Inquiry(sweep, None, display), None, client)
+    if inquiry.failures:
+        raise OacdistError(describe_failures(inquiry.failures))
+    return _answers_of(inquiry)
+
+
+def _answers_of(collector: Collector) -> Sequence[Answer]:
+    """It warns of each kind of doubt once."""
+    answers = collector.answers if isinstance(collector, Inquiry) else []
+    for doubt in dict.fromkeys(answer.doubt for answer in answers if answer.doubt):
+        first, *others = (answer for answer in answers if answer.doubt == doubt)
+        labels = ", ".join(f"{name} = {text_of(name, value)}" for name, value in first.labels.items())
+        warn(f"at {labels}{f', and in {len(others)} more' * bool(others)}: {doubt}")
+    return answers
 
 
 def _drive(collector: Collector, settings: ClusterSettings | None, client: Client | None) -> None:

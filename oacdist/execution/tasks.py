@@ -4,7 +4,7 @@ import hashlib
 import pickle
 from bisect import bisect_left
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from oacdist.execution.open_job import OpenJob
@@ -98,7 +98,8 @@ class TaskQueue:
     A task leaves the queue as it is yielded, so the caller may stop at any one and ask afresh later.
     """
 
-    def __init__(self, open_jobs: Iterator[OpenJob]) -> None:
+    def __init__(self, open_jobs: Callable[[], Iterator[OpenJob]]) -> None:
+        """`open_jobs` is called whenever more are wanted, since a question adds jobs as it goes."""
         self._open_jobs = open_jobs
         self._returned: deque[Task] = deque()
         self._large: list[LargeJob] = []  # the oldest first
@@ -150,7 +151,7 @@ class TaskQueue:
     def _open_next(self, seconds: float) -> tuple[list[Part], LargeJob | None]:
         """Open small jobs until they fill a task, or a large one comes."""
         small: list[Part] = []
-        for open_job in self._open_jobs:
+        for open_job in self._open_jobs():
             if open_job.algorithm.seconds >= seconds or not open_job.is_prepared:
                 self._large.append(large := LargeJob(open_job))
                 large.catch_up(self._running.get(open_job.job.key, ()))

@@ -4,28 +4,26 @@ Each row is an error rate. Beside its own values it has those of `ADDED`, and it
 far as they are known.
 """
 
-import csv
-import json
 import math
+from collections import defaultdict
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from oacdist.codes.axes import AXES
-from oacdist.errors import InputError, unknown_name
-from oacdist.export.booktabs import Printed, Typesetter, caption_of, tables, write_tables
+from oacdist.export.booktabs import Printed, Typesetter, caption_of, tables
 from oacdist.export.code_rows import BITS, CodeLine, bits_text, label_columns
 from oacdist.export.columns import TableValue, table_value
-from oacdist.export.tables import json_number, spreadsheet_row
-from oacdist.export.target import format_of, local_path, write_whole
+from oacdist.export.row_files import RowFile
+from oacdist.export.tables import json_number
 from oacdist.quantities.catalogue import METHODS
+from oacdist.quantities.evidence import contest_of
 from oacdist.quantities.options import option_datum
 from oacdist.store.parameters import text_of, without
 from oacdist.store.table import Row, Table
-from oacdist.version import __version__
 
 LEAST_DISTANCE = "least_distance"
 ADDED = {
+    "tied": "true for the leader among its like, and for each that cannot be told from it",
     "limit": "limit on the frame error rate of any code with as many bits",
     "limit_name": "which limit that is: converse, or else normal",
     "ratio": "frame error rate over the limit, where any frame failed",
@@ -64,8 +62,30 @@ def beside(table: Table) -> dict[str, dict[int, str]]:
     return texts
 
 
+def ties(table: Table) -> dict[int, str]:
+    """Write "best" for each leader and "tied" for those beside it, by the number of the row."""
+    texts: dict[int, str] = {}
+    for contest in (one for one in contests(table) if len(one) > 1):
+        tied = [index for index in contest if table.rows[index].value("tied")]
+        texts |= dict.fromkeys(tied, "tied") | dict.fromkeys(tied[:1], "best")
+    return texts
+
+
+def contests(table: Table) -> list[list[int]]:
+    """Return the numbers of the rows that compete with one another."""
+    found = defaultdict(list)
+    for index, row in enumerate(table):
+        found[contest_of(row.job)].append(index)
+    return list(found.values())
+
+
 def explanations(table: Table) -> Iterator[str]:
-    """Yield a sentence each on the ratio and the time, if any row has them."""
+    """Yield a sentence each on the ties, the ratio and the time, if any row has them."""
+    if ties(table):
+        yield (
+            "Among those with the same length, bits and channel, best has the fewest errors, and tied "
+            "cannot be told from it at 95%."
+        )
     limits = (row.value("limit_name") for row in table if "limit_name" in row.values)
     if words := dict.fromkeys(METHODS["limits"].lines[name].label for name in limits):
         yield f"The ratio is the error rate over the {', or else the '.join(words)}."
@@ -86,32 +106,8 @@ def json_of(table: Table) -> list[dict[str, Any]]:
     return [{name: json_number(value) for name, value in one.items()} for one in records_of(table)]
 
 
-def writer_path(target: Any, format: str | None, digits: int | None) -> tuple[Path, str]:
-    """Return the file and its format. This is checked before anything is timed."""
-    path = local_path(target)
-    name = {"latex": "journal"}.get(found := format_of(format, path), found)
-    if name not in ("csv", "json", "journal"):
-        raise unknown_name("format of a comparison", name, ("csv", "json", "journal"))
-    if digits is not None and name != "journal":
-        raise InputError("only a journal's table rounds to a choice of digits; try the format journal")
-    return path, name
-
-
-def write_comparison(table: Table, path: Path, format: str, digits: int | None, overwrite: bool) -> None:
-    def write(file: Path) -> None:
-        if format == "journal":
-            write_tables(_journal(table, Typesetter(digits)), file)
-            return
-        with file.open("w", encoding="utf-8", newline="") as stream:
-            if format == "json":
-                json.dump(
-                    {"source": f"oacdist {__version__}", "rows": json_of(table)}, stream, allow_nan=False
-                )
-            else:
-                records = records_of(table)
-                csv.writer(stream).writerows(map(spreadsheet_row, [records[0], *map(dict.values, records)]))
-
-    write_whole(path, overwrite, write)
+def write_comparison(table: Table, target: RowFile) -> None:
+    target.write(records_of(table), lambda: _journal(table, Typesetter(target.digits)))
 
 
 def _record(row: Row) -> dict[str, Any]:
@@ -144,6 +140,7 @@ def _journal(table: Table, setter: Typesetter) -> list[str]:
                 "ratio", {i: one._replace(marks=()) for i, row in rows.items() if (one := ratio_of(row))}
             ),
             rough.values("time, ms", {i: one for i, row in rows.items() if (one := time_of(row))}),
+            Printed("", ties(table)),
         ]
         return [column for column in every if column.texts]
 

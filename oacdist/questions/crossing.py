@@ -108,7 +108,7 @@ class _Search:
         place = math.nan
         if under is not None and over is not None:
             ends, line = sorted(map(self._position, (under, over))), self._line()
-            place = self._sign * (float(np.clip(line.meets, *ends)) if line else sum(ends) / 2)
+            place = self._sign * (float(np.clip(line.meets, ends[0], ends[1])) if line else sum(ends) / 2)
         return Crossing(outcome or self._outcome(under, over), under, over, place, self.is_rising)
 
     def direction(self) -> bool | None:
@@ -135,12 +135,18 @@ class _Search:
         line, unsure = self._line(), [rung for rung in self.seen if rung in inside]
         if not unsure:
             return [Look(self._rung_for(self._aim(line), line.margin if line else 0, inside), GLANCE)]
-        line = line or _Line(float(np.mean([self._position(rung) for rung in unsure])), self.ladder.first_step)
+        line = line or _Line(
+            float(np.mean([self._position(rung) for rung in unsure])), self.ladder.first_step
+        )
         if all(self.lengths[rung] == GLANCE for rung in unsure):
             nearest = min(unsure, key=lambda rung: abs(self._position(rung) - line.meets))
             is_near = abs(self._position(nearest) - line.meets) < line.margin
-            return [Look(nearest if is_near else self._rung_for(self._aim(line), line.margin / 2, inside), CLOSER)]
-        return list(dict.fromkeys(look for side in (-1, 1) for look in self._look_for_end(side, line, inside)))
+            return [
+                Look(nearest if is_near else self._rung_for(self._aim(line), line.margin / 2, inside), CLOSER)
+            ]
+        return list(
+            dict.fromkeys(look for side in (-1, 1) for look in self._look_for_end(side, line, inside))
+        )
 
     def _aim(self, line: _Line | None) -> float:
         """Return the position at which the crossing is sought next."""
@@ -169,7 +175,11 @@ class _Search:
         wanted = max([line.margin, *(one + line.margin * 2 ** (len(spent) - 2) for one in spent)])
         if (end := self._end(side)) is not None and beyond(end) <= wanted + 0.6 * line.margin:
             return
-        begun = [rung for rung in unsure if self.lengths[rung] < FULL and -0.3 < (beyond(rung) - wanted) / line.margin < 0.6]
+        begun = [
+            rung
+            for rung in unsure
+            if self.lengths[rung] < FULL and -0.3 < (beyond(rung) - wanted) / line.margin < 0.6
+        ]
         outwards = side * self._sign
         rung = min(begun, key=beyond) if begun else self._rung_at(line.meets + side * wanted * 0.95, outwards)
         if end is None:
@@ -179,7 +189,9 @@ class _Search:
 
     def _line(self) -> _Line | None:
         """Rungs at which no frame or nearly all fail say little of the slope, and are used only if needed."""
-        telling = [rung for rung, one in self.seen.items() if one.errors and one.rate < (9 + self.target) / 10]
+        telling = [
+            rung for rung, one in self.seen.items() if one.errors and one.rate < (9 + self.target) / 10
+        ]
         ends = [rung for rung in (self._end(-1), self._end(1)) if rung is not None]
         line = self._line_through(telling)
         if line and all(self.sides[rung] * (self._position(rung) - line.meets) > 0 for rung in ends):
@@ -197,11 +209,16 @@ class _Search:
         positions = np.array(list(map(self._position, usable)))
         weights, probits = deviations**-2, np.array(list(map(_probit, rates)))
         middle, height = np.average(positions, weights=weights), np.average(probits, weights=weights)
-        slope = np.sum(weights * (positions - middle) * (probits - height)) / np.sum(weights * (positions - middle) ** 2)
+        slope = np.sum(weights * (positions - middle) * (probits - height)) / np.sum(
+            weights * (positions - middle) ** 2
+        )
         if not slope > 0:
             return None
         lower = self.target * math.exp(-_MARGIN * math.sqrt((1 - self.target) / max(self.errors, 8)))
-        meets, margin = middle + (_probit(self.target) - height) / slope, (_probit(self.target) - _probit(lower)) / slope
+        meets, margin = (
+            middle + (_probit(self.target) - height) / slope,
+            (_probit(self.target) - _probit(lower)) / slope,
+        )
         # Rounded, so that the last digits of a logarithm do not choose another rung on another machine.
         return _Line(float(f"{meets:.9g}"), float(f"{margin:.9g}"))
 
@@ -228,8 +245,10 @@ class _Search:
         return range(0 if lower is None else lower + 1, len(self.ladder.values) if upper is None else upper)
 
     def _rung_for(self, position: float, tolerance: float, inside: range) -> int:
-        """The rung inside that is nearest to a position; or one with a shorter value, if that is near enough."""
-        first, last = sorted(self._rung_at(position + way * tolerance / 2, way * self._sign) for way in (-1, 1))
+        """The rung inside that is nearest to a position; or a rounder one, if that is near enough."""
+        first, last = sorted(
+            self._rung_at(position + way * tolerance / 2, way * self._sign) for way in (-1, 1)
+        )
         first, last = (min(max(rung, inside[0]), inside[-1]) for rung in (first, last))
 
         def merit(rung: int) -> tuple[int, float]:
@@ -242,7 +261,11 @@ class _Search:
         """The first rung at or past a position, going this way along the ladder; else the ladder's end."""
         places, place = self.ladder.places, self._sign * position
         rung = bisect_left(places, place)
-        return min(rung, len(places) - 1) if way > 0 else max(rung - (rung == len(places) or places[rung] > place), 0)
+        return (
+            min(rung, len(places) - 1)
+            if way > 0
+            else max(rung - (rung == len(places) or places[rung] > place), 0)
+        )
 
     def _position(self, rung: int) -> float:
         return self._sign * self.ladder.places[rung]

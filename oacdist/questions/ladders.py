@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 # Three digits, in steps of 1% or less.
 _MANTISSAS = (*range(100, 200), *range(200, 500, 2), *range(500, 1000, 5))
 _LEAST_STEPS = 200  # of a ladder in equal steps
@@ -21,6 +23,9 @@ class Ladder(NamedTuple):
     def rung_near(self, value: float) -> int:
         return min(bisect_left(self.values, value), len(self.values) - 1)
 
+    def value_at(self, place: float) -> float:
+        return float(np.interp(place, self.places, [float(value) for value in self.values]))
+
     def cut(self, first: int, last: int) -> "Ladder":
         return Ladder(self.values[first : last + 1], self.places[first : last + 1], self.first_step)
 
@@ -28,7 +33,9 @@ class Ladder(NamedTuple):
         """Return the part around a valid rung whose values are all valid, which are taken to be one run."""
         first = bisect_left(range(start), True, key=lambda rung: is_valid(self.values[rung]))
         above = range(start + 1, len(self.values))
-        return self.cut(first, start + bisect_left(above, True, key=lambda rung: not is_valid(self.values[rung])))
+        return self.cut(
+            first, start + bisect_left(above, True, key=lambda rung: not is_valid(self.values[rung]))
+        )
 
 
 def levels_between(least: Fraction, most: Fraction) -> Ladder:
@@ -43,7 +50,9 @@ def levels_between(least: Fraction, most: Fraction) -> Ladder:
         values = sorted({least, most, *inner})
         return Ladder(values, [float(value) for value in values], float(most - least) / 16)
     decades = range(math.floor(math.log10(least)) - 2, math.floor(math.log10(most)) - 1)
-    every = (mantissa * unit for unit in (Fraction(10) ** power for power in decades) for mantissa in _MANTISSAS)
+    every = (
+        mantissa * unit for unit in (Fraction(10) ** power for power in decades) for mantissa in _MANTISSAS
+    )
     values = list(dict.fromkeys([least, *(value for value in every if least < value < most), most]))
     return Ladder(values, [math.log(value) for value in values], math.log(1.25))
 

@@ -27,7 +27,9 @@ class Standing(NamedTuple):
     is_over_budget: bool
 
 
-def race(candidates: int, errors: int, frames: int) -> Generator[list[Entry], list[Evidence | None], Standing]:
+def race(
+    candidates: int, errors: int, frames: int
+) -> Generator[list[Entry], list[Evidence | None], Standing]:
     """Simulate until one candidate is left, or until each that is left has so many errors or frames.
 
     It yields entries, and is sent what each has shown, or None if the budget did not allow it.

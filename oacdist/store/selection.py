@@ -105,17 +105,23 @@ class Selection:
 
     def codes(self, misfits: list[DoesNotFitError] | None = None) -> Iterator[Code]:
         """Each once and the shortest first, made as it is asked for. What does not fit goes to `misfits`."""
+        return (code for _, code in self.named_codes(misfits))
+
+    def named_codes(
+        self, misfits: list[DoesNotFitError] | None = None
+    ) -> Iterator[tuple[dict[str, Any], Code]]:
+        """As `codes`, each after the values of the axes that name it."""
         names = sorted(self.axes, key=lambda name: name != "n")
         seen: set[Code] = set()
         for values in product(*(self.axes[name] for name in names)):
             try:
-                code = code_at(dict(zip(names, values, strict=True)))
+                code = code_at(named := dict(zip(names, values, strict=True)))
             except DoesNotFitError as error:
                 if misfits is not None:
                     misfits.append(error)
                 continue
             if code not in seen:
-                yield code
+                yield named, code
                 if len(self._sets) < len(self.axes):  # only optional axes can name one code twice
                     seen.add(code)
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from oacdist.simulation.aliases import ChannelsLike, SchemesLike
 
 # An axis names codes. An option defines each job that reads it. A view changes how results are read.
-Role = Literal["axis", "methods", "option", "view", "run"]
+Role = Literal["axis", "methods", "option", "view", "question", "run"]
 
 
 class Key(NamedTuple):
@@ -91,6 +91,9 @@ class Choice(Axes, Options, total=False):
 
 class SweepKeys(Choice, total=False):
     max_d: "WholeLike | None"
+    question: str | None
+    fer: "NumbersLike | None"
+    along: str | None
 
 
 _TABLE = (
@@ -205,6 +208,19 @@ _TABLE = (
     Key(
         "pool", "view", ("readers:read_switch", "pool"), "--pool",
         "Join the results of several seeds into one estimate.", default=False, is_list=False,
+    ),
+    Key(
+        "question", "question", ("question:read_name",), "--question NAME",
+        "Choose the points that answer threshold, least_bits or best, in place of a grid.", is_list=False,
+    ),
+    Key(
+        "fer", "question", ("question:read_targets",), "--fer RATES",
+        "For threshold and least_bits: the frame error rate that is wanted, such as 1e-3.",
+    ),
+    Key(
+        "along", "question", ("question:read_along",), "--along NAME",
+        "For threshold: the parameter that is sought, such as sigma (default: the channel's first).",
+        is_list=False,
     ),
     Key(
         "store", "run", ("readers:read_store",), "--store -s STORE",

@@ -15,9 +15,10 @@ from oacdist.limits import MAX_CELLS
 from oacdist.quantities.catalogue import OPTIONS_OF, POINT_METHODS, SCALAR_METHODS, SPECTRUM_METHODS
 from oacdist.quantities.job import Job
 from oacdist.quantities.options import OPTION_AXES
-from oacdist.simulation.channels import CHANNEL_KEYS
+from oacdist.simulation.channels import CHANNEL_KEYS, CHANNELS
 from oacdist.simulation.channels.keyed import KeyedChannel
 from oacdist.simulation.parts import Part, is_built_in
+from oacdist.simulation.schemes.overlapped import Overlapped
 from oacdist.store.job_store import JobStore
 from oacdist.store.selection import Choices, Selection
 from oacdist.sweeps import keys
@@ -25,6 +26,7 @@ from oacdist.sweeps.experiments import MissingClassError, channels_of, pattern_o
 from oacdist.sweeps.keys import KEYS
 from oacdist.sweeps.own_classes import check_together
 from oacdist.sweeps.own_weights import with_own_sizes
+from oacdist.sweeps.question import Question, read_question, with_its_method
 from oacdist.sweeps.ranges import is_list, read_rates, with_known_rates
 
 
@@ -46,6 +48,9 @@ class Sweep:
     budget: float  # core-hours for one job
     recompute: bool
     cluster: dict[str, Any] | str | None
+    question: Question | None = (
+        None  # if it has one, the grids say what is asked, and it chooses its own jobs
+    )
 
     @classmethod
     def from_values(
@@ -66,26 +71,55 @@ class Sweep:
         """A sweep that is not `to_run` only chooses stored results, and so needs no class of a user's."""
         steering = {name: keys.read(name, first.get(name)) for name in keys.names("run")}
         grids: list[Selection] = []
-        for table in (first, *others):
+        question = read_question(first)
+        for table in (with_its_method(one, question) if question else one for one in (first, *others)):
             rates = with_known_rates(table.get("r"), lambda: JobStore(steering["store"]).rates())
             for part in with_own_sizes({**table, "r": rates}, lambda: JobStore(steering["store"]).weights()):
-                grids.append(_read_grid(part, MAX_CELLS - sum(grid.cells for grid in grids), to_run))
+                grids.append(
+                    _read_grid(part, MAX_CELLS - sum(grid.cells for grid in grids), to_run, question)
+                )
         check_options(grids)
         if all(grid.schemes for grid in grids):  # else a class is missing, and no job can be made
-            misfits = _check_codes(grids)
+            misfits = _check_codes(grids, question)
             if misfits and to_run:
                 _warn_of_misfits(misfits)
-        return cls(tuple(grids), **steering)
+        return cls(tuple(grids), **steering, question=question)
 
     @property
     def cells(self) -> int:
         return sum(grid.cells for grid in self.grids)
+
+    @property
+    def selections(self) -> tuple[Selection, ...]:
+        """What it chooses in a store. A question takes any stop rule, and a threshold any level."""
+        if not self.question:
+            return self.grids
+        free = {"max_errors", "max_frames"}
+
+        def widened(grid: Selection) -> Selection:
+            options = {name: values for name, values in grid.options.items() if name not in free}
+            if self.question and self.question.name == "threshold":
+                along = self.question.along or "crossover"
+                options |= {
+                    name: ALL
+                    for name in CHANNELS
+                    if name in options or (name == along and "channel" not in options)
+                }
+                grid = replace(grid, patterns=tuple(one for one in grid.patterns if "channel" not in one))
+            return replace(grid, options={"scheme": (Overlapped.name,)} | options, is_sweep=False)
+
+        return tuple(map(widened, self.grids))
 
     def jobs(self, with_store: bool = True) -> Iterator[Job]:
         """Each job once and after any that it rests on, made only when it is asked for.
 
         What a job rests on depends on what the store holds, unless there is to be none.
         """
+        if self.question:
+            raise InputError(
+                f"{self.question.name} chooses its points as it goes, so they cannot be listed beforehand; "
+                "try running it with a budget, which caps the cost of each answer"
+            )
         inventory = cache(lambda: JobStore(self.store).inventory())
 
         def jobs_of(grid: Selection, code: Code) -> Iterator[Job]:
@@ -118,10 +152,8 @@ def read_selection(**values: object) -> Selection:
     patterns = [pattern_of(wish, key) for key, named in wishes.items() for wish in named]
     for key in wishes:
         del options[key]
-    for name in (
-        *CHANNEL_KEYS,
-        "scheme",
-    ):  # of a channel or a scheme, the options keep only the name or level
+    # Of a channel or a scheme, the options keep only the name or the level.
+    for name in (*CHANNEL_KEYS, "scheme"):
         if named := [value for pattern in patterns for value in pattern.get(name, ())]:
             options[name] = tuple(dict.fromkeys([*options.get(name, ()), *named]))
     swept = {name: chosen for name, chosen in options.items() if not KEYS[name].picks_a_part}
@@ -153,7 +185,9 @@ def read_spectra(also: Collection[str] = (), /, **values: object) -> Selection:
     return selection
 
 
-def _read_grid(table: Mapping[str, object], most_cells: int, to_run: bool) -> Selection:
+def _read_grid(
+    table: Mapping[str, object], most_cells: int, to_run: bool, question: Question | None
+) -> Selection:
     values = {name: table.get(name) for name in keys.names("axis", "option", "view") if name != "r"}
     values["n"] = () if values["n"] is None else values["n"]  # so that its reader says what is missing
     values = {
@@ -172,6 +206,8 @@ def _read_grid(table: Mapping[str, object], most_cells: int, to_run: bool) -> Se
     grid = _with_parts(
         grid, keys.read("channel", values["channel"]), keys.read("scheme", values["scheme"]), to_run
     )
+    if question and question.name == "least_bits":
+        return grid
     # The rates come last: they are slow to read, and so are counted against what room is left.
     rates = read_rates(table.get("r"), most_cells // grid.cells)
     return replace(grid, axes=_with_one_label_for_each_profile({"r": rates, **grid.axes}))
@@ -207,8 +243,12 @@ def check_options(grids: Sequence[Selection]) -> None:
                 )
 
 
-def _check_codes(grids: list[Selection]) -> list[DoesNotFitError]:
+def _check_codes(grids: list[Selection], question: Question | None) -> list[DoesNotFitError]:
     """Refuse at once what would fail later, and return the reason for each cell that no code has."""
+    if question and question.name == "least_bits":  # which has no codes yet
+        return []
+    if question and question.name == "threshold":  # which may have no channel yet
+        grids = [replace(grid, methods=()) for grid in grids]
     misfits: list[DoesNotFitError] = []
     any_fits = False
     for grid in grids:

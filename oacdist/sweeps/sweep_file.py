@@ -7,7 +7,7 @@ from typing import Any
 from oacdist.errors import InputError
 from oacdist.limits import MAX_GRIDS
 from oacdist.simulation.channels import CHANNEL_KEYS
-from oacdist.sweeps.keys import KEYS, names
+from oacdist.sweeps.keys import KEYS, names, read
 from oacdist.sweeps.own_weights import read_weight_lists
 from oacdist.sweeps.sweep import Sweep
 from oacdist.sweeps.toml_file import read_toml, with_known_keys
@@ -42,10 +42,11 @@ def _sweep(table: dict[str, Any], overrides: dict[str, object], folder: Path, to
     # What is left out of an [[also]] comes from the top, but for the options that pick a part of a result.
     shared = {key: table[key] for key in _GRID_KEYS if key in table and not KEYS[key].picks_a_part}
     tables = [table, *(_with_shared(with_known_keys(grid, _GRID_KEYS), shared) for grid in also)]
+    chooses_rates = read("question", (table | overrides).get("question")) == "least_bits"
     for values in tables:
         if "weights" in values and "weights" not in overrides:
             values["weights"] = read_weight_lists(values["weights"], folder) or "all"
-        for key, example in (("r", '"1/2"'), ("n", "20")):
+        for key, example in (("r", '"1/2"'), ("n", "20"))[chooses_rates:]:
             if not {key, "weights"} & {*values, *overrides}:
                 raise InputError(f"the key {key!r} is missing; try {key} = {example}, above any [table]")
     return Sweep.from_tables(*(values | overrides for values in tables), to_run=to_run)

@@ -67,7 +67,9 @@ def is_worse(point: Evidence, other: Evidence, chance: float) -> bool:
     overall = _chance_of_so_many(point.errors, other.errors, point.frames / (point.frames + other.frames))
     if point.failed is None or other.failed is None:
         return overall <= chance
-    ours, theirs = (set(one[one < min(point.frames, other.frames)].tolist()) for one in (point.failed, other.failed))
+    ours, theirs = (
+        set(one[one < min(point.frames, other.frames)].tolist()) for one in (point.failed, other.failed)
+    )
     paired = _chance_of_so_many(len(ours - theirs), len(theirs - ours), 0.5)
     return min(overall, paired) <= chance / 2
 

@@ -12,7 +12,9 @@ CONFIDENCE = 0.95
 _WANTED, _ALLOWED = 1e-9, 1e-6
 
 
-def clopper_pearson(errors: ArrayLike, frames: ArrayLike, outside: float = (1 - CONFIDENCE) / 2) -> tuple[Floats, Floats]:
+def clopper_pearson(
+    errors: ArrayLike, frames: ArrayLike, outside: float = (1 - CONFIDENCE) / 2
+) -> tuple[Floats, Floats]:
     """The two-sided 95% interval for the rate behind `errors` in `frames`. No frames give (0, 1).
 
     For another confidence, `outside` is the chance that the rate lies beyond one given end.

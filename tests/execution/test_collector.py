@@ -225,7 +225,7 @@ def test_the_queue_gives_each_missing_chunk_once(store, monkeypatch, task_second
     earlier.checkpoint()
     jobs = [job_of("1/2", 4), JOB, job_of("1/3", 12), job_of("1/2", 5)]
     collector = Collector(jobs, 1, Display(), store)
-    queue = TaskQueue(collector.open_jobs())
+    queue = TaskQueue(collector.open_jobs)
     queue.follow([(tasks.KEY_PREFIX, JOB.key, 4, "", 0), "another"])
     taken = list(iter(lambda: next(queue.likely(1), None), None))
     queue.put_back(taken.pop().again(errors=1))

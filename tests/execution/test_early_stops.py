@@ -23,7 +23,7 @@ def point(crossover, errors=100, frames=10**8):
 
 def begin(*jobs):
     collector = Collector(jobs, 1e6, Display())
-    return collector, TaskQueue(collector.open_jobs())
+    return collector, TaskQueue(collector.open_jobs)
 
 
 def chunks_of(tasks, job):

@@ -9,7 +9,7 @@ from oacdist.questions.crossing import find_crossing, stop_rule
 from oacdist.questions.ladders import levels_between
 from oacdist.theory.evidence import Evidence
 
-LEVELS = levels_between(Fraction(1, 10**9), Fraction(1, 2))
+LEVELS = levels_between(Fraction(1, 10**15), Fraction(1, 2))
 
 
 def beyond(n, flips):
@@ -22,7 +22,9 @@ def point(rate, key, max_errors, max_frames):
     gaps = np.random.default_rng(key).geometric(min(max(rate, 1e-15), 1), max_errors)
     failed = np.cumsum(gaps) - 1
     frames = int(min(failed[-1] + 1, max_frames))
-    return Evidence((failed < frames).sum() / frames, int((failed < frames).sum()), frames, failed=failed[failed < frames])
+    return Evidence(
+        (failed < frames).sum() / frames, int((failed < frames).sum()), frames, failed=failed[failed < frames]
+    )
 
 
 def run(steps, measure):

@@ -1,6 +1,6 @@
 """Encoding words, and decoding them with side information."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, SupportsFloat
 
@@ -9,11 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from oacdist.aliases import NumberLike
 from oacdist.api.codec_input import SideInformation, place_of, read_indices, read_side_information, read_words
+from oacdist.api.noise_check import has_ordinary_flips, sample_of, times_named_noise, warn_of_noise
 from oacdist.codes.code import Code
 from oacdist.decoding import decoder
 from oacdist.decoding.codecs import can_use_chain, codec_of, with_beliefs
-from oacdist.decoding.family_codec import FamilyCodec, Found, Indices, Likelihoods
+from oacdist.decoding.extremes import is_short, settle
+from oacdist.decoding.family_codec import FamilyCodec, Found, Indices, Words
 from oacdist.decoding.folding import checked_fold, folded, unfolded
+from oacdist.decoding.lookahead import Floats
 from oacdist.errors import InputError, shown, warn
 from oacdist.simulation.channels.channel import Channel
 from oacdist.sweeps.readers import read_risk
@@ -134,10 +137,7 @@ class Codec:
         given = read_side_information(
             self.code, side, llr, log_likelihoods, channel | {"crossover": crossover}
         )
-        codec, words = self._codec_for(given), np.empty(given.rows.shape[:2], np.uint8)
-        for batch, indices, likelihoods in self._batches(bits, given):
-            words[batch] = codec.decode(indices, likelihoods)
-        return unfolded(words, self.fold).reshape(*given.shape, self.code.n)
+        return self._decoded(bits, given, None)
 
     def search(
         self,
@@ -150,6 +150,8 @@ class Codec:
         **channel: SupportsFloat | Channel | None,
     ) -> Found:
         """As `decode`, with the same arguments, but it also says how likely each word is to be wrong.
+
+        It warns if the words show far more noise than that of the channel which is named, or far less.
 
         Returns:
             `words`, as from `decode`; and `risk`, in the shape (...). That is an estimate, and assumes that
@@ -164,11 +166,8 @@ class Codec:
                 f"the decoder of {self.code.label} is told only the mean of a channel with memory, so its "
                 "risks may be too low; try a code with a register"
             )
-        codec = self._codec_for(given)
-        words, risk = np.empty(given.rows.shape[:2], np.uint8), np.empty(len(given.rows))
-        for batch, indices, likelihoods in self._batches(bits, given):
-            words[batch], risk[batch] = codec.search(indices, likelihoods)
-        return Found(unfolded(words, self.fold).reshape(*given.shape, self.code.n), risk.reshape(given.shape))
+        risk = np.empty(len(given.rows))
+        return Found(self._decoded(bits, given, risk), risk.reshape(given.shape))
 
     def __repr__(self) -> str:
         is_usual = not self.max_risk and not self._codec.default_max_risk
@@ -184,9 +183,47 @@ class Codec:
         uses_chain = given.chain and can_use_chain(self.code)
         return with_beliefs(self._codec, self.fold, given.chain) if uses_chain else self._codec
 
-    def _batches(
-        self, bits: IndicesLike, given: SideInformation
-    ) -> Iterator[tuple[slice, Indices, Likelihoods]]:
+    def _decoded(self, bits: IndicesLike, given: SideInformation, risk: Floats | None) -> Words:
+        """The words. If there is room for their risks, those are filled in."""
+        indices = self._read_indices(bits, given)
+        words = self._search_all(indices, given, risk)
+        in_order = unfolded(words, self.fold)
+        if given.channel and not given.chain and not has_ordinary_flips(given.channel, given.rows, in_order):
+            self._check_noise(indices, given, words, risk)
+        return in_order.reshape(*given.shape, self.code.n)
+
+    def _search_all(self, indices: Indices, given: SideInformation, risk: Floats | None) -> Words:
+        codec, words = self._codec_for(given), np.empty(given.rows.shape[:2], np.uint8)
+        for first in range(0, len(words), codec.batch):
+            batch = slice(first, first + codec.batch)
+            some, likelihoods = indices.rows(batch), folded(given.likelihoods(given.rows[batch]), self.fold)
+            if risk is None:
+                words[batch] = codec.decode(some, likelihoods)
+            else:
+                words[batch], risk[batch] = codec.search(some, likelihoods)
+            if not given.chain:
+                settle(codec, some, likelihoods, words[batch], None if risk is None else risk[batch])
+        return words
+
+    def _check_noise(
+        self, indices: Indices, given: SideInformation, words: Words, risk: Floats | None
+    ) -> None:
+        """Without risks only the words matter, and a short code's hardly depend on the level of noise."""
+        if not len(words) or (risk is None and is_short(self.code)):
+            return
+        sample = sample_of(len(words), self.code.n)
+        likelihoods = folded(given.likelihoods(given.rows[sample]), self.fold)
+        if risk is not None:
+            times = times_named_noise(self.code, likelihoods, words[sample], risk[sample])
+        elif times := times_named_noise(self.code, likelihoods, words[sample]):
+            # A search that fails looks like noise, and only its risk tells the two apart.
+            risk = np.empty(len(likelihoods))
+            self._search_all(indices.rows(sample), given._replace(rows=given.rows[sample]), risk)
+            times = times_named_noise(self.code, likelihoods, words[sample], risk)
+        if times and given.channel:
+            warn_of_noise(times, given.channel)
+
+    def _read_indices(self, bits: IndicesLike, given: SideInformation) -> Indices:
         codec = self._codec
         indices = read_indices(bits, codec, given.shape)
         if len(indices.bits) and (fault := codec.why_no_word(indices)):
@@ -196,6 +233,4 @@ class Codec:
                 f"no word has the index in bits{where}: {reason}; try the bits that encode gave, "
                 "most significant first"
             )
-        for first in range(0, len(indices.bits), codec.batch):
-            batch = slice(first, first + codec.batch)
-            yield batch, indices.rows(batch), folded(given.likelihoods(given.rows[batch]), self.fold)
+        return indices

@@ -25,6 +25,7 @@ class SideInformation(NamedTuple):
     rows: NDArray[Any]  # one for each frame
     likelihoods: Callable[[NDArray[Any]], Likelihoods]  # of some rows; those of all at once may be too large
     chain: Chain | None = None  # if the noise has memory
+    channel: Channel | None = None  # if one was named, and not only its likelihoods given
 
 
 def read_side_information(
@@ -47,22 +48,23 @@ def read_side_information(
             f"give side and {level}, or {soft} alone; try decode(bits, side, "
             f"{level}={CHANNELS[level].example}) or decode(bits, {soft}={soft})"
         )
-    likelihoods: Callable[[NDArray[Any]], Likelihoods] = np.ascontiguousarray
     if side is not None and "channel" in levels:
         return _through_channel(code, side, levels)
     if side is not None:
         named = {name: _level(name, one) for name, one in levels.items()}
         channel = cast(KeyedChannel, channel_for(code, named, "a decoder"))
         given = read_words(side, "side", code) if channel.has_letters else _signed(side, "side", code.n)
-        likelihoods = channel.llr
-    elif llr is not None:
+        return SideInformation(given.shape[:-1], given.reshape(-1, code.n), channel.llr, channel=channel)
+    if llr is not None:
         given = _ratios(llr, code)
     else:
         table = _table(log_likelihoods, code)
         if code.alphabet > 2:
-            return SideInformation(table.shape[:-2], table.reshape(-1, *table.shape[-2:]), likelihoods)
+            return SideInformation(
+                table.shape[:-2], table.reshape(-1, *table.shape[-2:]), np.ascontiguousarray
+            )
         given = table[..., 0] - table[..., 1]
-    return SideInformation(given.shape[:-1], given.reshape(-1, code.n), likelihoods)
+    return SideInformation(given.shape[:-1], given.reshape(-1, code.n), np.ascontiguousarray)
 
 
 def _through_channel(code: Code, side: ArrayLike, levels: Mapping[str, object]) -> SideInformation:
@@ -83,6 +85,7 @@ def _through_channel(code: Code, side: ArrayLike, levels: Mapping[str, object]) 
         rows.reshape(-1, code.n),
         lambda some: checked_calls.llr(channel, some, code.alphabet),
         checked_calls.chain_with_memory(channel),
+        channel,
     )
 
 

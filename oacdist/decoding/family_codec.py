@@ -21,6 +21,8 @@ For a binary code it is ln p(y | 0) / p(y | 1), in the shape (frames, n). For a 
 ln p(y | letter) plus any constant, in the shape (frames, n, alphabet).
 """
 
+HUGE = 700.0  # nats: a little under the 1,024 bits at which searches cut the evidence for their keys
+
 
 class Indices(NamedTuple):
     """What is sent for each frame, most significant bit first."""
@@ -29,7 +31,8 @@ class Indices(NamedTuple):
     lengths: NDArray[np.int64] | None = None  # where they vary: how many of a row's first bits are its index
 
     def rows(self, chosen: slice) -> "Indices":
-        return Indices(self.bits[chosen], None if self.lengths is None else self.lengths[chosen])
+        lengths = None if self.lengths is None else np.ascontiguousarray(self.lengths[chosen])
+        return Indices(np.ascontiguousarray(self.bits[chosen]), lengths)
 
 
 class Found(NamedTuple):
@@ -59,6 +62,7 @@ class FamilyCodec(ABC):
     default_paths: ClassVar[int] = 1024
     default_max_risk: ClassVar[Fraction] = Fraction(0)
     varies_in_length: ClassVar[bool] = False
+    cuts_evidence: ClassVar[bool] = False  # whether a search takes all evidence above `HUGE` to be equal
 
     def __post_init__(self) -> None:
         if self.memory > THREAD_MEMORY:

@@ -9,7 +9,7 @@ import numpy as np
 from oacdist.codes.families.whole import WholeWeights
 from oacdist.decoding.bursts import expected_bursts, rounded
 from oacdist.decoding.coder import Bits
-from oacdist.decoding.family_codec import FamilyCodec, Found, Indices, Likelihoods, Words
+from oacdist.decoding.family_codec import HUGE, FamilyCodec, Found, Indices, Likelihoods, Words
 from oacdist.decoding.two_way import frames, workspace
 from oacdist.decoding.two_way.steps import FORWARD, encode, live_bits, steps_of
 from oacdist.decoding.two_way.workspace import FEWEST_PATHS
@@ -29,6 +29,7 @@ _WINDOW_BITS, _LEAST_GAIN = 40, 0.03  # a search goes on while the true path gai
 @dataclass(frozen=True)
 class RegisterCodec(FamilyCodec):
     family = WholeWeights
+    cuts_evidence = True
     default_paths = 65536
     default_max_risk = Fraction(1, 50)
 
@@ -50,7 +51,7 @@ class RegisterCodec(FamilyCodec):
         is_live = live_bits(self._family)
         live = indices.bits if is_live.all() else np.ascontiguousarray(indices.bits[:, is_live])
         found = Found(np.empty(likelihoods.shape, np.uint8), np.empty(len(likelihoods)))
-        self._search_into(found, live, likelihoods)
+        self._search_into(found, live, _with_huge_as_known(likelihoods))
         found.risk[indices.bits[:, ~is_live].any(axis=1)] = 1  # no word has such an index
         return found
 
@@ -76,6 +77,14 @@ class RegisterCodec(FamilyCodec):
 
     def memory_with(self, paths: int) -> int:
         return workspace.memory(self._family, paths, float(self.max_risk)) + 32 * BATCH_SYMBOLS
+
+
+def _with_huge_as_known(llr: Likelihoods) -> Likelihoods:
+    """Make huge ratios infinite where they stand beside smaller ones, whose costs they would make coarse."""
+    if not llr.size or max(llr.max(), -llr.min()) <= HUGE:
+        return llr
+    is_huge = np.abs(llr) > HUGE
+    return np.where(is_huge & ~is_huge.all(axis=1, keepdims=True), np.copysign(np.inf, llr), llr)
 
 
 def _visited_in_bursts(n: int, register: int, slope: float, entropy: float, most: float) -> float:

@@ -29,6 +29,7 @@ _SYMBOLS_PER_BURST = 30
 @dataclass(frozen=True)
 class LettersCodec(FamilyCodec):
     family = Letters
+    cuts_evidence = True
 
     @property
     def batch(self) -> int:

@@ -1,6 +1,7 @@
 """Every use of a private part of dask-kubernetes or kr8s. tests/clusters/test_kubernetes.py lists them."""
 
 import asyncio
+import re
 import tempfile
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -85,7 +86,7 @@ class _Credentials(KubeAuth):
         if name := self._user.get("tokenFile"):
             path = self._kubeconfig_of_user().parent / name
             try:
-                self.token = path.read_text().strip()
+                self.token = _read_token(path)
             except OSError as error:
                 if "token" not in self._user:  # kubectl, too, falls back on that
                     raise ValueError(f"its tokenFile {path} cannot be read: {error.strerror}") from error
@@ -103,6 +104,14 @@ class _Credentials(KubeAuth):
         file = Path(self._serviceaccount, "namespace")
         if file.exists() and not self._context.get("namespace"):
             self.namespace = file.read_text().strip()
+
+
+def _read_token(path: Path) -> str:
+    """Anything else would come back in an error about a bad header, secret and all."""
+    token = path.read_text("utf-8-sig", errors="replace").strip()
+    if not re.fullmatch("[!-~]+", token):
+        raise ValueError(f"its tokenFile {path} must hold one token and nothing else, in UTF-8")
+    return token
 
 
 @asynccontextmanager

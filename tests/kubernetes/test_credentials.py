@@ -64,8 +64,10 @@ def test_no_copy_of_an_embedded_key_is_left_and_the_users_own_files_are(site, ku
 def test_a_token_file_is_read_from_beside_the_kubeconfig_or_named_if_it_is_missing(site, kubeconfig):
     env, token = kubeconfig({"tokenFile": "my.token"}), site.folder / "kube/my.token"
     assert f"its tokenFile {token} cannot be read: No such file" in site.python(JOIN.format(1), env=env)
+    token.write_text("two\nsecrets")
+    assert "must hold one token and nothing else" in site.python(JOIN.format(1), env=env)
     [user] = json.loads((site.plane.folder / "user.conf").read_text())["users"]
-    token.write_text(f"{user['user']['token']}\n")
+    token.write_text(f"{user['user']['token']}\r\n", "utf-8-sig")
     assert signed_in(site) in site.python(JOIN.format(1), env=env)
 
 

@@ -63,7 +63,7 @@ def _start_frame(work: Workspace, beliefs: Beliefs, index: Bits, side: Bits, wor
 
 @kernel
 def _chances(beliefs: Beliefs, missing: float) -> tuple[float, float]:
-    """The chances that the best word is wrong, and that the true word was not found at all."""
+    """The chances that the best word is wrong, and at most that a wider search would put it right."""
     outcome, rest = beliefs.outcome[0], NOTHING
     if not outcome.words:
         return 1.0, 1.0
@@ -73,4 +73,6 @@ def _chances(beliefs: Beliefs, missing: float) -> tuple[float, float]:
     found = exp2(least + rest)
     for row in range(outcome.words):
         found += exp2(least - beliefs.word_costs[row])
-    return chances(0.0, log2(found), missing + least)
+    risk, miss = chances(0.0, log2(found), missing + least)
+    # Where the best word is one of many that are about as likely, so would be any better word that is missed.
+    return risk, miss / found

@@ -105,6 +105,9 @@ def _add_pair(work: Workspace, beliefs: Beliefs, number: int, prefix: int, suffi
     """Let a pair wait to be traced, unless its word is known or too unlikely."""
     outcome, mark = beliefs.outcome[0], 0
     cost = ((work.costs[prefix] >> BLOCK) + (work.costs[suffix] >> BLOCK)) / (1 << beliefs.fine)
+    if cost >= outcome.useless + beliefs.margin:  # a short register has countless such pairs
+        _pass_over(beliefs.rest, number, cost)
+        return
     cost -= joining_gain(beliefs, work.saved[FORWARD, number].step, prefix, suffix)
     for direction, path in ((FORWARD, prefix), (BACKWARD, suffix)):
         mark += mark_of(work, beliefs, direction, path)

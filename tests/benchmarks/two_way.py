@@ -22,6 +22,7 @@ from oacdist.theory.entropy import binary_entropy
 from tests.benchmarks.shared import scalar_two_way
 from tests.benchmarks.shared.figures import rate, timed
 from tests.decoding.support import noisy_frames
+from tests.processors import PROCESSORS
 
 HEADLINE = Code("17/32", 256, register=32)
 TAILED = Code("17/32", 256, tail=16)
@@ -32,11 +33,6 @@ RATES = [
     (Codec(Code("17/32", 256, register=40), paths=2**18), 0.07),
     (Codec(Code("65/128", 1024, register=32)), 0.07),
 ]
-PROCESSORS = {
-    "this one": {},
-    "AVX2": {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2,+lzcnt,+popcnt"},
-    "no extensions": {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""},
-}
 
 
 def searched(codec, crossover, frames, seed=0):

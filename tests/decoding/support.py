@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from oacdist.codes.code import Code
+from tests.theory.chains import draw_noise
 
 SHORT = [
     Code("1/2", 12),
@@ -78,3 +79,9 @@ def noisy_frames(codec, crossover, frames, seed=0):
     random = np.random.default_rng(seed)
     words = random.integers(0, 2, (frames, codec.code.n), dtype=np.uint8)
     return words, codec.encode(words), words ^ (random.random(words.shape) < crossover)
+
+
+def bursty_frames(codec, chain, count, seed=0):
+    """Words, their indices, and the words with noise that follows a chain."""
+    words = np.random.default_rng([seed, 1]).integers(0, 2, (count, codec.code.n), dtype=np.uint8)
+    return words, codec.encode(words), words ^ draw_noise(chain, count, codec.code.n, seed)

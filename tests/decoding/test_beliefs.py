@@ -14,7 +14,7 @@ from oacdist.decoding.beliefs.codec import BeliefsCodec
 from oacdist.decoding.family_codec import Found, Indices
 from oacdist.decoding.two_way.workspace import BLOCK
 from oacdist.theory.chain import Chain
-from tests.decoding.support import all_words
+from tests.decoding.support import all_words, bursty_frames
 from tests.theory.chains import BURSTS, CHAINS, chances, draw_noise
 
 LONG_BURSTS = Chain(0.03, 1 / 3, 1 / 288, 1 / 32)
@@ -23,11 +23,6 @@ MIDDLING = Code("9/16", 128, register=20)
 
 def channel_of(chain):
     return GilbertElliott(*astuple(chain))
-
-
-def bursty_frames(codec, chain, count, seed=0):
-    words = np.random.default_rng(seed + 1).integers(0, 2, (count, codec.code.n), dtype=np.uint8)
-    return words, codec.encode(words), words ^ draw_noise(chain, count, codec.code.n, seed)
 
 
 def index_by_definition(code, words, fold):

@@ -15,11 +15,9 @@ from oacdist.theory.chain import Chain
 
 # Fitted on one core with AVX-512, by tests/benchmarks/beliefs.py.
 _SLOWER = 1.5  # than the search without beliefs, on independent noise that holds as much information
-_SECONDS_PER_PATH = 4e-9  # for each symbol of a frame that needs so many paths
-_BITS_PER_DOUBLING, _BITS_SHORT = (
-    2,
-    4,
-)  # lists of 2^k paths get through 2k - 4 bits more than the search learns
+_SECONDS_PER_PATH = 3e-9  # for each symbol of a frame that needs so many paths
+# Lists of 2^k paths get through 2k - 4 bits of noise beyond what the search learns from the index.
+_BITS_PER_DOUBLING, _BITS_SHORT = 2, 4
 
 
 @dataclass(frozen=True)
@@ -45,14 +43,16 @@ class BeliefsCodec(RegisterCodec):
     def seconds_with_memory(self, entropy: float, variance: float) -> float:
         """Estimate a frame's time, where the noise's information has this mean and variance for each symbol.
 
-        Folding spreads each burst over the word, so a frame is hard if its noise holds too much in all.
+        Folding thins each burst, so a frame is hard where a long window of it holds too much noise in all.
         """
         n, seconds = self.code.n, _SLOWER * self.seconds_per_frame(entropy)
         if self.max_risk and not self.paths >> n:
-            spare = self._family.without_gaps.bits - self._family.state_bits - _BITS_SHORT - n * entropy
+            spare = (self._family.without_gaps.bits - self._family.state_bits) / n - entropy
             for k in range(FEWEST_PATHS.bit_length(), self.paths.bit_length()):
-                hard = math.erfc((spare + _BITS_PER_DOUBLING * k) / math.sqrt(2 * n * variance + 1)) / 2
-                seconds += hard * n * 2**k * _SECONDS_PER_PATH
+                depth = _BITS_PER_DOUBLING * k - _BITS_SHORT
+                windows = (n >> halvings for halvings in range(n.bit_length()))
+                nearest = min((spare * one + depth) / math.sqrt(2 * one * variance + 1) for one in windows)
+                seconds += math.erfc(nearest) / 2 * n * 2**k * _SECONDS_PER_PATH
         return rounded(seconds)
 
     def memory_with(self, paths: int) -> int:

@@ -28,8 +28,8 @@ from oacdist.kernels.wide import (
 
 _LEAST_FACTOR = 2.0**-10  # where two levels rule each other out, the beliefs that they stand for may not
 # The dropped paths are noisier than the kept ones that are sampled, and a small sample misses the rare large
-# factors. Raising the sample's mean to this power makes the risks agree with counted errors.
-_BEYOND_THE_SAMPLE = 1.4
+# factors. This power of the sample's mean, less so many bits, makes the risks agree with counted errors.
+_POWER, _DISCOUNT = 2.0, 1.25
 
 
 @kernel
@@ -65,7 +65,7 @@ def affinity(beliefs: Beliefs, ahead: Any, behind: Any) -> float:
     for lane in range(WIDTH):
         sums = sums + load(products, lane * WIDTH)
     mean = total(sums) / WIDTH**2
-    return _BEYOND_THE_SAMPLE * log2(min(mean, 2.0**100)) if mean > 1 else 0.0
+    return (_POWER * log2(min(mean, 2.0**100)) if mean > 1 else 0.0) - _DISCOUNT
 
 
 @kernel

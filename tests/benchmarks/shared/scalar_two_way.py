@@ -55,8 +55,8 @@ def _decode(work, indices, llr, paths, max_risk):
             cost, place, prefix, suffix = _join(states, costs, counts, sizes, slots)
             if cost < best:
                 best = cost
-                _trace(parents[FORWARD], sizes[FORWARD], place * SPACING, prefix, words[frame])
-                _trace(parents[BACKWARD], sizes[BACKWARD], n - place * SPACING, suffix, words[frame][::-1])
+                trace(parents[FORWARD], sizes[FORWARD], place * SPACING, prefix, words[frame])
+                trace(parents[BACKWARD], sizes[BACKWARD], n - place * SPACING, suffix, words[frame][::-1])
             missing = (dropped[FORWARD] * np.cumsum(dropped[BACKWARD])[::-1]).sum()
             found = 2 ** (work.frame[0].likeliest - best / 2.0 ** work.frame[0].fine)
             if best < 2**30 and missing <= max_risk * (found + missing):
@@ -72,12 +72,12 @@ def _search(work, way, size, lists, parents, dropped, scratch, histogram):
     )  # fmt: skip
     states[0], costs[0], count = saved_states[0], 0, 1
     unseen, coarse = work.steps[way, 0].unseen, work.frame[0].fine - KEY_BITS
-    masses, tables = 2 ** (-1 / PER_BIT), work.tables[way]
+    tables = work.tables[way]
     dropped[:] = 0
     for place, step in enumerate(work.steps[way]):
         up, down, end, add_zero, add_one = step.up, step.down, unsigned(step.end), step.add[0], step.add[1]
         zero, one = step.cost[0] >> BLOCK, step.cost[1] >> BLOCK
-        children, least, most = unsigned(0), 2**30, 0
+        children = unsigned(0)
         for path in range(count):
             state, cost = states[unsigned(path)] << up, costs[unsigned(path)]
             penalties = tables[unsigned(place * CELLS + (state >> unseen & CELLS - 1))]
@@ -89,21 +89,8 @@ def _search(work, way, size, lists, parents, dropped, scratch, histogram):
             child_states[children], child_costs[children] = child >> down, cost + one
             keys[children], origins[children] = (cost + one >> coarse) + (penalties >> 16), 2 * path + 1
             children += unsigned((unsigned(child >> down) < end) & (child & down == 0))
-        limit, spare = 2**30, 0
-        if children > size:
-            for child in range(children):
-                least, most = min(least, keys[child]), max(most, keys[child])
-            for child in range(children):
-                histogram[unsigned(min(keys[child] - least, KEYS - 1))] += 1
-            limit, spare = least, size
-            while histogram[limit - least] <= spare:
-                spare -= histogram[limit - least]
-                limit += 1
-            mass = 0.0
-            for key in range(min(most - least, limit - least + 8 * PER_BIT, KEYS - 1), limit - least - 1, -1):
-                mass = mass * masses + histogram[unsigned(key)]
-            dropped[place // SPACING] += (mass - spare) * 2 ** (-(limit + step.offset) / PER_BIT)
-            histogram[: most - least + 1] = 0
+        limit, spare, mass = cut(keys, children, size, histogram)
+        dropped[place // SPACING] += mass * 2 ** (-(limit + step.offset) / PER_BIT)
         kept, row = unsigned(0), unsigned(place * size)
         for child in range(children):
             states[kept], costs[kept], parents[row + kept] = (
@@ -120,6 +107,26 @@ def _search(work, way, size, lists, parents, dropped, scratch, histogram):
             for path in range(count):
                 saved_states[unsigned(saved * size + path)] = states[unsigned(path)]
                 saved_costs[unsigned(saved * size + path)] = costs[unsigned(path)]
+
+
+@numba.njit(cache=True)
+def cut(keys, children, size, histogram):
+    """The key at which `size` children are reached, how many with that key fit, and the others' mass."""
+    if children <= size:
+        return 2**30, 0, 0.0
+    least, most = 2**30, 0
+    for child in range(children):
+        least, most = min(least, keys[child]), max(most, keys[child])
+    for child in range(children):
+        histogram[unsigned(min(keys[child] - least, KEYS - 1))] += 1
+    limit, spare, mass = least, size, 0.0
+    while histogram[limit - least] <= spare:
+        spare -= histogram[limit - least]
+        limit += 1
+    for key in range(min(most - least, limit - least + 8 * PER_BIT, KEYS - 1), limit - least - 1, -1):
+        mass = mass * 2 ** (-1 / PER_BIT) + histogram[unsigned(key)]
+    histogram[: most - least + 1] = 0
+    return limit, spare, mass - spare
 
 
 @numba.njit(cache=True)
@@ -150,6 +157,6 @@ def _join(states, costs, counts, sizes, slots):
 
 
 @numba.njit(cache=True)
-def _trace(parents, size, steps, path, word):
+def trace(parents, size, steps, path, word):
     for place in range(steps - 1, -1, -1):
         path, word[place] = divmod(parents[place * size + path], 2)

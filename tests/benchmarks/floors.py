@@ -1,0 +1,129 @@
+"""Importance sampling: how often its intervals hold known rates, and what it gains over plain frames.
+
+python -m tests.benchmarks.floors survey [RUNS]   # of each case; 14 by default
+python -m tests.benchmarks.floors plain           # against plain simulation, from 1e-3 to 1e-6
+python -m tests.benchmarks.floors unplanted       # a register's floor, with its patterns switched off
+python -m tests.benchmarks.floors gain STORE      # at n = 256; it computes the points that the store lacks
+"""
+
+import sys
+import time
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+import oacdist
+from oacdist import Code
+from oacdist.quantities.error_rates import experiment_of
+from oacdist.simulation.pilots import pilot
+from oacdist.store.job_store import JobStore
+from tests.simulation.known_rates import (
+    Blocks,
+    Gradual,
+    crossover_for,
+    enumerated,
+    importance_job,
+    point,
+    rate_of,
+    stored_result,
+)
+
+RULES = {
+    "bounded distance": (64, Blocks(6)),
+    "bounded distance, short": (24, Blocks(3)),
+    "blocks of 16": (128, Blocks(128, 8, 16, 5)),
+    "blocks of 12, with ties": (48, Blocks(48, 4, 12, 4, ties=True)),
+    "scattered blocks": (64, Blocks(64, 8, 8, 4, scattered=True)),
+    "scattered blocks, with ties": (64, Blocks(12, 8, 8, 3, scattered=True, ties=True)),
+    "a floor in one block": (64, Blocks(9, 1, 8, 4)),
+    "a floor in one scattered block": (64, Blocks(9, 1, 8, 3, scattered=True)),
+    "a rare floor in one scattered block": (64, Blocks(8, 1, 4, 3, scattered=True)),
+    "gradual": (64, Gradual(5, 10)),
+    "gradual, with a long low side": (32, Gradual(2, 9, 4)),
+    "gradual and fickle": (32, Gradual(4, 8, fickle=True)),
+}
+# The decisions of these decoders do not depend on the crossover, or are enumerated again for each.
+CODES = {
+    "tail, n = 8": (Code("3/4", 8, tail=3), {"paths": 4}),
+    "register, n = 9": (Code("8/9", 9, register=8), {}),
+    "polar, n = 8": (Code("3/4", 8), {"scheme": "polar", "paths": 2}),
+}
+REGISTER = Code("17/32", 256, register=32)
+HEADLINES = (
+    (REGISTER, "0.02", {"max_errors": 120}),
+    (REGISTER, "0.01", {"max_errors": 120}),
+    (REGISTER, "0.02", {"max_errors": 60, "scheme": "polar"}),
+)
+
+
+def cases(runs):
+    """Each run has its own seed, and the rates of a case are spread evenly from 1e-4 to 1e-12."""
+    rates = np.geomspace(1e-4, 1e-12, runs)
+    for name, (n, rule) in RULES.items():
+        failing = rule.failing(n)
+        for crossover in (crossover_for(failing, rate) for rate in rates):
+            yield name, n, crossover, {"scheme": rule}, rate_of(failing, crossover)
+    for name, (code, options) in CODES.items():
+        for crossover in (crossover_for(enumerated(code, "0.001", 3, **options)[0], rate) for rate in rates):
+            yield name, code, crossover, options, rate_of(enumerated(code, crossover, **options)[0], crossover)
+
+
+def survey(runs=14):
+    found = {}
+    for seed, (name, code, crossover, options, truth) in enumerate(cases(int(runs))):
+        one = point(code, crossover, seed=seed, max_frames=2**18, **options)
+        row = one["fer_converged"], one["fer_low"] <= truth <= one["fer_high"], one["fer"] / truth
+        found.setdefault(name, []).append(row)
+        if row[0] and not row[1]:
+            print(f"missed: {name} at {truth:.1e}, by the factor {row[2]:.3g}", flush=True)
+    print("| case | runs | unmarked | of those, intervals that hold the rate | least and most estimate over rate |")
+    for name, rows in [*found.items(), ("all", [row for rows in found.values() for row in rows])]:
+        _, holds, ratios = np.array([row for row in rows if row[0]]).reshape(-1, 3).T
+        spread = f"{ratios.min():.2g} to {ratios.max():.3g}" if len(ratios) else ""
+        print(f"| {name} | {len(rows)} | {len(holds)} | {holds.sum():.0f} | {spread} |")
+
+
+def plain():
+    """Short codes, so that plain frames reach 1e-6."""
+    codes = {
+        "tail": (Code("3/4", 32, tail=8), {"paths": 8}, ("0.02", "0.007", "0.002")),
+        "register": (Code("3/4", 32, register=20), {}, ("0.04", "0.02", "0.009")),
+        "polar": (Code("3/4", 32), {"scheme": "polar", "paths": 4}, ("0.04", "0.02", "0.008")),
+    }
+    for name, (code, options, levels) in codes.items():
+        rates = oacdist.error_rates(code, crossover=levels, max_errors=100, max_frames=10**7, **options)
+        for level in levels:
+            ours, theirs = point(code, level, **options), rates.sel(crossover=float(level))
+            print(name, level, "importance", _text(ours), "plain", _text(theirs), flush=True)
+
+
+def unplanted():
+    job = importance_job(REGISTER, "0.01", max_frames=2**17)
+    algorithm = job.algorithm()
+    blind = replace(algorithm, known_mixture=algorithm.piloted(algorithm.patterns().switched_off()))
+    found = job.served(stored_result(job, blind)).squeeze()
+    print(_text(found), f"fer_converged = {found['fer_converged'].item()}")
+
+
+def gain(store):
+    """Plain frames would need as many errors, and their time is that of a short run."""
+    for code, crossover, options in HEADLINES:
+        keys = options | {"max_frames": 4 * 10**6}
+        found = oacdist.error_rates(code, crossover=crossover, sampling="importance", store=store, **keys)
+        job, found = importance_job(code, Fraction(crossover), **keys), found.squeeze()
+        seconds = JobStore(store).inventory().entries[job.key].record.core_seconds
+        frames = found["effective_errors"].item() / found["fer"].item()
+        plain_seconds = frames * pilot(experiment_of(job.request)).seconds_per_frame
+        print(f"{job}: {_text(found)}, fer_converged = {found['fer_converged'].item()}")
+        print(f"  {seconds:.0f} core-seconds; plain, {plain_seconds:.1e}; gain {plain_seconds / seconds:,.0f}")
+
+
+def _text(found):
+    return "{:.2e} ({:.2e} to {:.2e})".format(*(float(found[name]) for name in ("fer", "fer_low", "fer_high")))
+
+
+if __name__ == "__main__":
+    start = time.process_time()
+    {"survey": survey, "plain": plain, "unplanted": unplanted, "gain": gain}[sys.argv[1]](*sys.argv[2:])
+    print(f"{time.process_time() - start:.0f} core-seconds")

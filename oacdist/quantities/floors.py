@@ -39,8 +39,10 @@ _FAILURES = {
     "weight": (np.float64, "its weight, with that of the wrong frames that were thinned from it"),
     "bit_weight": (np.float64, "the sum of those weights, each times its frame's wrong symbols"),
     "search_weight": (np.float64, "the part of the weight that is the search's"),
-    "planted_weight": (np.float64, "the part that is due to rivals as near as the planted patterns"),
-    "foretold_weight": (np.float64, "the part that is due to rivals at the next distances"),
+    "last_weight": (np.float64, "the code's part, at the last two distances of the planted patterns"),
+    "last_search_weight": (np.float64, "the search's part there"),
+    "foretold_weight": (np.float64, "the code's part, at the next four distances"),
+    "foretold_search_weight": (np.float64, "the search's part there"),
     "fewest_flips": (np.int64, "of any of those frames"),
 }
 _MIXTURE = {
@@ -49,7 +51,7 @@ _MIXTURE = {
     "places": (("pattern", "place"), "signed places of each near pattern, from 1 at the heaviest symbol"),
     "constants": (
         ("constant",),
-        "steadiness; last planted distance and its terms; the same for those foretold",
+        "steadiness, last_d, planted, last, foretold_d and foretold",
     ),
 }
 _LONG_SECONDS = 3600.0  # a plan spends a whole pilot only on a point that may take longer
@@ -148,7 +150,7 @@ class WeightedErrorRate(ErrorRate):
     def faults(self, request: Request, result: xr.Dataset) -> list[str]:
         frames, failures, shares = self.reach(result), _failures(result), result["shares"].values
         weight, wrong, n = failures.weight, failures.wrong_bits, request.code.n
-        parts = failures.search_weight + failures.planted_weight + failures.foretold_weight
+        parts = failures.search_weight + failures.last_weight + failures.foretold_weight
         return broken(
             {
                 "each failed frame is listed once, in order": (

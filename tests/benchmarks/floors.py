@@ -66,7 +66,13 @@ def cases(runs):
             yield name, n, crossover, {"scheme": rule}, rate_of(failing, crossover)
     for name, (code, options) in CODES.items():
         for crossover in (crossover_for(enumerated(code, "0.001", 3, **options)[0], rate) for rate in rates):
-            yield name, code, crossover, options, rate_of(enumerated(code, crossover, **options)[0], crossover)
+            yield (
+                name,
+                code,
+                crossover,
+                options,
+                rate_of(enumerated(code, crossover, **options)[0], crossover),
+            )
 
 
 def survey(runs=14):
@@ -77,7 +83,9 @@ def survey(runs=14):
         found.setdefault(name, []).append(row)
         if row[0] and not row[1]:
             print(f"missed: {name} at {truth:.1e}, by the factor {row[2]:.3g}", flush=True)
-    print("| case | runs | unmarked | of those, intervals that hold the rate | least and most estimate over rate |")
+    print(
+        "| case | runs | unmarked | of those, intervals that hold the rate | least and most estimate over rate |"
+    )
     for name, rows in [*found.items(), ("all", [row for rows in found.values() for row in rows])]:
         _, holds, ratios = np.array([row for row in rows if row[0]]).reshape(-1, 3).T
         spread = f"{ratios.min():.2g} to {ratios.max():.3g}" if len(ratios) else ""
@@ -116,11 +124,15 @@ def gain(store):
         frames = found["effective_errors"].item() / found["fer"].item()
         plain_seconds = frames * pilot(experiment_of(job.request)).seconds_per_frame
         print(f"{job}: {_text(found)}, fer_converged = {found['fer_converged'].item()}")
-        print(f"  {seconds:.0f} core-seconds; plain, {plain_seconds:.1e}; gain {plain_seconds / seconds:,.0f}")
+        print(
+            f"  {seconds:.0f} core-seconds; plain, {plain_seconds:.1e}; gain {plain_seconds / seconds:,.0f}"
+        )
 
 
 def _text(found):
-    return "{:.2e} ({:.2e} to {:.2e})".format(*(float(found[name]) for name in ("fer", "fer_low", "fer_high")))
+    return "{:.2e} ({:.2e} to {:.2e})".format(
+        *(float(found[name]) for name in ("fer", "fer_low", "fer_high"))
+    )
 
 
 if __name__ == "__main__":

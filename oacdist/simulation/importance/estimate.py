@@ -22,7 +22,7 @@ _MISSED_PATTERNS = 0.15
 
 _LOW_SIDE = 0.05  # the share of the estimate that counts as its side of the fewest flips
 _MOST_STEP = 10  # by which a frame with one flip fewer is taken to weigh more
-_ENOUGH_SEEN = 0.5  # of the foretold terms, which count a frame once for each rival that beats it
+_ENOUGH_SEEN = 2 / 3  # of the errors that are foretold, which is rough
 
 
 class Estimate(NamedTuple):
@@ -111,8 +111,16 @@ def _one_flip_fewer(failures: Failures, n: int, crossover: Fraction) -> float:
 
 
 def _missed_patterns(failures: Failures, frames: int, terms: NearestTerms) -> float:
-    """The error rate that is foretold of patterns that are not planted, and that the frames did not show."""
-    planted, seen = (math.fsum(one) / frames for one in (failures.planted_weight, failures.foretold_weight))
-    # Where rivals crowd, the union bound overstates the planted terms, and the next ones by more.
-    crowding = min(planted / terms.planted, 1.0) if terms.planted else 1.0
-    return max(terms.foretold * crowding**2 - seen / _ENOUGH_SEEN, 0.0)
+    """The error rate that is foretold of patterns that are not planted, and that the frames did not show.
+
+    The errors at the last planted distances foretell it, if there are patterns there. Unlike the union bound,
+    they allow for a frame that several rivals beat, and for a search that takes a rival which is no nearer.
+    """
+
+    def rate(weights: Floats) -> float:
+        return math.fsum(weights) / frames
+
+    of_code = rate(failures.last_weight) * terms.growth if terms.last else terms.foretold
+    of_search = rate(failures.last_search_weight) * terms.growth
+    pairs = (of_code, failures.foretold_weight), (of_search, failures.foretold_search_weight)
+    return sum(max(foretold - rate(seen) / _ENOUGH_SEEN, 0.0) for foretold, seen in pairs)

@@ -31,10 +31,22 @@ _FRAMES_AT_ONCE = 256
 class NearestTerms(NamedTuple):
     """What the nearest terms of the union bound lead us to expect. An estimate is checked against them."""
 
-    planted_d: float = 0  # the patterns up to this distance are planted
+    last_d: float = 0  # the patterns up to this distance are planted
     planted: float = 0.0  # their terms
-    foretold_d: float = 0  # those from there up to this distance are not
-    foretold: float = 0.0  # their terms
+    last: float = 0.0  # those of the last two distances among them
+    foretold_d: float = 0  # the patterns from there up to this distance are not
+    foretold: float = 0.0  # their terms, judged by how the planted ones grow
+
+    @property
+    def growth(self) -> float:
+        """The errors that are foretold for each one at the last two planted distances."""
+        return self.foretold / self.last if self.last else 0.0
+
+    def is_last(self, distances: Integers) -> Flags:
+        return (self.last_d - 2 < distances) & (distances <= self.last_d)
+
+    def is_foretold(self, distances: Integers) -> Flags:
+        return (self.last_d < distances) & (distances <= self.foretold_d)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,20 +68,24 @@ class NearPatterns:
         """From all the patterns up to `last_d`. An overlap is the chance that the rival shares the coset."""
         distances = np.count_nonzero(places, axis=1)
         psi = np.ldexp(np.bincount(distances, overlaps, last_d + 1), 1 - np.arange(last_d + 1))
-        planted = math.fsum(psi[d] * _chance_to_win(d, crossover) for d in range(1, last_d + 1))
+        terms = [psi[d] * _chance_to_win(d, crossover) for d in range(1, last_d + 1)]
         last, before = psi[-2:].sum(), psi[-4:-2].sum()
         growth = min(last / before, _MOST_GROWTH) if last and before else _MOST_GROWTH
         # A list that has just one pattern at its end, or none, tells only that they are about so rare.
-        pairs, foretold, d = max(last, math.ldexp(2, -last_d)), 0.0, last_d
+        rivals, foretold, d = max(last, math.ldexp(2, -last_d)), 0.0, last_d
         for d in range(last_d + 2, min(last_d + 2 * _FORETOLD_PAIRS, n) + 1, 2):
-            pairs *= growth
-            foretold += pairs * _chance_to_win(d, crossover)
+            rivals *= growth
+            foretold += float(rivals * _chance_to_win(d, crossover))
         nearest_first = places[np.argsort(distances, kind="stable")]
-        return cls(n, nearest_first, NearestTerms(last_d, planted, d, float(foretold)))
+        return cls(
+            n, nearest_first, NearestTerms(last_d, math.fsum(terms), math.fsum(terms[-2:]), d, foretold)
+        )
 
     def switched_off(self) -> "NearPatterns":
         """Plant none, but expect as many errors of them. It shows what the mark makes of a missed floor."""
-        terms = NearestTerms(0, 0.0, self.terms.foretold_d, self.terms.planted + self.terms.foretold)
+        terms = NearestTerms(
+            foretold_d=self.terms.foretold_d, foretold=self.terms.planted + self.terms.foretold
+        )
         return replace(self.none(self.n), terms=terms)
 
     @lazy_property

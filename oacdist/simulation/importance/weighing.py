@@ -24,8 +24,11 @@ class Failures(NamedTuple):
     weight: Floats
     bit_weight: Floats
     search_weight: Floats
-    planted_weight: Floats
+    # By the distance of the decoded word, as in `NearestTerms`: errors of the code, and those of the search.
+    last_weight: Floats
+    last_search_weight: Floats
     foretold_weight: Floats
+    foretold_search_weight: Floats
     fewest_flips: Floats
 
     @classmethod
@@ -74,9 +77,9 @@ def failures_of(trial: Trial, mixture: Mixture, first_frame: int) -> Failures:
     origins, own, row = np.unique(wrong.origin, return_index=True, return_inverse=True)
     fewest = np.full(len(origins), mixture.n)
     np.minimum.at(fewest, row, wrong.noise.sum(axis=1))
-    is_rival, is_planted = wrong.is_search_error == 0, wrong.wrong_bits <= terms.planted_d
-    is_foretold = ~is_planted & (wrong.wrong_bits <= terms.foretold_d)
-    factors = 1, wrong.wrong_bits, wrong.is_search_error, is_rival & is_planted, is_rival & is_foretold
+    is_search, factors = wrong.is_search_error == 1, [1, wrong.wrong_bits, wrong.is_search_error]
+    for is_there in (terms.is_last(wrong.wrong_bits), terms.is_foretold(wrong.wrong_bits)):
+        factors += [is_there & ~is_search, is_there & is_search]
     sums = [np.bincount(row, trial.weights * factor) for factor in factors]
     columns = first_frame + origins, wrong.wrong_bits[own], wrong.is_search_error[own], *sums, fewest
     return Failures(*np.array(columns, np.float64))

@@ -46,7 +46,7 @@ _FAILURES = {
     "fewest_flips": (np.int64, "of any of those frames"),
 }
 _MIXTURE = {
-    "components": (("component", "component_column"), "kind, size and flips of each component"),
+    "components": (("component", "component_column"), "kind, size, flips and distance of each component"),
     "shares": (("component",), "share of the frames that each component draws"),
     "places": (("pattern", "place"), "signed places of each near pattern, from 1 at the heaviest symbol"),
     "constants": (

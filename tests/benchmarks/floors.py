@@ -83,10 +83,9 @@ def survey(runs=14):
         found.setdefault(name, []).append(row)
         if row[0] and not row[1]:
             print(f"missed: {name} at {truth:.1e}, by the factor {row[2]:.3g}", flush=True)
-    print(
-        "| case | runs | unmarked | of those, intervals that hold the rate | least and most estimate over rate |"
-    )
-    for name, rows in [*found.items(), ("all", [row for rows in found.values() for row in rows])]:
+    print("| case | runs | unmarked | of those, intervals that hold the rate | estimate over rate |")
+    found["all"] = [row for rows in found.values() for row in rows]
+    for name, rows in found.items():
         _, holds, ratios = np.array([row for row in rows if row[0]]).reshape(-1, 3).T
         spread = f"{ratios.min():.2g} to {ratios.max():.3g}" if len(ratios) else ""
         print(f"| {name} | {len(rows)} | {len(holds)} | {holds.sum():.0f} | {spread} |")

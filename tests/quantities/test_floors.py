@@ -153,7 +153,8 @@ def test_a_users_scheme_runs_on_a_cluster_and_an_edit_is_noticed(folder):
 
 
 def test_the_commands_plan_run_merge_verify_and_show_the_mark(oacdist, tmp_path):
-    keys = "-r 3/4 -n 16 -m fer --scheme polar --paths 1 --crossover 0.01 --sampling plain,importance --max-frames 2000"
+    keys = "-r 3/4 -n 16 -m fer --scheme polar --paths 1 --crossover 0.01"
+    keys += " --sampling plain,importance --max-frames 2000"
     assert "importance sampling" in oacdist(f"plan {keys}").out
     for line in (f"run {keys}", "merge results other", "verify other"):
         assert oacdist(line).status == 0

@@ -54,7 +54,15 @@ def assert_near(found, truth):
 
 
 @pytest.mark.parametrize(
-    "row", [(BURST, 3, 2), (BURST, 5, 2), (BURST, 2, 0), (PATTERN, 3, 2), (PATTERN, 2, 1)]
+    "row",
+    [
+        (BURST, 3, 2, 0),
+        (BURST, 5, 2, 0),
+        (BURST, 2, 0, 0),
+        (PATTERN, 3, 2, 3),
+        (PATTERN, 2, 1, 2),
+        (PATTERN, 2, 1, 3),
+    ],
 )
 def test_a_component_draws_each_frame_as_often_as_its_density_says(row):
     mixture = mixture_of(5, [row], places=[(2, -5, 0), (1, -2, 4), (2, 3, -4)])
@@ -74,8 +82,10 @@ def test_thinning_has_no_bias_whichever_frames_fail(share_wrong):
     flips = every.sum(axis=1)
     is_wrong = (np.random.default_rng(1).random(512) < share_wrong) & (flips > 0)
     truth = (is_wrong * 0.1**flips * 0.9 ** (n - flips)).sum()
-    bursts = [(BURST, length, k) for length in (6, 9) for k in range(length + 1)]
-    mixture = mixture_of(n, [(THINNED, 6, 3), (THINNED, 9, 4), *bursts], shares=[8, 8] + [1] * len(bursts))
+    bursts = [(BURST, length, k, 0) for length in (6, 9) for k in range(length + 1)]
+    mixture = mixture_of(
+        n, [(THINNED, 6, 3, 0), (THINNED, 9, 4, 0), *bursts], shares=[8, 8] + [1] * len(bursts)
+    )
     trial = run_trial(mixture, decoder_of(lambda _, noise: is_wrong[numbers(noise)]), Stream(0), 20_000)
     weights = np.bincount(trial.wrong.origin, trial.weights, 20_000)
     assert abs(weights.mean() - truth) < 4 * weights.std() / 20_000**0.5 < 0.2 * truth

@@ -42,11 +42,11 @@ class _Sample(NamedTuple):
 
 
 class Fit:
-    """It chooses among the components of `every`. `tops` has the flips at which each window begins to fail."""
+    """It chooses among the components of `every`. `tops` has the flips at which windows begin to fail."""
 
     def __init__(self, every: Mixture, tops: dict[int, int], hardness: float) -> None:
         self._every, self._hardness = every, hardness
-        kind, size, _ = every.components
+        kind, size, _, _ = every.components
         self._tops = np.array([tops.get(length, 0) for length in size.tolist()]) * (kind != PATTERN)
         self._rounds: list[_Seen] = []
         self._steadiness = np.ones(2)
@@ -56,7 +56,7 @@ class Fit:
 
     def run_round(self, mixture: Mixture, decoder: Decoder, stream: Stream) -> None:
         trials: list[_Seen] = []
-        cost, squares, (kind, size, _) = 0.0, 0.0, mixture.components
+        cost, squares, (kind, size, _, _) = 0.0, 0.0, mixture.components
         while len(trials) < _TRIALS and cost < _ROUND_COST:
             drawn, wrong, weights, decoded, steadiness = run_trial(mixture, decoder, stream, _TRIAL_FRAMES)
             trials.append(_Seen(drawn.words[wrong.origin], wrong.noise, wrong.wrong_bits, weights))
@@ -77,7 +77,7 @@ class Fit:
 
     def mixture(self, broad: float) -> Mixture:
         """So much of the cost is spread over all components, and the rest is fitted."""
-        kind, _, flips = self._every.components
+        kind, _, flips, _ = self._every.components
         sample, is_used = self._sample(), (kind != THINNED) | (flips == self._tops)
         costs = self._costs(sample)
         spending = self._spread(is_used)
@@ -92,7 +92,7 @@ class Fit:
 
     def _with_best_starts(self, is_used: Flags, spent: Floats) -> Flags:
         """A first fit may start thinning anywhere. Each length of window keeps the start that got most."""
-        (kind, size, _), is_used = self._every.components, is_used.copy()
+        (kind, size, _, _), is_used = self._every.components, is_used.copy()
         for length in np.unique(size[kind == THINNED]).tolist():
             rows = np.flatnonzero((kind == THINNED) & (size == length))
             if spent[rows].sum() > _LEAST_SPENDING:
@@ -114,9 +114,9 @@ class Fit:
 
     def _costs(self, sample: _Sample) -> Floats:
         """Of one frame from each component, in easy frames. Frames that nearly fail are slow too."""
-        kind, size, flips = self._every.components
+        kind, size, flips, distance = self._every.components
         rates = np.minimum((sample.densities * sample.weights[:, None]).sum(axis=0), 1)
-        rates[np.where(kind == PATTERN, 2 * flips >= size, flips > self._tops)] = _HOPELESS
+        rates[np.where(kind == PATTERN, 2 * flips >= distance, flips > self._tops)] = _HOPELESS
         rates = np.where((kind == BURST) & (flips == self._tops), np.maximum(rates, _FIRST_FAILURES), rates)
         for row in np.flatnonzero(kind == THINNED).tolist():
             rates[row] = rates[(kind == BURST) & (size == size[row]) & (flips == flips[row])][0]
@@ -124,8 +124,8 @@ class Fit:
         return np.asarray(1 + self._hardness * np.sqrt(rates) + (kind == THINNED) * rates * thinning)
 
     def _spread(self, is_used: Flags) -> Floats:
-        """Each length of window gets as much as any other, and so do the patterns together."""
-        (kind, size, flips), spending = self._every.components, np.zeros(len(self._tops))
+        """Each length of window gets as much as any other, and the patterns together get twice that."""
+        (kind, size, flips, distance), spending = self._every.components, np.zeros(len(self._tops))
         for length in np.unique(size[kind != PATTERN]).tolist():
             rows = np.flatnonzero((kind == BURST) & (size == length))
             chances = flip_chances(length, self._every.crossover)
@@ -133,8 +133,8 @@ class Fit:
             spending[rows] = parts / parts.sum() / 2
             spending[(kind == THINNED) & (size == length) & is_used] = 1 / 2
         if (is_planted := kind == PATTERN).any():
-            parts = np.ldexp(1.0, np.minimum(2 * ((size + 1) // 2 - flips), 0)[is_planted])
-            spending[is_planted] = parts / parts.sum()
+            parts = np.ldexp(1.0, np.minimum(2 * ((distance + 1) // 2 - flips), 0)[is_planted])
+            spending[is_planted] = 2 * parts / parts.sum()
         return np.asarray(spending / spending.sum())
 
 

@@ -18,7 +18,7 @@ from oacdist.simulation.importance.patterns import NearPatterns
 
 BURST = 0  # the set is a window, which starts anywhere and runs on from the word's end to its start
 THINNED = 1  # a burst that is thinned if it is decoded wrongly; each length of window has at most one
-PATTERN = 2  # the set is a near pattern, which is made to apply to the word
+PATTERN = 2  # the set is a run of a near pattern's places, or all; the pattern is made to apply to the word
 
 _NEGLIGIBLE = 1e-3  # thinning ends where the channel itself flips fewer symbols only so often
 _THINNING_LOSS = 0.7  # thinning follows only some of the ways to take flips out, which adds variance
@@ -28,8 +28,9 @@ class Components(NamedTuple):
     """The columns of a table of components."""
 
     kind: Integers
-    size: Integers  # the window's length, or the pattern's distance
+    size: Integers  # of the set
     flips: Integers
+    distance: Integers  # of the pattern, or 0
 
     def at(self, rows: Integers | Flags) -> "Components":
         return Components(*(column[rows] for column in self))
@@ -63,15 +64,17 @@ class Mixture:
 
     def draw_from(self, stream: Stream, component: Integers) -> Drawn:
         """One frame from each of these components."""
-        frames, n, (kind, size, flips) = len(component), self.n, self.components.at(component)
+        frames, n, (kind, size, flips, distance) = len(component), self.n, self.components.at(component)
         words, start = stream.bits(frames, n), stream.below(np.full(frames, n))
         past_start = np.arange(n, dtype=np.int16) - start.astype(np.int16)[:, None]
         length = size.astype(np.int16)[:, None]
         inside = ((past_start >= 0) & (past_start < length)) | (past_start < length - n)
         if len(planted := np.flatnonzero(kind == PATTERN)):
-            first, number = self.patterns.rows_at(size[planted])
+            first, number = self.patterns.rows_at(distance[planted])
             signs = self.patterns.signs(first + stream.below(number))
-            inside[planted] = signs != 0
+            skipped = stream.below((distance - size + 1)[planted])
+            rank = np.cumsum(signs != 0, axis=1) - skipped[:, None]
+            inside[planted] = (signs != 0) & (rank > 0) & (rank <= size[planted, None])
             words[planted] = np.where(signs, (signs < 0) ^ stream.bits(len(planted), 1), words[planted])
         keys = stream.keys(frames, n)
         # The places with the least keys are a fair choice among those of the set.
@@ -89,7 +92,7 @@ class Mixture:
 
         A thinned burst also stands for bursts with fewer flips, each as many times as its gain says.
         """
-        (kind, size, flips), frames = self.components, len(noise)
+        (kind, size, flips, _), frames = self.components, len(noise)
         found, most = np.zeros((frames, len(kind))), int(flips.max())
         sums = np.cumsum(np.hstack([np.zeros((frames, 1), bool), noise, noise]), axis=1, dtype=np.int16)
         for length in np.unique(size[kind != PATTERN]).tolist():
@@ -100,13 +103,23 @@ class Mixture:
             found[:, bursts] = by_flips[:, flips[bursts]]
             for thinned in np.flatnonzero((kind == THINNED) & (size == length)).tolist():
                 found[:, thinned] = (by_flips * self.gains[thinned]).sum(axis=1)
-        if (kind == PATTERN).any():
-            row, distance, flipped = self.patterns.applying(words, noise)
-            for d in np.unique(size[kind == PATTERN]).tolist():
-                counts = _histograms(row[distance == d], flipped[distance == d], frames, most)
-                factor = 2 ** (d - 1) / self.patterns.rows_at(np.array(d))[1] * self._over_chances(d, most)
-                planted = (kind == PATTERN) & (size == d)
-                found[:, planted] = (counts * factor)[:, flips[planted]]
+        if len(planted := np.flatnonzero(kind == PATTERN)):
+            found[:, planted] = self._pattern_densities(self.components.at(planted), words, noise)
+        return found
+
+    def _pattern_densities(self, components: Components, words: Words, noise: Flags) -> Floats:
+        (_, size, flips, distance), frames = components, len(noise)
+        found, most = np.zeros((frames, len(size))), int(flips.max())
+        row, of_distance, is_flipped = self.patterns.applying(words, noise)
+        for d in np.intersect1d(distance, of_distance).tolist():
+            rows = row[of_distance == d, None]
+            sums = np.cumsum(np.pad(is_flipped[of_distance == d, :d], ((0, 0), (1, 0))), axis=1)
+            # One word in 2^(d - 1) is such that a pattern applies to it.
+            per_pattern = 2 ** (d - 1) / self.patterns.rows_at(np.array(d))[1]
+            for length in np.unique(size[distance == d]).tolist():
+                runs, these = d - length + 1, (distance == d) & (size == length)
+                by_flips = _histograms(rows, sums[:, length:] - sums[:, :runs], frames, most) / runs
+                found[:, these] = (by_flips * per_pattern * self._over_chances(length, most))[:, flips[these]]
         return found
 
     @lazy_property
@@ -116,7 +129,7 @@ class Mixture:
         Any values leave the estimate without bias. These suppose that the usual noise is innocent, and that
         the rest of the k flips are to blame: a frame with more flips holds those so many times as often.
         """
-        kind, size, flips = self.components
+        kind, size, flips, _ = self.components
         gains = np.zeros((len(kind), int(flips.max()) + 1))
         for row in np.flatnonzero(kind == THINNED).tolist():
             length, top = int(size[row]), int(flips[row])

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 Places = NDArray[np.int16]
-"""A row for each pattern: its places, counted from 1 at the heaviest and with their signs, and then zeros."""
+"""A row for each pattern: its places in order, from 1 at the heaviest and with signs, and then zeros."""
 
 _FORETOLD_PAIRS = 2  # of distances past a list, whose terms are foretold
 _MOST_GROWTH = 12.0  # of the spectrum over two distances; it is 6 to 10 for registers at n = 256
@@ -103,8 +103,8 @@ class NearPatterns:
         np.put_along_axis(signs, abs(places), np.sign(places), axis=1)
         return signs[:, 1:]
 
-    def applying(self, words: Words, noise: Flags) -> tuple[Integers, Integers, Integers]:
-        """For each pattern that applies to a word: the word's row, the distance, and its places that flip."""
+    def applying(self, words: Words, noise: Flags) -> tuple[Integers, Integers, Flags]:
+        """For each pattern that applies to a word: the word's row, the distance, and the noise at its places."""
         found = [np.empty((2, 0), np.int64)]
         for first in range(0, len(words) if len(self.places) else 0, _FRAMES_AT_ONCE):
             some = np.ascontiguousarray(words[first : first + _FRAMES_AT_ONCE].T, np.int8)
@@ -114,9 +114,7 @@ class NearPatterns:
             )
             found.append(np.array([pattern, first + row]))
         pattern, row = np.hstack(found)
-        places = abs(self.places[pattern])
-        flips = (noise[row[:, None], places - 1] & (places > 0)).sum(axis=1)
-        return row, self.distances[pattern], flips
+        return row, self.distances[pattern], noise[row[:, None], abs(self.places[pattern]) - 1]
 
     @lazy_property
     def _matrix(self) -> "csr_array":

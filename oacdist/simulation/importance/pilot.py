@@ -21,6 +21,7 @@ _SHORTEST_WINDOW = 8
 _SCAN_FRAMES, _SCAN_ERRORS = 96, 2  # frames begin to fail where so many have so many errors
 # Half of a pattern is flipped, give or take so many places. With fewer, a search may still take the rival.
 _FEWER_FLIPS, _MORE_FLIPS = 3, 2
+_SPARE_PLACES = (2, 5)  # it does so when the flips are close, so they are also put in runs that much longer
 _LOWER_TOPS = 3  # thinning may start so many flips below those at which frames begin to fail
 _LEAST_ROUNDS, _MOST_ROUNDS = 2, 4
 _ENOUGH_ERRORS = 8  # effective ones, after which no further round is drawn
@@ -54,7 +55,7 @@ class Pilot:
         for length in window_lengths(n):
             flips, most = int(length * self.crossover), _possible_flips(length, self.crossover)[-1]
             while flips < most:
-                one = self._mixture_of([(BURST, length, flips)])
+                one = self._mixture_of([(BURST, length, flips, 0)])
                 drawn = one.draw_from(stream, np.zeros(_SCAN_FRAMES, np.int64))
                 if len(self.decoder(drawn.words, drawn.words ^ drawn.noise)) >= _SCAN_ERRORS:
                     break
@@ -62,7 +63,7 @@ class Pilot:
             tops[length] = min(flips, most)
         return tops
 
-    def _mixture_of(self, rows: Sequence[tuple[int, int, int]]) -> Mixture:
+    def _mixture_of(self, rows: Sequence[tuple[int, ...]]) -> Mixture:
         return Mixture(self.crossover, self.patterns, Components(*np.array(rows).T), np.ones(len(rows)))
 
 
@@ -79,17 +80,17 @@ def _possible_flips(size: int, crossover: Fraction) -> list[int]:
     return np.flatnonzero(flip_chances(size, crossover) >= LEAST_CHANCE).tolist()
 
 
-def _candidates(
-    tops: dict[int, int], patterns: NearPatterns, crossover: Fraction
-) -> list[tuple[int, int, int]]:
+def _candidates(tops: dict[int, int], patterns: NearPatterns, crossover: Fraction) -> list[tuple[int, ...]]:
     """Windows as long as the word take every number of flips, so the mixture leaves no frame out."""
     rows = []
     for length, top in tops.items():
         possible = _possible_flips(length, crossover)
-        rows += [(BURST, length, k) for k in possible if k <= top + 1 or length == patterns.n]
-        rows += [(THINNED, length, k) for k in possible if top - _LOWER_TOPS <= k <= top]
+        rows += [(BURST, length, k, 0) for k in possible if k <= top + 1 or length == patterns.n]
+        rows += [(THINNED, length, k, 0) for k in possible if top - _LOWER_TOPS <= k <= top]
     for d in np.unique(patterns.distances).tolist():
         half = (d + 1) // 2
         flips = range(max(half - _FEWER_FLIPS, 0), half + _MORE_FLIPS + 1)
-        rows += [(PATTERN, d, k) for k in _possible_flips(d, crossover) if k in flips]
+        for k in filter(flips.__contains__, _possible_flips(d, crossover)):
+            runs = [k + spare for spare in _SPARE_PLACES if 2 < k < half and k + spare < d - 2]
+            rows += [(PATTERN, size, k, d) for size in (*runs, d)]
     return rows

@@ -38,7 +38,7 @@ class WrongFrames(NamedTuple):
     copies: Floats  # for how many frames drawn from the mixture it stands
 
     def at(self, rows: Integers | Flags) -> "WrongFrames":
-        return self._make(column[rows] for column in self)
+        return WrongFrames(*(np.asarray(column)[rows] for column in self))
 
 
 class Thinning:
@@ -52,7 +52,7 @@ class Thinning:
 
     def wrong_frames(self) -> Iterator[WrongFrames]:
         """First the wrong ones among the drawn frames, and then those of each step of thinning."""
-        drawn, (kind, size, flips), shares = self._drawn, self._mixture.components, self._mixture.shares
+        drawn, (kind, size, flips, _), shares = self._drawn, self._mixture.components, self._mixture.shares
         wrong = self._wrong_among(np.arange(len(drawn.words)), drawn.noise, np.ones(len(drawn.words)))[1]
         yield wrong
 

@@ -104,7 +104,7 @@ class NearPatterns:
         return signs[:, 1:]
 
     def applying(self, words: Words, noise: Flags) -> tuple[Integers, Integers, Flags]:
-        """For each pattern that applies to a word: the word's row, the distance, and the noise at its places."""
+        """For each pattern that applies to a word: the word's row, the distance, and its places' noise."""
         found = [np.empty((2, 0), np.int64)]
         for first in range(0, len(words) if len(self.places) else 0, _FRAMES_AT_ONCE):
             some = np.ascontiguousarray(words[first : first + _FRAMES_AT_ONCE].T, np.int8)

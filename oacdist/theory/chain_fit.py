@@ -103,7 +103,7 @@ def _cheapest(cost: Callable[[Floats], float], mean: float, flips: int) -> Float
             [(mean - share * bad) / (1 - share), bad, share / (1 - share) / length, 1 / length]
         )
         chances = chances.clip(1e-9, 0.95)
-        return np.log(chances / (1 - chances))
+        return np.asarray(np.log(chances / (1 - chances)))
 
     shares = [0.5, 0.1, 0.02, min(mean, 0.3)]
     starts = [

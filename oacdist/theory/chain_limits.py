@@ -115,11 +115,8 @@ def _tilted_sums(grid: Grid, tilts: Floats, n: int, flips: Floats | None = None)
 
     `flips[i, t, b]` gets the share of that sum in which symbol i flips, given the belief b before it.
     """
-    powers, sums, logs = (
-        grid.chances ** tilts[:, None, None],
-        np.ones((len(tilts), grid.chances.shape[1])),
-        0.0,
-    )
+    powers = grid.chances ** tilts[:, None, None]
+    sums, logs = np.ones((len(tilts), grid.chances.shape[1])), np.zeros(len(tilts))
     for i in reversed(range(n)):
         terms = powers * grid.after_step(sums)
         sums = (terms[:, 0] + terms[:, 1]).clip(min=1e-300)
@@ -127,7 +124,7 @@ def _tilted_sums(grid: Grid, tilts: Floats, n: int, flips: Floats | None = None)
             flips[i] = terms[:, 1] / sums
         logs += np.log2(sums[:, -1])
         sums /= sums[:, -1:]
-    return np.asarray(logs)
+    return logs
 
 
 def _tilts(chain: Chain, n: int, bits: int) -> Floats:

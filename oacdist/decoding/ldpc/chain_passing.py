@@ -72,12 +72,12 @@ def _update_checks(model: Model, messages: Messages, syndrome: Bits) -> None:
             lead = (1 - odds) / (1 + odds)
             incoming[0, uint64(k)], incoming[1, uint64(k)], incoming[2, uint64(k)] = others, lead, product
             product *= lead
-        product = 1.0
+        later = 1.0
         for k in range(count - 1, -1, -1):
-            lead = incoming[2, uint64(k)] * product
+            lead = incoming[2, uint64(k)] * later
             messages.edges[uint64(first + k)] = odds = (1 - lead) / (1 + lead)
             messages.checks[uint64(model.symbols[uint64(first + k)])] = incoming[0, uint64(k)] * odds
-            product *= incoming[1, uint64(k)]
+            later *= incoming[1, uint64(k)]
 
 
 @kernel

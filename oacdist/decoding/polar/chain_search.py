@@ -19,6 +19,7 @@ from oacdist.decoding.polar.paths import (
     WORD,
     Bits,
     Paths,
+    Ratios,
     Table,
     close_nodes,
     decide,
@@ -95,31 +96,30 @@ def _to_any_bit(pairs: Pairs, size: int, costs: Table) -> None:
 
 
 @kernel
+def _to_ratios(pairs: Pairs, costs: Table, ratios: Ratios) -> None:
+    """Put the log-likelihood ratios of row 1 of the pairs into row 1 of `ratios`. Row 0 is for working."""
+    width = len(costs)
+    for path in range(width):
+        odds = float32(1)
+        if costs[uint64(path)] < UNUSED:
+            odds = _chance(pairs, width + path, 0) / _chance(pairs, width + path, 1)
+        ratios[uint64(path)] = odds
+    for path in range(width):  # a loop of its own, which vector instructions can do
+        ratios[uint64(width + path)] = log2(np.float64(ratios[uint64(path)])) * (1 / BITS_PER_NAT)
+
+
+@kernel
 def _write_likeliest(side: Bits, symbols: Symbols, words: Table, found: Bits) -> None:
     """The costs are rounded, so the chain's own chances choose among the last paths."""
     width = words.shape[1]
     good, bad, scores = np.ones(width), np.ones(width), np.zeros(width)
     for time in range(len(side)):
         i = symbols.order[time]
-        at, word, shift = (2 * (time > 0) + side[i]) * ENTRIES, i // WORD, i % WORD
-        a0, b0, c0, d0 = (
-            symbols.pairs.flat[at],
-            symbols.pairs.flat[at + 1],
-            symbols.pairs.flat[at + 2],
-            symbols.pairs.flat[at + 3],
-        )
-        a1, b1, c1, d1 = (
-            symbols.pairs.flat[at + 4],
-            symbols.pairs.flat[at + 5],
-            symbols.pairs.flat[at + 6],
-            symbols.pairs.flat[at + 7],
-        )
+        word, shift, pair = i // WORD, i % WORD, symbols.pairs[min(time, 1), side[i]]
+        a0, b0, c0, d0, a1, b1, c1, d1 = pair  # the entries of its two matrices, row by row
         for path in range(width):
-            g, b, is_one = (
-                good[uint64(path)],
-                bad[uint64(path)],
-                words[uint64(word), uint64(path)] >> shift & 1,
-            )
+            g, b = good[uint64(path)], bad[uint64(path)]
+            is_one = words[uint64(word), uint64(path)] >> shift & 1
             good[uint64(path)] = g * (a1 if is_one else a0) + b * (c1 if is_one else c0)
             bad[uint64(path)] = g * (b1 if is_one else b0) + b * (d1 if is_one else d0)
         if (len(side) - 1 - time) % _SAFE_STEPS == 0:
@@ -165,13 +165,7 @@ def search_under_chain(
                 _to_first_half(pairs, 1 << level, width if level + 1 < depth else 1, paths.costs)
             _to_any_bit(pairs, size, paths.costs)
 
-            for path in range(width):
-                is_used = paths.costs[uint64(path)] < UNUSED
-                ratios[uint64(path)] = (
-                    _chance(pairs, width + path, 0) / _chance(pairs, width + path, 1) if is_used else 1
-                )
-            for path in range(width):
-                ratios[uint64(width + path)] = log2(np.float64(ratios[uint64(path)])) * (1 / BITS_PER_NAT)
+            _to_ratios(pairs, paths.costs, ratios)
             if kind == FROZEN:
                 for path in range(width):
                     ratio = ratios[uint64(width + path)]
@@ -191,8 +185,8 @@ def add_doubts(noise: Bits, symbols: Symbols, doubts: NDArray[np.float64]) -> No
     symbols, n = borrowed(symbols), noise.shape[1]
     pairs = np.empty(2 * n * ENTRIES, np.float32)
     for frame in range(len(noise)):
-        source, target, size = 0, n, n // 2
-        _place_symbols(pairs, np.int64(0), noise[frame], symbols)
+        source, target, size = n, 0, n // 2
+        _place_symbols(pairs, source, noise[frame], symbols)
         while size:  # the word is 0, so every node of one size can be split at once
             for start in range(0, n, 2 * size):
                 for i in range(start, start + size):

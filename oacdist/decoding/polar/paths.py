@@ -12,6 +12,7 @@ negative.
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy import float32, int32, uint32, uint64
 from numpy.typing import NDArray
 
@@ -72,7 +73,8 @@ def restart(paths: Paths) -> None:
             paths.state[row, uint64(path)] = 0
 
 
-@kernel
+# A call for each bit would slow a short list by a tenth. Numba's own inline="always" gives wrong words here.
+@register_jitable(forceinline=True)
 def decide(paths: Paths, ratios: Ratios, place: int, kind: int, term: int) -> None:
     """Extend the paths by the bit at `place`, which adds `term` to the CRC.
 

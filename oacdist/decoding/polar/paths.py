@@ -17,6 +17,7 @@ from numpy import float32, int32, uint32, uint64
 from numpy.typing import NDArray
 
 from oacdist.kernels.compiling import kernel
+from oacdist.kernels.simd import aligned_zeros
 
 Bits = NDArray[np.uint8]
 Ratios = NDArray[np.float32]
@@ -44,8 +45,8 @@ class Paths(NamedTuple):
 
 def new_paths(n: int, paths: int) -> Paths:
     levels = n.bit_length()
-    state = np.empty((levels + 1 + -(-n // WORD), paths), np.int32)
-    costs, other_costs, bits = np.empty((3, paths), np.int32)
+    state = aligned_zeros((levels + 1 + -(-n // WORD), paths), np.int32)
+    costs, other_costs, bits = aligned_zeros((3, paths), np.int32)
     columns, crcs, sums = state[:levels], state[levels], state[levels + 1 :]
     return Paths(state, columns, crcs, sums, costs, other_costs, bits, np.empty((2, paths), np.int32))
 

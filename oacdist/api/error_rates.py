@@ -155,7 +155,7 @@ def error_limits(
         crossover: As for `error_rates`.
         sigma: As for `error_rates`.
         laplace: As for `error_rates`.
-        channel: As for `error_rates`. A class of your own needs the method `information`.
+        channel: As for `error_rates`. A class of your own needs the method `information` or `chain`.
         store: Where the limits are kept.
         client: As for `hds`.
         budget: As for `hds`.
@@ -164,7 +164,8 @@ def error_limits(
     Returns:
         `converse`, under which no code's frame error rate lies; `binning`, the rate of a code whose indices
         are random; and `normal`, the normal approximation of the best rate. The first two are for `crossover`
-        alone.
+        and for channels that give a chain, such as `GilbertElliott`. With a chain, each of the three has an
+        error, such as `converse_error`.
 
     >>> found = error_limits("17/32", 256, crossover=0.07)
     >>> [f"{found[name].item():.2e}" for name in ("converse", "binning", "normal")]

@@ -85,3 +85,11 @@ def test_a_malformed_chain_gets_a_clear_message(returned, monkeypatch):
     monkeypatch.setattr(Storms, "chain", lambda _: returned)
     with pytest.raises(PartError, match=r"Storms.chain returned .*try the four chances"):
         failed_frames(experiment(CODE, channel=Storms(0.02), scheme="polar"), range(1))
+
+
+def test_limits_are_swept_and_stored_with_their_errors(folder):
+    channels = [oacdist.GilbertElliott(0.03, bad, "1/72", "1/8") for bad in (0.03, 0.3)]
+    found = oacdist.error_limits("1/2", 32, channel=channels, store=folder)
+    plain = oacdist.error_limits("1/2", 32, crossover=0.03)
+    assert found.converse.sel(bad=0.03).item() == pytest.approx(plain.converse.item(), rel=1e-9)
+    assert sorted(oacdist.Store(folder).table().binning_error) == [0, found.binning_error.sel(bad=0.3).item()]

@@ -59,9 +59,8 @@ def limits(is_tiny):
             found = chain_limits(n, bits, Chain(float(crossover), float(crossover) + 1e-12, 0.1, 0.1), seed)
             for (value, error), limit in zip(found[:2], (converse, binning), strict=True):
                 misses.append((value - limit(n, bits, Fraction(crossover))) / error)
-    print(
-        f"limits: {np.mean(np.abs(misses) < 2):.0%} of {len(misses)} within two errors, mean miss {np.mean(misses):.2f}"
-    )
+    held = np.mean(np.abs(misses) < 2)
+    print(f"limits: {held:.0%} of {len(misses)} within two errors, mean miss {np.mean(misses):.2f}")
     for chain in CHAINS:
         seconds, found = timed(chain_limits, N, BITS, chain)
         print(astuple(chain), *(f"{value:.5f} ± {error:.1g}" for value, error in found), f"{seconds:.2f} s")

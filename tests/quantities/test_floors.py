@@ -50,7 +50,7 @@ def finish(collector, most_chunks=10**6):
 
 def test_only_the_pilot_is_sent_at_first_and_the_order_of_the_rest_makes_no_difference(strict, monkeypatch):
     collector = Collector([strict[0]], 1e6, Display())
-    queue = TaskQueue(collector.open_jobs())
+    queue = TaskQueue(collector.open_jobs)
     under_way = deque([*queue.likely(64), *queue.spare(64)])
     assert [task.parts[0][1] for task in under_way] == [(0,)]
     while not collector.results:

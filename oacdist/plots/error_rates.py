@@ -19,7 +19,7 @@ from oacdist.plots.lettering import add_legend, set_title
 from oacdist.plots.point_axes import read_scale
 from oacdist.plots.point_curves import Painter
 from oacdist.plots.point_layout import PointPanel, arrange
-from oacdist.plots.published import Headings, Published, read_curves
+from oacdist.plots.published import Headings, Published, notes_on, read_curves
 from oacdist.plots.series import looks_on
 from oacdist.quantities.catalogue import POINT_METHODS
 from oacdist.store.grid_rows import table_of
@@ -119,7 +119,7 @@ def draw_points(
             # A seed that all the curves share tells the reader of a paper nothing.
             set_title(one, labels_text(panel.shared | ({} if "seed" in split else {"seed": None})))
     painter.add_legend_entries(axes[0])
-    remarks = [as_text(note, LEGEND_WIDTH) for note in notes(chosen)]
+    remarks = [as_text(note, LEGEND_WIDTH) for note in dict.fromkeys([*notes(chosen), *notes_on(theirs)])]
     if painter.left_out:
         remarks.append(f"{painter.count - painter.left_out} of {painter.count:,}; select fewer")
     add_legend(figure, ax, "\n".join(remarks) or None, painter.published_names)

@@ -18,7 +18,7 @@ from oacdist.plots.labels import LEGEND_WIDTH, as_text, is_plain, joined, labels
 from oacdist.plots.layout import MAX_SERIES, spread
 from oacdist.plots.point_axes import TOP, Abscissa, fit_rates
 from oacdist.plots.point_layout import PointPanel
-from oacdist.plots.published import Published, draw_published, heights
+from oacdist.plots.published import Published, draw_published, heights, is_limit
 from oacdist.plots.series import look_style, looks_for
 from oacdist.plots.style import HALO, line_style
 from oacdist.quantities.methods import Line, Mark
@@ -106,7 +106,10 @@ class Painter:
             self._names[index] = style | {"label": as_text(self.published_names[place], LEGEND_WIDTH)}
             self._key |= {"no error: upper limit": _ARROW_IN_KEY} if 0 in one.y else {}
             self._key |= dict.fromkeys(filter(None, one.doubts), _DISC)
-            needed += heights(one)
+            if is_limit(one):
+                limits.append(one.y)
+            else:
+                needed += heights(one)
         x_axis.label(axes)
         titles = dict.fromkeys(curve.first.kind.title for curve in panel.curves)
         are_rates = any(_RATE in title for title in titles)

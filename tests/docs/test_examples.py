@@ -78,6 +78,8 @@ def test_examples(page, oacdist, monkeypatch):
                 exec(compile(example.text, page, "exec"), namespace)
             case "python", name if name.endswith(".py"):
                 Path(name).write_text(example.text)
+            case "text", name if name.endswith((".csv", ".txt")):
+                Path(name).write_text(example.text)
             case "python", _:
                 ast.parse(example.text)
             case "pycon", "":

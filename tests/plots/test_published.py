@@ -258,11 +258,12 @@ def lines_and_bars(axes):
 @pytest.mark.parametrize("methods", ["limits", "fer,bounds,limits"])
 def test_an_export_comes_back_as_it_was_drawn(ours, oacdist, tmp_path, methods):
     keys = {"paths": [1, 4], "max_frames": 200} if "fer" in methods else {}
-    found = sweep(r="1/2", n=12, methods=methods, crossover=[1e-5, 0.05, 0.08], store=tmp_path / "s", **keys)
+    found = sweep(r="1/2", n=12, methods=methods, crossover=[1e-4, 0.05, 0.08], store=tmp_path / "s", **keys)
     assert oacdist(f"export {tmp_path}/s {tmp_path}/ours.csv --methods {methods}").status == 0
     first, alone = plots.fer(found).axes[0], plots.fer(ours).axes[0]
     again = plots.fer(ours, published=tmp_path / "ours.csv").axes[0]
     assert lines_and_bars(again) == sorted(lines_and_bars(first) + lines_and_bars(alone))
+    assert again.get_ylim()[0] > 1e-30  # the normal approximation falls far lower
     assert {"--", "-."} <= {line.get_linestyle() for line in again.lines}
 
 

@@ -16,7 +16,7 @@ from oacdist.errors import InputError, shown
 from oacdist.plots.published import headings as says
 from oacdist.plots.published.columns import NAME_THEM, Roles, assign_roles, check_count
 from oacdist.plots.published.curves import Published, curves_of
-from oacdist.plots.published.drawing import draw_published, heights
+from oacdist.plots.published.drawing import draw_published, heights, is_limit, notes_on
 from oacdist.plots.published.header import find_header
 from oacdist.plots.published.table import Table, read_table
 from oacdist.text_files.sheets import read_sheet
@@ -26,6 +26,8 @@ __all__ = [
     "Published",
     "draw_published",
     "heights",
+    "is_limit",
+    "notes_on",
     "read_curves",
     "read_published",
 ]

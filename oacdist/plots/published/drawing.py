@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from oacdist.plots.published.columns import our_method
 from oacdist.plots.published.curves import Published
 from oacdist.plots.style import HALO
+from oacdist.quantities.catalogue import METHODS
 
 Look = dict[str, Any]
 
@@ -41,3 +42,14 @@ def heights(curve: Published) -> list[float]:
     ends = [end for interval in curve.intervals for end in interval or ()]
     arrows = [one[1] / 2 for y, one in zip(curve.y, curve.intervals, strict=True) if one and not y]
     return [value for value in (*curve.y, *ends, *arrows) if value > 0]
+
+
+def is_limit(curve: Published) -> bool:
+    """Whether it is a limit from an export of ours, of which the y axis need show only a part."""
+    return curve.variable in METHODS["limits"].variables
+
+
+def notes_on(curves: Sequence[Published]) -> list[str]:
+    """What our own figures say under the legend about the bounds and limits among these curves."""
+    methods = (our_method(curve.variable) for curve in curves if curve.variable)
+    return [method.note for method in methods if method and method.note]

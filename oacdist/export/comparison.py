@@ -13,6 +13,7 @@ from oacdist.codes.axes import AXES
 from oacdist.export.booktabs import Printed, Typesetter, caption_of, tables
 from oacdist.export.code_rows import BITS, CodeLine, bits_text, label_columns
 from oacdist.export.columns import TableValue, table_value
+from oacdist.export.latex import latex_text
 from oacdist.export.row_files import RowFile
 from oacdist.export.tables import json_number
 from oacdist.quantities.catalogue import METHODS
@@ -144,5 +145,8 @@ def _journal(table: Table, setter: Typesetter) -> list[str]:
         ]
         return [column for column in every if column.texts]
 
-    sentences = [caption_of(["codes by their frame error rate"], shared) + ".", *explanations(table)]
+    sentences = [
+        caption_of(["codes by their frame error rate"], shared) + ".",
+        *map(latex_text, explanations(table)),
+    ]
     return tables(sides, setter.fitted(sides, columns), list(rows), " ".join(sentences).removesuffix("."))

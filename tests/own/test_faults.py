@@ -93,7 +93,7 @@ def test_a_failure_is_told_once_and_the_mended_class_goes_on(oacdist, tmp_path, 
     failed = oacdist(POINTS)
     assert failed.status == 1 and failed.err.count(message) == 1, failed.err
     assert ("frame 1400" in failed.err and action in failed.err) or "abort" in action
-    assert sorted(one.state for one in Store("results").status().jobs) == ["done", "partial", "partial"]
+    assert sorted(one.state for one in Store("results").status().jobs) == ["done", "partly done", "partly done"]
     example.write(tmp_path)
     assert oacdist(POINTS).status == 0
     Erasures, Peeling = example.classes()

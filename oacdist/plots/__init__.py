@@ -9,11 +9,12 @@ from oacdist.plots.error_rates import fer
 from oacdist.plots.files import save
 from oacdist.plots.histograms import cosets, histogram
 from oacdist.plots.least_rate import least_rate
+from oacdist.plots.overlap import overlap
 from oacdist.plots.paper_figures import PAPER_FIGURES, paper
 from oacdist.plots.spectrum import errors, spectra
 from oacdist.plots.trends import against_n, against_r
 
 __all__ = [
     "PAPER_FIGURES", "against_n", "against_r", "ccs", "cosets", "errors", "fer", "histogram", "least_rate",
-    "paper", "save", "spectra",
+    "overlap", "paper", "save", "spectra",
 ]  # fmt: skip

@@ -26,7 +26,8 @@ def _add_navigation(app, page, source):
     app.env.note_dependency(_CONTENTS)
     source[0] += _toctree("", ["README"])
     for section in (app.srcdir / _CONTENTS).read_text(encoding="utf-8").split("\n## ")[1:]:
-        source[0] += _toctree(section.splitlines()[0], _ENTRY.findall(section))
+        if pages := _ENTRY.findall(section):
+            source[0] += _toctree(section.splitlines()[0], pages)
 
 
 def _toctree(caption, pages):

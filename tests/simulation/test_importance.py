@@ -65,7 +65,9 @@ def assert_near(found, truth):
     ],
 )
 def test_a_component_draws_each_frame_as_often_as_its_density_says(row):
-    mixture = mixture_of(5, [row], places=[(2, -5, 0), (1, -2, 4), (2, 3, -4)])
+    mixture = mixture_of(
+        5, [row], places=[(2, -5, 0, 0, 0), (1, -2, 4, 0, 0), (2, 3, -4, 0, 0), (1, 2, -3, 4, 5)]
+    )
     words, noise = np.hsplit(all_rows(10), 2)
     flips = noise.sum(axis=1)
     chances = mixture.density(words, noise == 1) * 0.1**flips * 0.9 ** (5 - flips) / 32

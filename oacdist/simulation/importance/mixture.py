@@ -14,12 +14,13 @@ from oacdist.codes.weights import Integers
 from oacdist.decoding.family_codec import Words
 from oacdist.forks import lazy_property
 from oacdist.simulation.importance.chances import LEAST_CHANCE, NEVER, Flags, Floats, Stream, flip_chances
-from oacdist.simulation.importance.patterns import NearPatterns
+from oacdist.simulation.importance.patterns import Applying, NearPatterns
 
 BURST = 0  # the set is a window, which starts anywhere and runs on from the word's end to its start
 THINNED = 1  # a burst that is thinned if it is decoded wrongly; each length of window has at most one
 PATTERN = 2  # the set is a run of a near pattern's places, or all; the pattern is made to apply to the word
 
+_PLANTED_BURSTS, _RARE = 0.3, 16  # so many bursts get a pattern too, of a distance that has such a lift
 _NEGLIGIBLE = 1e-3  # thinning ends where the channel itself flips fewer symbols only so often
 _THINNING_LOSS = 0.7  # thinning follows only some of the ways to take flips out, which adds variance
 
@@ -69,13 +70,16 @@ class Mixture:
         past_start = np.arange(n, dtype=np.int16) - start.astype(np.int16)[:, None]
         length = size.astype(np.int16)[:, None]
         inside = ((past_start >= 0) & (past_start < length)) | (past_start < length - n)
-        if len(planted := np.flatnonzero(kind == PATTERN)):
+        if self._under_bursts[1:].any():
+            distance = np.where(kind == PATTERN, distance, stream.choice(self._under_bursts, frames))
+        if len(planted := np.flatnonzero(distance)):
             first, number = self.patterns.rows_at(distance[planted])
             signs = self.patterns.signs(first + stream.below(number))
+            words[planted] = np.where(signs, (signs < 0) ^ stream.bits(len(planted), 1), words[planted])
+            signs, planted = signs[kind[planted] == PATTERN], planted[kind[planted] == PATTERN]
             skipped = stream.below((distance - size + 1)[planted])
             rank = np.cumsum(signs != 0, axis=1) - skipped[:, None]
             inside[planted] = (signs != 0) & (rank > 0) & (rank <= size[planted, None])
-            words[planted] = np.where(signs, (signs < 0) ^ stream.bits(len(planted), 1), words[planted])
         keys = stream.keys(frames, n)
         # The places with the least keys are a fair choice among those of the set.
         last = np.sort(np.where(inside, keys, NEVER), axis=1)[np.arange(frames), flips - 1]
@@ -103,24 +107,36 @@ class Mixture:
             found[:, bursts] = by_flips[:, flips[bursts]]
             for thinned in np.flatnonzero((kind == THINNED) & (size == length)).tolist():
                 found[:, thinned] = (by_flips * self.gains[thinned]).sum(axis=1)
+        applying, shares = self.patterns.applying(words, noise), self._under_bursts
+        lifts = (shares * self.patterns.lifts)[applying.distance]
+        found *= (shares[0] + np.bincount(applying.row, lifts, frames))[:, None]
         if len(planted := np.flatnonzero(kind == PATTERN)):
-            found[:, planted] = self._pattern_densities(self.components.at(planted), words, noise)
+            found[:, planted] = self._pattern_densities(self.components.at(planted), applying, frames)
         return found
 
-    def _pattern_densities(self, components: Components, words: Words, noise: Flags) -> Floats:
-        (_, size, flips, distance), frames = components, len(noise)
+    def _pattern_densities(self, components: Components, applying: Applying, frames: int) -> Floats:
+        (_, size, flips, distance), (row, of_distance, is_flipped) = components, applying
         found, most = np.zeros((frames, len(size))), int(flips.max())
-        row, of_distance, is_flipped = self.patterns.applying(words, noise)
         for d in np.intersect1d(distance, of_distance).tolist():
             rows = row[of_distance == d, None]
             sums = np.cumsum(np.pad(is_flipped[of_distance == d, :d], ((0, 0), (1, 0))), axis=1)
-            # One word in 2^(d - 1) is such that a pattern applies to it.
-            per_pattern = 2 ** (d - 1) / self.patterns.rows_at(np.array(d))[1]
             for length in np.unique(size[distance == d]).tolist():
                 runs, these = d - length + 1, (distance == d) & (size == length)
                 by_flips = _histograms(rows, sums[:, length:] - sums[:, :runs], frames, most) / runs
-                found[:, these] = (by_flips * per_pattern * self._over_chances(length, most))[:, flips[these]]
+                by_flips *= self.patterns.lifts[d] * self._over_chances(length, most)
+                found[:, these] = by_flips[:, flips[these]]
         return found
+
+    @lazy_property
+    def _under_bursts(self) -> Floats:
+        """By distance, the share of the bursts whose word is set so that a pattern applies; at 0, the rest.
+
+        A burst beside a rare pattern can make a search take the rival, with few of its places flipped.
+        """
+        is_rare = self.patterns.lifts >= _RARE
+        shares = is_rare * _PLANTED_BURSTS / max(is_rare.sum(), 1)
+        shares[0] = 1 - shares.sum()
+        return np.asarray(shares)
 
     @lazy_property
     def gains(self) -> Floats:

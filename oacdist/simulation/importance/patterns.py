@@ -49,6 +49,14 @@ class NearestTerms(NamedTuple):
         return (self.last_d < distances) & (distances <= self.foretold_d)
 
 
+class Applying(NamedTuple):
+    """A row for each pattern that applies to a frame's word."""
+
+    row: Integers  # of the frame
+    distance: Integers
+    is_flipped: Flags  # at each of the pattern's places
+
+
 @dataclass(frozen=True, eq=False)
 class NearPatterns:
     """The patterns to plant, with the nearest first. Of a pattern and its negative, one is listed."""
@@ -92,6 +100,15 @@ class NearPatterns:
     def distances(self) -> Integers:
         return np.asarray(np.count_nonzero(self.places, axis=1))
 
+    @lazy_property
+    def lifts(self) -> Floats:
+        """By distance: the density that planting gives a word, for each of those patterns that applies.
+
+        A pattern applies by chance to one word in 2^(d - 1).
+        """
+        numbers = np.bincount(self.distances, minlength=1)
+        return np.ldexp((numbers > 0) / np.maximum(numbers, 1), np.arange(len(numbers)) - 1)
+
     def rows_at(self, distances: Integers) -> tuple[Integers, Integers]:
         """For each distance, the row of its first pattern and the number of its patterns."""
         first = np.searchsorted(self.distances, distances)
@@ -103,8 +120,7 @@ class NearPatterns:
         np.put_along_axis(signs, abs(places), np.sign(places), axis=1)
         return signs[:, 1:]
 
-    def applying(self, words: Words, noise: Flags) -> tuple[Integers, Integers, Flags]:
-        """For each pattern that applies to a word: the word's row, the distance, and its places' noise."""
+    def applying(self, words: Words, noise: Flags) -> Applying:
         found = [np.empty((2, 0), np.int64)]
         for first in range(0, len(words) if len(self.places) else 0, _FRAMES_AT_ONCE):
             some = np.ascontiguousarray(words[first : first + _FRAMES_AT_ONCE].T, np.int8)
@@ -114,7 +130,7 @@ class NearPatterns:
             )
             found.append(np.array([pattern, first + row]))
         pattern, row = np.hstack(found)
-        return row, self.distances[pattern], noise[row[:, None], abs(self.places[pattern]) - 1]
+        return Applying(row, self.distances[pattern], noise[row[:, None], abs(self.places[pattern]) - 1])
 
     @lazy_property
     def _matrix(self) -> "csr_array":

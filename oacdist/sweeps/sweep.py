@@ -48,9 +48,7 @@ class Sweep:
     budget: float  # core-hours for one job
     recompute: bool
     cluster: dict[str, Any] | str | None
-    question: Question | None = (
-        None  # if it has one, the grids say what is asked, and it chooses its own jobs
-    )
+    question: Question | None = None  # with one, the grids say what is asked, and it chooses its own jobs
 
     @classmethod
     def from_values(

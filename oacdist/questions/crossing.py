@@ -8,26 +8,25 @@ Each step follows from the results of the looks before it, and never from the or
 """
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 from itertools import combinations
-from statistics import NormalDist
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from oacdist.questions.ladders import Ladder
+from oacdist.questions.probit_line import FEWEST_ERRORS, Line, fit_line
 from oacdist.theory.evidence import Evidence, is_worse
 
 GLANCE, CLOSER, FULL = range(3)  # how long a look is
 # For a look of each length: the chance that it puts a rung on the wrong side of the target, at most. They add
 # up to under 2.5%, which allows for looking at one rung three times.
 _CHANCES = (0.001, 0.002, 0.02)
-_MARGIN = 3.3  # standard deviations of a full look, by which an end is sought away from the target
 _MOST_STEPS = 60
-_CURVATURE = 0.08  # the line may be off by this times the square of ln(rate / target)
-_probit = NormalDist().inv_cdf
+# In margins: a rung will serve as an end if it lies so much short of where one is wanted, or so much past it.
+_SHORT, _PAST = 0.3, 0.6
 
 Outcome = Literal["found", "not monotonic", "over budget", "unreachable", "always met", "undecided"]
 
@@ -45,19 +44,14 @@ class Crossing(NamedTuple):
     is_rising: bool
 
 
-class _Line(NamedTuple):
-    meets: float  # the target, at this place
-    margin: float  # from there to where a full look will probably tell the side
-
-
 # It yields looks, and is sent what each has shown, or None if the budget did not allow it.
 Steps = Generator[list[Look], list[Evidence | None], Crossing]
 
 
 def stop_rule(length: int, target: float, errors: int) -> tuple[int, int]:
     """Return the errors and the frames at which a look stops. Far from the target it stops soon."""
-    expected = (8, max(8, errors / 3), max(8, errors))[length]  # errors, at a rate on the target
-    return max(16, math.ceil(expected)), math.ceil(expected / target)
+    expected = max(FEWEST_ERRORS, (0, errors / 3, errors)[length])  # errors, at a rate on the target
+    return max(2 * FEWEST_ERRORS, math.ceil(expected)), math.ceil(expected / target)
 
 
 def find_crossing(ladder: Ladder, start: int, target: float, errors: int, is_rising: bool | None) -> Steps:
@@ -130,25 +124,23 @@ class _Search:
         return []
 
     def next_looks(self) -> list[Look]:
+        """Glance until a rung is too near the target to tell, look closer there, and then fix the ends."""
         if not (inside := self._inside()):
             return []
         line, unsure = self._line(), [rung for rung in self.seen if rung in inside]
         if not unsure:
             return [Look(self._rung_for(self._aim(line), line.margin if line else 0, inside), GLANCE)]
-        line = line or _Line(
-            float(np.mean([self._position(rung) for rung in unsure])), self.ladder.first_step
-        )
+        middle = sum(map(self._position, unsure)) / len(unsure)
+        line = line or Line(middle, self.ladder.first_step)
         if all(self.lengths[rung] == GLANCE for rung in unsure):
-            nearest = min(unsure, key=lambda rung: abs(self._position(rung) - line.meets))
-            is_near = abs(self._position(nearest) - line.meets) < line.margin
-            return [
-                Look(nearest if is_near else self._rung_for(self._aim(line), line.margin / 2, inside), CLOSER)
-            ]
-        return list(
-            dict.fromkeys(look for side in (-1, 1) for look in self._look_for_end(side, line, inside))
-        )
+            rung = min(unsure, key=lambda rung: abs(self._position(rung) - line.meets))
+            if abs(self._position(rung) - line.meets) >= line.margin:
+                rung = self._rung_for(self._aim(line), line.margin / 2, inside)
+            return [Look(rung, CLOSER)]
+        looks = [look for side in (-1, 1) for look in self._look_for_end(side, line, inside)]
+        return list(dict.fromkeys(looks))
 
-    def _aim(self, line: _Line | None) -> float:
+    def _aim(self, line: Line | None) -> float:
         """Return the position at which the crossing is sought next."""
         ends = [self._position(rung) for rung in (self._end(-1), self._end(1)) if rung is not None]
         if len(ends) == 2:
@@ -164,21 +156,22 @@ class _Search:
         least = span * max(0, len(positions) - 4) / 16
         return ends[0] + way * float(np.clip(wanted, least, 3 * span))
 
-    def _look_for_end(self, side: int, line: _Line, inside: range) -> Iterator[Look]:
+    def _look_for_end(self, side: int, line: Line, inside: range) -> Iterator[Look]:
         """Yield a look that may bring this end nearer, unless it is as near as a full look can bring it."""
 
         def beyond(rung: int) -> float:
             return side * (self._position(rung) - line.meets)
 
         unsure = [rung for rung in self.seen if rung in inside and beyond(rung) > 0]
+        # After each full look that could not tell, the next goes twice as much further out.
         spent = [beyond(rung) for rung in unsure if self.lengths[rung] == FULL]
         wanted = max([line.margin, *(one + line.margin * 2 ** (len(spent) - 2) for one in spent)])
-        if (end := self._end(side)) is not None and beyond(end) <= wanted + 0.6 * line.margin:
+        if (end := self._end(side)) is not None and beyond(end) <= wanted + _PAST * line.margin:
             return
         begun = [
             rung
             for rung in unsure
-            if self.lengths[rung] < FULL and -0.3 < (beyond(rung) - wanted) / line.margin < 0.6
+            if self.lengths[rung] < FULL and -_SHORT < (beyond(rung) - wanted) / line.margin < _PAST
         ]
         outwards = side * self._sign
         rung = min(begun, key=beyond) if begun else self._rung_at(line.meets + side * wanted * 0.95, outwards)
@@ -187,40 +180,19 @@ class _Search:
         if rung in inside and self.lengths.get(rung) != FULL:
             yield Look(rung, self.lengths.get(rung, GLANCE) + 1)
 
-    def _line(self) -> _Line | None:
+    def _line(self) -> Line | None:
         """Rungs at which no frame or nearly all fail say little of the slope, and are used only if needed."""
-        telling = [
-            rung for rung, one in self.seen.items() if one.errors and one.rate < (9 + self.target) / 10
-        ]
+        nearly_all = 1 - (1 - self.target) / 10
+        telling = [rung for rung, one in self.seen.items() if one.errors and one.rate < nearly_all]
         ends = [rung for rung in (self._end(-1), self._end(1)) if rung is not None]
         line = self._line_through(telling)
         if line and all(self.sides[rung] * (self._position(rung) - line.meets) > 0 for rung in ends):
             return line
         return self._line_through(list(dict.fromkeys([*telling, *ends])))
 
-    def _line_through(self, usable: list[int]) -> _Line | None:
-        """Fit the probits of the rates, with the most weight on those that are sure and near the target."""
-        if len(usable) < 2:
-            return None
-        points = [self.seen[rung] for rung in usable]
-        rates = np.array([min(one.rate or one.rank / 8, 1 - 0.5 / one.frames) for one in points])
-        errors = np.array([max(one.errors, 0.5) for one in points])
-        deviations = np.sqrt(1 / errors + (_CURVATURE * np.log(rates / self.target) ** 2) ** 2)
-        positions = np.array(list(map(self._position, usable)))
-        weights, probits = deviations**-2, np.array(list(map(_probit, rates)))
-        middle, height = np.average(positions, weights=weights), np.average(probits, weights=weights)
-        slope = np.sum(weights * (positions - middle) * (probits - height)) / np.sum(
-            weights * (positions - middle) ** 2
-        )
-        if not slope > 0:
-            return None
-        lower = self.target * math.exp(-_MARGIN * math.sqrt((1 - self.target) / max(self.errors, 8)))
-        meets, margin = (
-            middle + (_probit(self.target) - height) / slope,
-            (_probit(self.target) - _probit(lower)) / slope,
-        )
-        # Rounded, so that the last digits of a logarithm do not choose another rung on another machine.
-        return _Line(float(f"{meets:.9g}"), float(f"{margin:.9g}"))
+    def _line_through(self, rungs: list[int]) -> Line | None:
+        positions, points = [self._position(rung) for rung in rungs], [self.seen[rung] for rung in rungs]
+        return fit_line(positions, points, self.target, self.errors)
 
     def _outcome(self, under: int | None, over: int | None) -> Outcome:
         quietest_first = sorted(self.seen, key=self._position)
@@ -251,21 +223,18 @@ class _Search:
         )
         first, last = (min(max(rung, inside[0]), inside[-1]) for rung in (first, last))
 
-        def merit(rung: int) -> tuple[int, float]:
+        def merit(rung: int) -> tuple[float, float]:
             distance = abs(self._position(rung) - position)
-            return self.ladder.values[rung].denominator if distance <= tolerance / 2 else 2**200, distance
+            return self.ladder.values[rung].denominator if distance <= tolerance / 2 else math.inf, distance
 
         return min(range(first, last + 1), key=merit)
 
     def _rung_at(self, position: float, way: int) -> int:
         """The first rung at or past a position, going this way along the ladder; else the ladder's end."""
         places, place = self.ladder.places, self._sign * position
-        rung = bisect_left(places, place)
-        return (
-            min(rung, len(places) - 1)
-            if way > 0
-            else max(rung - (rung == len(places) or places[rung] > place), 0)
-        )
+        if way > 0:
+            return min(bisect_left(places, place), len(places) - 1)
+        return max(bisect_right(places, place) - 1, 0)
 
     def _position(self, rung: int) -> float:
         return self._sign * self.ladder.places[rung]

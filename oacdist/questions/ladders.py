@@ -20,7 +20,7 @@ class Ladder(NamedTuple):
     places: Sequence[float]  # of the values, on a scale over which the probit of an error rate is near a line
     first_step: float  # on that scale, while nothing is known of the curve
 
-    def rung_near(self, value: float) -> int:
+    def rung_near(self, value: Fraction | float) -> int:
         return min(bisect_left(self.values, value), len(self.values) - 1)
 
     def value_at(self, place: float) -> float:

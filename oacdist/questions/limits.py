@@ -30,10 +30,8 @@ class LimitsAlong:
         """Where a limit meets the target, between two rungs; NaN if it does so nowhere."""
         if not (rungs := self._rungs_around(name, target)):
             return math.nan
-        (under, over), rates = (
-            (float(self._ladder.values[rung]) for rung in rungs),
-            [self._at(rung)[name] for rung in rungs],
-        )
+        under, over = (float(self._ladder.values[rung]) for rung in rungs)
+        rates = [self._at(rung)[name] for rung in rungs]
         if not 0 < rates[0] < rates[1] < 1:
             return under
         low, high, wanted = map(NormalDist().inv_cdf, (*rates, target))

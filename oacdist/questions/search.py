@@ -74,12 +74,7 @@ def _in_stages(jobs: list[Job]) -> Generator[list[Job], Results, Results]:
     found: dict[Job, xr.Dataset | None] = {}
     frames = dict.fromkeys(jobs, _FIRST_STAGE)
     while frames:
-        stages = {
-            job: stopping_at(job, job.request.get("max_errors"), most)
-            if most * _GROWTH < job.request.get("max_frames")
-            else job
-            for job, most in frames.items()
-        }
+        stages = {job: _stage(job, most) for job, most in frames.items()}
         for (job, stage), result in zip(stages.items(), (yield list(stages.values())), strict=True):
             if result is None or stage == job or job.kind.reach(result) < frames[job]:
                 found[job] = result
@@ -87,6 +82,12 @@ def _in_stages(jobs: list[Job]) -> Generator[list[Job], Results, Results]:
             else:
                 frames[job] = frames[job] * _GROWTH if result["failed_frame"].size else MAX_FRAMES
     return [found[job] for job in jobs]
+
+
+def _stage(job: Job, frames: int) -> Job:
+    """The job's first frames; or the job itself, unless it may have far more."""
+    is_long = job.request.get("max_frames") > frames * _GROWTH
+    return stopping_at(job, job.request.get("max_errors"), frames) if is_long else job
 
 
 def with_stop_rule(job: Job, look: Look, target: float, grid: Selection) -> Job:

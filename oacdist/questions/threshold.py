@@ -29,13 +29,11 @@ _RANGES = {"crossover": ("1e-15", "0.5"), "sigma": ("0.01", "100"), "laplace": (
 # Of any other parameter, unless the user names a range. One that starts below 1 is taken to be a chance.
 _FURTHEST_DOWN, _FURTHEST_UP, _MOST_CHANCE = 10**6, 1000, Fraction("0.99")
 _MOST_WHOLES = 10**6
-_RUNGS_BELOW_THE_LIMIT = (
-    5  # where a search starts, since a real code bears less noise than the normal approximation
-)
+_RUNGS_BELOW_THE_LIMIT = 5  # where a search starts, since a real code bears less noise
 
 
 @dataclass(frozen=True)
-class _Line:
+class _Range:
     """A channel, and the values of one of its parameters among which the threshold is sought."""
 
     channel: Channel
@@ -57,51 +55,47 @@ class _Line:
 
     @lazy_property
     def start(self) -> int:
-        return self.ladder.rung_near(float(parameters(self.channel)[self.along]))
+        return self.ladder.rung_near(Fraction(parameters(self.channel)[self.along]))
 
 
 def threshold_searches(question: Question, grid: Selection) -> Iterator[Search]:
-    lines: dict[bool, list[_Line]] = {}
+    ranges: dict[bool, list[_Range]] = {}
     for axes, code in grid.named_codes():
-        if (is_binary := code.alphabet == 2) not in lines:
-            lines[is_binary] = list(_lines(grid.channels or [_usual_channel(question, code)], question))
-        for line in lines[is_binary]:
-            limits = line.limits_of(code)
-            for job, target in product(
-                replace(grid, channels=(line.channel,)).jobs_of(code), question.targets
-            ):
+        if (is_binary := code.alphabet == 2) not in ranges:
+            ranges[is_binary] = list(_ranges(grid.channels or [_usual_channel(question, code)], question))
+        for span in ranges[is_binary]:
+            limits, jobs = span.limits_of(code), replace(grid, channels=(span.channel,)).jobs_of(code)
+            for job, target in product(jobs, question.targets):
                 blank = blank_answer(job, axes, grid, target)
-                yield Search(
-                    _steps(job, line, limits, grid, blank._replace(labels=without(blank.labels, line.along)))
-                )
+                blank = blank._replace(labels=without(blank.labels, span.along))
+                yield Search(_steps(job, span, limits, grid, blank))
 
 
 def _steps(
-    job: Job, line: _Line, limits: LimitsAlong, grid: Selection, blank: Answer
+    job: Job, span: _Range, limits: LimitsAlong, grid: Selection, blank: Answer
 ) -> Generator[list[Job], Results, Answer]:
     target = float(blank.labels["fer"])
 
     def job_of(look: Look) -> Job:
-        channel = line.at(look.rung)
-        return with_stop_rule(
-            job.with_options(**channel_settings(channel) | {"channel": channel}), look, target, grid
-        )
+        channel = span.at(look.rung)
+        at_level = job.with_options(**channel_settings(channel) | {"channel": channel})
+        return with_stop_rule(at_level, look, target, grid)
 
-    is_keyed, normal = isinstance(line.channel, KeyedChannel), limits.last_rung_under("normal", target)
-    start = line.start if normal is None else max(normal - _RUNGS_BELOW_THE_LIMIT * is_keyed, 0)
-    steps = find_crossing(line.ladder, start, target, job.request.get("max_errors"), is_keyed or None)
+    is_keyed, normal = isinstance(span.channel, KeyedChannel), limits.last_rung_under("normal", target)
+    start = span.start if normal is None else max(normal - _RUNGS_BELOW_THE_LIMIT * is_keyed, 0)
+    steps = find_crossing(span.ladder, start, target, job.request.get("max_errors"), is_keyed or None)
     crossing = yield from on_jobs(steps, job_of)
-    values = _values(crossing, line) | {
-        f"{name}_{line.along}": limits.value_at(name, target) for name in limits.names
+    values = _values(crossing, span) | {
+        f"{name}_{span.along}": limits.value_at(name, target) for name in limits.names
     }
-    ends = (label_of(Fraction(line.ladder.values[end])) for end in (0, -1))
-    wider = "" if is_keyed else f"; to search another range, give two values of {line.along}"
-    doubt = doubt_of(crossing.outcome, job, "{} from {} to {}".format(line.along, *ends) + wider)
+    ends = (label_of(Fraction(span.ladder.values[end])) for end in (0, -1))
+    wider = "" if is_keyed else f"; to search another range, give two values of {span.along}"
+    doubt = doubt_of(crossing.outcome, job, "{} from {} to {}".format(span.along, *ends) + wider)
     return blank._replace(values=values | {"outcome": crossing.outcome}, doubt=doubt)
 
 
-def _values(crossing: Crossing, line: _Line) -> dict[str, float]:
-    ladder, name = line.ladder, line.along
+def _values(crossing: Crossing, span: _Range) -> dict[str, float]:
+    ladder, name = span.ladder, span.along
     ends = [
         math.nan if rung is None else float(ladder.values[rung]) for rung in (crossing.under, crossing.over)
     ]
@@ -118,7 +112,7 @@ def _usual_channel(question: Question, code: Code) -> Channel:
     return CHANNELS[name].at(Fraction(CHANNELS[name].example))
 
 
-def _lines(channels: Sequence[Channel], question: Question) -> Iterator[_Line]:
+def _ranges(channels: Sequence[Channel], question: Question) -> Iterator[_Range]:
     """Channels that differ only in the parameter that is sought name its range."""
     require_one_kind(channels)
     along = question.along or level_of(channels[0])[0]
@@ -132,8 +126,8 @@ def _lines(channels: Sequence[Channel], question: Question) -> Iterator[_Line]:
         alike.setdefault(tuple(others), []).append(channel)
     for group in alike.values():
         given: list[Any] = sorted({parameters(channel)[along] for channel in group})
-        line = _Line(group[0], along, _ladder(group[0], along, given))
-        yield replace(line, ladder=line.ladder.valid_part(line.start, line.has))
+        span = _Range(group[0], along, _ladder(group[0], along, given))
+        yield replace(span, ladder=span.ladder.valid_part(span.start, span.has))
 
 
 def _ladder(channel: Channel, along: str, given: Sequence[Any]) -> Ladder:
@@ -141,10 +135,8 @@ def _ladder(channel: Channel, along: str, given: Sequence[Any]) -> Ladder:
     if least == most and isinstance(channel, KeyedChannel):
         least, most = map(Fraction, _RANGES[along])
     elif least == most > 0:
-        least, most = (
-            Fraction(least, _FURTHEST_DOWN),
-            max(most, _MOST_CHANCE) if most < 1 else most * _FURTHEST_UP,
-        )
+        least = Fraction(least, _FURTHEST_DOWN)
+        most = max(most, _MOST_CHANCE) if most < 1 else most * _FURTHEST_UP
     elif least == most:
         raise InputError(
             f"say between which values of {along} to search; try two channels, as in {along}=-5,10"

@@ -5,9 +5,9 @@ A user's class may crash or hang, so it runs in a process of its own, as it does
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import filterfalse, islice
 from typing import Any, NamedTuple, TypeVar
 
 from oacdist.codes.weights import Integers
@@ -21,6 +21,7 @@ Result = TypeVar("Result")
 
 # A check decodes up to so many batches of so many wrong frames and as many right ones, in about so long.
 _BATCHES, _OF_EACH_KIND, _CHECK_SECONDS = 8, 4, 1.0
+_ONE_IN = 20  # of a point's frames, which a check goes on to decode
 _ROUGH_SECONDS = 0.05
 _ROUGH: dict[object, float] = {}
 
@@ -94,16 +95,28 @@ def _pilot(experiment: Experiment, seconds: float, errors: float) -> Pilot:
 
 def _first_changed_frame(experiment: Experiment, failures: Integers, frames: int) -> int | None:
     stored = {row[FRAME]: row for row in failures.tolist()}
-    wrong, right = iter(stored), (number for number in range(frames) if number not in stored)
-    deadline = math.inf
-    for _ in range(_BATCHES):
-        numbers = list(islice(wrong, _OF_EACH_KIND))
-        numbers = sorted([*numbers, *islice(right, 2 * _OF_EACH_KIND - len(numbers))])
+    start = math.inf
+    for numbers, seconds in _batches_to_check(list(stored), frames):
+        if time.monotonic() > start + seconds:
+            break
         today = {row[FRAME]: row for row in failed_frames(experiment, numbers).tolist()}
         for number in numbers:
             if today.get(number) != stored.get(number):
                 return int(number)
-        if time.monotonic() > deadline:
-            break
-        deadline = min(deadline, time.monotonic() + _CHECK_SECONDS)  # the first batch may have compiled
+        start = min(start, time.monotonic())  # from the end of the first batch, which may have compiled
     return None
+
+
+def _batches_to_check(failed: list[int], frames: int) -> Iterator[tuple[Sequence[int], float]]:
+    """Yield each batch, with the seconds after which it is no longer begun.
+
+    An edit for the better shows on the wrong frames. One for the worse shows only on a few of the right
+    ones, so a share of all the frames follows, as far as that is quick.
+    """
+    wrong, right = iter(failed), filterfalse(set(failed).__contains__, range(frames))
+    for _ in range(_BATCHES):
+        numbers = list(islice(wrong, _OF_EACH_KIND))
+        yield sorted([*numbers, *islice(right, 2 * _OF_EACH_KIND - len(numbers))]), _CHECK_SECONDS
+    first, last = next(right, frames), frames // _ONE_IN
+    while first < last:
+        yield range(first, first := min(first + first // 4 + 1, last)), _CHECK_SECONDS / 4

@@ -1,7 +1,7 @@
 """A user's channel and scheme give the counts that their frames imply, wherever they run."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pytest
@@ -155,3 +155,15 @@ def test_hds_keeps_its_spectra_in_a_store(folder):
     before = [one.time for one in Store(folder).status().jobs]
     assert oacdist.hds(code, "exact", max_d=3, store=folder).sizes == {"d": 4}
     assert [one.time for one in Store(folder).status().jobs] == before
+
+
+def test_a_channel_may_hold_an_array():
+    @dataclass(frozen=True)
+    class Tabled(example.classes()[0]):
+        table: np.ndarray = field(init=False, default_factory=lambda: np.array([np.inf, -np.inf, 0]))
+        name = "tabled"
+
+        def llr(self, side):
+            return self.table[side]
+
+    assert len(failed_frames(experiment(CODE, channel=Tabled(0.05), scheme="polar"), range(20))) == 0

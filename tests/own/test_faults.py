@@ -17,6 +17,7 @@ import oacdist
 from oacdist import Code, InputError, OacdistError, Store, TooLargeError
 from oacdist.simulation.chunks import Simulation
 from oacdist.simulation.failures import failed_frames
+from oacdist.simulation.pilots import _first_changed_frame
 from tests.own import example
 from tests.simulation.support import experiment
 
@@ -93,7 +94,11 @@ def test_a_failure_is_told_once_and_the_mended_class_goes_on(oacdist, tmp_path, 
     failed = oacdist(POINTS)
     assert failed.status == 1 and failed.err.count(message) == 1, failed.err
     assert ("frame 1400" in failed.err and action in failed.err) or "abort" in action
-    assert sorted(one.state for one in Store("results").status().jobs) == ["done", "partly done", "partly done"]
+    assert sorted(one.state for one in Store("results").status().jobs) == [
+        "done",
+        "partly done",
+        "partly done",
+    ]
     example.write(tmp_path)
     assert oacdist(POINTS).status == 0
     Erasures, Peeling = example.classes()
@@ -188,3 +193,18 @@ def test_a_sweep_that_is_killed_resumes_from_its_checkpoint(oacdist, tmp_path):
     expected = failed_frames(experiment(CODE, channel=Erasures(0.2), scheme=Peeling()), range(1500))
     found = Store("results").dataset(CODE, methods="fer")
     assert (found.frames.item(), found.bit_errors.item()) == (1500, np.sum(expected[:, 1]))
+
+
+def test_an_edit_that_spoils_only_rare_right_frames_is_noticed(monkeypatch):
+    monkeypatch.setattr("oacdist.simulation.pilots._CHECK_SECONDS", 1000)
+    Erasures, Peeling = example.classes()
+    keys = {"channel": Erasures(0.2), "max_frames": 4000}
+    stored = failed_frames(experiment(CODE, scheme=Peeling(), **keys), range(4000))
+    frame = next(number for number in range(150, 200) if number not in stored[:, 0])
+    _, Spoilt = example.classes(failing_at(frame, "words[(received.side == SIDE).all(axis=1)] ^= True"))
+    Spoilt.decode.__globals__["SIDE"] = oacdist.frames(CODE, [frame], channel=Erasures(0.2)).side
+    found = [
+        _first_changed_frame(experiment(CODE, scheme=one(), **keys), stored, 4000)
+        for one in (Peeling, Spoilt)
+    ]
+    assert found == [None, frame]

@@ -1,7 +1,6 @@
 """Polar codes, as a rival."""
 
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from typing import Self, cast
 
 import numpy as np
@@ -12,6 +11,7 @@ from oacdist.decoding.polar.chain_design import design_for_chain
 from oacdist.decoding.polar.code import ChainPolarCode, PolarCode, usable_paths
 from oacdist.decoding.polar.design import BINARY_SYMMETRIC, GAUSSIAN, design, design_for_sample
 from oacdist.errors import InputError
+from oacdist.forks import lazy_property
 from oacdist.simulation.channels.channel import Channel, Information
 from oacdist.simulation.channels.keyed import KeyedChannel
 from oacdist.simulation.checked_calls import chain, chain_with_memory, sample_of_llr
@@ -49,10 +49,10 @@ class Polar(BuiltInScheme):
         return replace(self, paths=self.paths or _USUAL_PATHS, designed_for=channel)
 
     def encode(self, code: Code, words: Words) -> Bits:
-        return _polar_code(code.n, code.bits, self.designed_for, self.told).encode(words)
+        return self._polar_code(code).encode(words)
 
     def decode(self, code: Code, bits: Bits, received: Received) -> Words:
-        polar = _polar_code(code.n, code.bits, self.designed_for, self.told)
+        polar = self._polar_code(code)
         if isinstance(polar, ChainPolarCode):
             return polar.decode(bits, np.signbit(received.llr).view(np.uint8), self._paths(code))
         return polar.decode(bits, received.llr, self._paths(code))
@@ -70,12 +70,21 @@ class Polar(BuiltInScheme):
             + 2**20
         )
 
+    def _polar_code(self, code: Code) -> PolarCode | ChainPolarCode:
+        """It is kept here, and not under the channel, since a user's class need not be hashable."""
+        if (size := (code.n, code.bits)) not in self._designs:
+            self._designs[size] = _design(*size, cast(Channel, self.designed_for), self.told)
+        return self._designs[size]
+
+    @lazy_property
+    def _designs(self) -> dict[tuple[int, int], PolarCode | ChainPolarCode]:
+        return {}
+
     def _paths(self, code: Code) -> int:
         return usable_paths(code.n, code.bits, cast(int, self.paths))
 
 
-@lru_cache(maxsize=32)
-def _polar_code(n: int, bits: int, channel: Channel, told: str | None) -> PolarCode | ChainPolarCode:
+def _design(n: int, bits: int, channel: Channel, told: str | None) -> PolarCode | ChainPolarCode:
     if isinstance(channel, KeyedChannel):
         return design(n, bits, BINARY_SYMMETRIC if channel.has_letters else GAUSSIAN)
     if told == CHAIN and (known := chain_with_memory(channel)):

@@ -261,8 +261,8 @@ class Store:
             d: The distances of a table.
             format: zarr, netcdf, csv, json, latex, journal or mat; by default, as the suffix says. A
                 journal's is a LaTeX table fit to print.
-            digits: The significant digits of a journal's table, 4 by default.
-            without: Values to leave out, such as "union".
+            digits: The significant digits of a journal's table, by default 4, or fewer if that makes it fit.
+            without: Values or settings to leave out, such as "union" or "seed".
             overwrite: Replace the file if it exists.
             **options: Any other axis or option, as a filter.
         """

@@ -44,11 +44,16 @@ AsOf = Annotated[
     ),
 ]
 Without = Annotated[
-    list[str] | None, Option("--without", metavar="NAMES", help="Leave these values out, such as union.")
+    list[str] | None,
+    Option("--without", metavar="NAMES", help="Leave out these values or settings, such as union or seed."),
 ]
 Digits = Annotated[
     str | None,
-    Option("--digits", metavar="COUNT", help="Significant digits of a journal's table (default: 4)."),
+    Option(
+        "--digits",
+        metavar="COUNT",
+        help="Significant digits of a journal's table (default: 4, or fewer to fit).",
+    ),
 ]
 Force = Annotated[bool, Option("--force", help="Replace a file that exists.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, for a script.")]

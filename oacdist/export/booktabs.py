@@ -13,7 +13,18 @@ from oacdist.codes.axes import AXES
 from oacdist.errors import InputError
 from oacdist.export.columns import TableValue
 from oacdist.export.latex import as_polynomial, latex_text, with_power_of_ten
-from oacdist.export.widths import COLUMN, NARROW, PAGE, SMALLEST, USUAL, Size, table_width, text_width
+from oacdist.export.widths import (
+    COLUMN,
+    NARROW,
+    PAGE,
+    SMALL,
+    SMALLEST,
+    USUAL,
+    Size,
+    overhang,
+    table_width,
+    text_width,
+)
 from oacdist.quantities.methods import Mark
 from oacdist.store.parameters import text_of
 from oacdist.sweeps.ranges import read_whole
@@ -23,6 +34,7 @@ INTERVAL = r"95\% interval"
 _ROWS = 48  # of a page
 _MOST_TABLES = 12
 _SYMBOLS = ("*", r"\dagger", r"\ddagger", r"\S", r"\P", r"\|")
+_ROUGH = Mark("", "rough", "Its estimated error is more than ten times as large.")
 _TITLES = {"psi(d; n)": r"Hamming distance spectrum $\psi(d;n)$"}
 
 
@@ -40,7 +52,7 @@ class Typesetter:
 
     def __init__(self, digits: int | None = None) -> None:
         self.digits = digits or DIGITS
-        self._fewest_digits = digits or 2
+        self._may_round = digits is None
         self._symbols: dict[tuple[str, str], str] = {}
 
     def with_digits(self, digits: int) -> "Typesetter":
@@ -52,22 +64,25 @@ class Typesetter:
         self, sides: Sequence[Printed], columns: "Callable[[Typesetter], list[Printed]]"
     ) -> list[Printed]:
         """Set the columns. Unless the user chose the digits, they get fewer if that keeps the table whole."""
-        for digits in range(self.digits, self._fewest_digits - 1, -1):
-            if _width([*sides, *(found := columns(self.with_digits(digits)))], SMALLEST) <= PAGE:
+        for digits, size in ((DIGITS, NARROW), (3, SMALL), (2, SMALLEST)) if self._may_round else ():
+            if _width([*sides, *(found := columns(self.with_digits(digits)))], size) <= PAGE:
                 return found
         return columns(self)
 
-    def values(self, heading: str, entries: Mapping[Any, TableValue]) -> Printed:
+    def values(self, heading: str, entries: Mapping[Any, TableValue], note: str = "") -> Printed:
         texts, notes = {}, {}
         for row, entry in entries.items():
+            if 0 < 10 * entry.value < entry.error:  # in parentheses, that error would drown the value
+                entry = TableValue(entry.value, (*entry.marks, _ROUGH))
             marks = {self._symbol(mark): mark for mark in entry.marks}
             sign = f"\\rlap{{$^{{{' '.join(marks)}}}$}}" if marks else ""
-            texts[row] = f"${number_text(entry, self.digits)}${sign}"
+            texts[row] = f"${number_text(entry, 1 if _ROUGH in entry.marks else self.digits)}${sign}"
             notes[row] = [f"$^{{{symbol}}}${_footnote(mark)}" for symbol, mark in marks.items()]
             if "(" in texts[row]:
                 notes[row].append("Parentheses hold the estimated error of the last digits.")
             if entry.is_upper_limit:
                 notes[row].append("$<$ gives the upper end of the 95\\% interval where no frame failed.")
+            notes[row] += [latex_text(note)] * bool(note)
         return Printed(heading, texts, notes)
 
     def intervals(self, ends: Mapping[Any, Sequence[float]]) -> Printed:
@@ -88,11 +103,7 @@ def read_digits(digits: object) -> int | None:
 
 
 def tables(
-    sides: Sequence[Printed],
-    columns: Sequence[Printed],
-    rows: Sequence[Any],
-    caption: str,
-    notes: Sequence[str] = (),
+    sides: Sequence[Printed], columns: Sequence[Printed], rows: Sequence[Any], caption: str
 ) -> list[str]:
     """One table; or several, each with the `sides`, if it would pass the width or the height of a page."""
     parts = [
@@ -103,7 +114,7 @@ def tables(
             f"{len(rows):,} rows of {len(columns):,} columns would fill {len(parts):,} tables; "
             "choose fewer codes, methods or distances, as in -d 1:12,512"
         )
-    return [_table(sides, *part, caption + " (continued)" * bool(i), notes) for i, part in enumerate(parts)]
+    return [_table(sides, *part, caption + " (continued)" * bool(i)) for i, part in enumerate(parts)]
 
 
 def write_tables(tables: Sequence[str], path: Path) -> None:
@@ -115,7 +126,8 @@ def caption_of(titles: Sequence[str], shared: Mapping[str, Any]) -> str:
     named = [
         label_text(name, one) for name, one in shared.items() if name not in AXES or one != AXES[name].plain
     ]
-    text = ", and ".join(dict.fromkeys(_TITLES.get(title, latex_text(title)) for title in titles))
+    *others, last = dict.fromkeys(_TITLES.get(title, latex_text(title)) for title in titles)
+    text = "".join(f"{title}, " for title in others) + "and " * bool(others) + last
     return text[0].upper() + text[1:] + (" at " + ", ".join(named)) * bool(named)
 
 
@@ -167,7 +179,7 @@ def number_text(entry: TableValue, digits: int) -> str:
 
 
 def _footnote(mark: Mark) -> str:
-    return latex_text(f"{mark.doubt.capitalize()}. {mark.reason}").replace(latex_text("f^2"), "$f^2$")
+    return latex_text(f"{mark.doubt.capitalize()}. {mark.reason}".strip()).replace(latex_text("f^2"), "$f^2$")
 
 
 def _fitting(sides: Sequence[Printed], columns: Sequence[Printed]) -> Iterator[list[Printed]]:
@@ -189,22 +201,17 @@ def _fitting(sides: Sequence[Printed], columns: Sequence[Printed]) -> Iterator[l
     yield part
 
 
-def _table(
-    sides: Sequence[Printed],
-    columns: Sequence[Printed],
-    rows: Sequence[Any],
-    caption: str,
-    general: Sequence[str],
-) -> str:
+def _table(sides: Sequence[Printed], columns: Sequence[Printed], rows: Sequence[Any], caption: str) -> str:
     every = [*sides, *columns]
     longest_word = max(map(text_width, caption.split())) * 10 / 8  # a caption has letters of 10 points
     kind = "table" if max(_width(every, USUAL), longest_word) <= COLUMN else "table*"
-    size = next((size for size in (USUAL, NARROW) if _width(every, size) <= PAGE), SMALLEST)
-    of_values = (note for one in columns for row in rows for note in one.notes.get(row, ()))
-    notes = dict.fromkeys([*of_values, *map(latex_text, general)])
+    size = next((size for size in (USUAL, NARROW, SMALL) if _width(every, size) <= PAGE), SMALLEST)
+    notes = dict.fromkeys(note for one in columns for row in rows for note in one.notes.get(row, ()))
+    rooms = (overhang(list(one.texts.values()), size) for one in every)
+    layout = "".join(f"r@{{\\hspace{{{room + size.gap:g}pt}}}}" if room else "r" for room in rooms)
     lines = [
         f"\\begin{{{kind}}}\n\\centering\n\\caption{{{caption}.}}\n\\smallskip{size.commands}",
-        f"\\begin{{tabular}}{{{'r' * len(every)}}}\n\\toprule",
+        f"\\begin{{tabular}}{{{layout}}}\n\\toprule",
         *_code_lines(len(sides), columns),
         _line([one.heading for one in every]) + "\n\\midrule",
         *(_line([one.texts.get(row, "") for one in every]) for row in rows),

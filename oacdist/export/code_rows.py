@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import compress
 from typing import Any, NamedTuple
 
 from oacdist.codes.axes import AXES, OPTIONAL_AXES
 from oacdist.export.booktabs import Printed, Typesetter, caption_of, label_text, symbol_of, tables, value_text
-from oacdist.export.columns import table_value
+from oacdist.export.columns import TableValue, table_value
 from oacdist.export.latex import latex_text
-from oacdist.export.notes import notes
 from oacdist.export.points import Curve, curves_of, distinct, is_measured, scheme_label
 from oacdist.quantities.catalogue import METHODS
-from oacdist.quantities.methods import Method
+from oacdist.quantities.methods import Mark, Method
 from oacdist.store.parameters import sortable, without
 from oacdist.store.table import Row, Table
 
@@ -29,7 +27,8 @@ class CodeLine(NamedTuple):
 
 def tables_by_code(table: Table, setter: Typesetter) -> list[str]:
     table = distinct(table)
-    lines = _without_repeats([line for curves in _curves_by_code(table) for line in _lines(curves, table)])
+    lines = [line for curves in _curves_by_code(table) for line in _lines(curves, table)]
+    lines = _without_repeats(_in_order(lines, table))
     sides, shared = label_columns(lines, table)
     kinds = {point.method.name: point.kind for line in lines for point in line.points.values()}
     methods = [method for method in METHODS.values() if method.name in kinds]
@@ -42,7 +41,7 @@ def tables_by_code(table: Table, setter: Typesetter) -> list[str]:
         values = [column for method in methods for column in _columns(method, lines, setter)]
         return [Printed("bits", bits), *values] if bits else values
 
-    return tables(sides, setter.fitted(sides, columns), range(len(lines)), caption, notes(table))
+    return tables(sides, setter.fitted(sides, columns), range(len(lines)), caption)
 
 
 def label_columns(lines: Sequence[CodeLine], table: Table) -> tuple[list[Printed], dict[str, Any]]:
@@ -89,35 +88,56 @@ def _curves_by_code(table: Table) -> list[list[Curve]]:
 
 
 def _lines(curves: Sequence[Curve], table: Table) -> Iterator[CodeLine]:
-    """Yield a line for each level at which any of one code's curves has a point, ascending."""
+    """Yield a line for each level at which any of one code's curves has a point."""
     code, level = curves[0].first, table.level(curves[0].first) or ""
     labels = {name: value for curve in reversed(curves) for name, value in curve.labels.items()}
+    labels = without(labels, *(name for name, _ in code.method.hollow))  # which get a footnote
     by_level: dict[Any, dict[str, Row]] = {}
     for point in (point for curve in curves for point in curve.points):
         by_level.setdefault(point.parameters.get(level), {})[point.method.name] = point
-    for value in sorted(by_level, key=sortable):
-        yield CodeLine(code, labels | ({level: value} if level else {}), by_level[value])
+    for value, points in by_level.items():
+        yield CodeLine(code, labels | ({level: value} if level else {}), points)
+
+
+def _in_order(lines: Sequence[CodeLine], table: Table) -> list[CodeLine]:
+    """The lines of each code come together, with their levels ascending."""
+    codes: dict[object, int] = {}
+
+    def place(line: CodeLine) -> tuple[int, Any]:
+        level = table.level(line.code) or ""
+        code = line.code.channel_name, frozenset(without(line.labels, level).items())
+        return codes.setdefault(code, len(codes)), sortable(line.labels.get(level))
+
+    return sorted(lines, key=place)
 
 
 def _without_repeats(lines: Sequence[CodeLine]) -> list[CodeLine]:
     """Drop each line that has only bounds and limits which are printed on other lines."""
-    simulated = [any(map(is_measured, line.points.values())) for line in lines]
-    printed = {id(point) for line in compress(lines, simulated) for point in line.points.values()}
-    kept = []
-    for line, is_simulated in zip(lines, simulated, strict=True):
-        if is_simulated or not printed.issuperset(map(id, line.points.values())):
-            printed.update(map(id, line.points.values()))
-            kept.append(line)
-    return kept
+    simulated = {i for i, line in enumerate(lines) if any(map(is_measured, line.points.values()))}
+    printed: set[int] = set()
+    kept = set(simulated)
+    for index in sorted(range(len(lines)), key=lambda i: (i not in simulated, -len(lines[i].points))):
+        if not printed.issuperset(points := list(map(id, lines[index].points.values()))):
+            printed.update(points)
+            kept.add(index)
+    return [lines[index] for index in sorted(kept)]
 
 
 def _columns(method: Method, lines: Sequence[CodeLine], setter: Typesetter) -> Iterator[Printed]:
     points = {i: line.points[method.name] for i, line in enumerate(lines) if method.name in line.points}
     for name in (*method.main, BIT_ERROR_RATE):
-        if entries := {i: table_value(one, method, name) for i, one in points.items() if name in one.values}:
-            yield setter.values(latex_text(name.replace("_", " ")), entries)
+        if entries := {i: _entry(one, name) for i, one in points.items() if name in one.values}:
+            yield setter.values(latex_text(name.replace("_", " ")), entries, method.note)
         if entries and method.interval and name == method.main[0]:
             yield setter.intervals({i: [points[i].value(end) for end in method.interval] for i in entries})
+
+
+def _entry(point: Row, name: str) -> TableValue:
+    """A setting that a figure shows by hollow markers is a footnote of the point's value."""
+    entry, hollow = table_value(point, point.method, name), point.method.hollow.items()
+    lines = (line for (key, value), line in hollow if point.parameters.get(key) == value)
+    footnotes = [Mark("", line.label, "") for line in lines if name in point.method.main]
+    return entry._replace(marks=(*footnotes, *entry.marks))
 
 
 def _kind_of_code(line: CodeLine, names: Sequence[str], table: Table) -> str:

@@ -19,7 +19,6 @@ from oacdist.export.booktabs import (
 from oacdist.export.code_rows import tables_by_code
 from oacdist.export.columns import Column, columns_of, side_of
 from oacdist.export.latex import latex_text
-from oacdist.export.notes import notes
 from oacdist.store.table import Row, Table, unusual_settings
 
 
@@ -50,14 +49,16 @@ def _tables_by_column(table: Table, setter: Typesetter) -> list[str]:
     shared: dict[str, Any] = {name: value for name, value in every.items() if name not in varying}
     distance = " or ".join(sorted({code.family.distance_name for code in order}))
     caption = caption_of([row.kind.title for row in rows], shared).replace(Family.distance_name, distance)
-    return tables([side], columns, places, caption, notes(table))
+    return tables([side], columns, places, caption)
 
 
 def _printed(row: Row, setter: Typesetter) -> Iterator[Printed]:
     _, places = side_of(row)
     for method in row.methods:
         for column in (one for one in columns_of(row, method) if one.variable in method.main):
-            yield setter.values(_heading(column), dict(zip(places, column.entries, strict=False)))
+            yield setter.values(
+                _heading(column), dict(zip(places, column.entries, strict=False)), method.note
+            )
 
 
 def _heading(column: Column) -> str:

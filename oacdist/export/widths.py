@@ -19,7 +19,7 @@ _WIDEST = 9.0
 _IN_EXPONENT = {"-": 5.8}
 _DIGIT_IN_EXPONENT, _AFTER_EXPONENT = 3.7, 0.5
 _SIGN, _SPACE_OF_SIGN = 6.62, 0.95  # a sign such as "times", and each mu of the space on its two sides
-_OVERHANG = 4.0  # for a mark that hangs out of the last column
+_SYMBOL = 4  # of a footnote
 
 
 class Size(NamedTuple):
@@ -33,7 +33,8 @@ class Size(NamedTuple):
 
 USUAL = Size(r"\footnotesize", 12)
 NARROW = Size(r"\footnotesize\setlength{\tabcolsep}{3pt}\medmuskip=1mu", 6, 1)
-SMALLEST = Size(r"\scriptsize\setlength{\tabcolsep}{2.5pt}\medmuskip=1mu", 5, 1, 0.945)
+SMALL = Size(r"\scriptsize\setlength{\tabcolsep}{2.5pt}\medmuskip=1mu", 5, 1, 0.945)
+SMALLEST = Size(r"\scriptsize\setlength{\tabcolsep}{2pt}\medmuskip=0mu", 4, 0, 0.945)
 
 
 def text_width(latex: str, size: Size = USUAL) -> float:
@@ -54,6 +55,13 @@ def text_width(latex: str, size: Size = USUAL) -> float:
     return width * size.scale
 
 
+def overhang(texts: list[str], size: Size) -> int:
+    """Return the room that a column needs on its right for its footnotes' symbols, beside the usual gap."""
+    symbols = (len(found.split()) for text in texts for found in re.findall(r"\\rlap\{\$\^\{(.*)\}\$", text))
+    return max(0, max(symbols, default=0) - 2 * (size == USUAL)) * _SYMBOL
+
+
 def table_width(columns: list[list[str]], size: Size) -> float:
     """Return the width of a table, from the texts of each of its columns."""
-    return _OVERHANG + sum(size.gap + max(text_width(text, size) for text in texts) for texts in columns)
+    widest = (max(text_width(text, size) for text in texts) + overhang(texts, size) for texts in columns)
+    return _SYMBOL + sum(widest) + size.gap * len(columns)

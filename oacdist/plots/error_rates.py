@@ -119,7 +119,7 @@ def draw_points(
             # A seed that all the curves share tells the reader of a paper nothing.
             set_title(one, labels_text(panel.shared | ({} if "seed" in split else {"seed": None})))
     painter.add_legend_entries(axes[0])
-    remarks = [as_text(note, LEGEND_WIDTH) for note in dict.fromkeys([*notes(chosen), *notes_on(theirs)])]
+    remarks = [as_text(note, LEGEND_WIDTH + 8) for note in dict.fromkeys([*notes(chosen), *notes_on(theirs)])]
     if painter.left_out:
         remarks.append(f"{painter.count - painter.left_out} of {painter.count:,}; select fewer")
     add_legend(figure, ax, "\n".join(remarks) or None, painter.published_names)

@@ -30,7 +30,8 @@ Look = dict[str, Any]
 _NO_SERIES: Look = {"color": "0.15", "marker": "", "linewidth": 1.0, "zorder": 1.9}
 _NO_LINE: Look = {"linestyle": ""}
 _IN_KEY: Look = {"color": "black", "linewidth": 1}
-_THIN: Look = {"linewidth": 0.8, "markersize": 3, "fillstyle": "none"}
+_HOLLOW: Look = {"markerfacecolor": "white", "markersize": 6, "markeredgewidth": 0.8, "zorder": 2.5}
+_THIN: Look = {"linewidth": 0.8, "markersize": 3, "markeredgewidth": 0.6, "fillstyle": "none"}
 _ARROW = Path([(0, -0.5), (0, -2.4), (-0.45, -1.7), (0, -2.4), (0.45, -1.7)], [1, 2, 1, 2, 2])
 _STROKE = Path([(-0.14, 0), (0.14, 0)])  # in inches: as long as a line in the legend
 _UPPER_LIMIT: Look = {"markersize": 20, "markeredgewidth": 0.7, "fillstyle": "none", "linestyle": ""}
@@ -71,6 +72,7 @@ class Painter:
         self._points = [point for _, curve in curves for point in curve.points]
         self._names: dict[int, Look] = {}  # the legend's entries for the series
         self._key: dict[str, Look] = {}  # and for the kinds of line
+        self._doubts: dict[str, None] = {}  # for which a disc has been drawn
 
     def draw(self, axes: Axes, panel: PointPanel, published: Sequence[Published]) -> None:
         on_axis = [one.parameters.get(panel.against) for curve in panel.curves for one in curve.points]
@@ -119,7 +121,8 @@ class Painter:
     def add_legend_entries(self, axes: Axes) -> None:
         for _, style in sorted(self._names.items()):
             axes.plot([], [], **style)
-        for label, style in sorted(self._key.items(), key=lambda entry: "marker" not in entry[1]):
+        key = self._key | ({" or ".join(self._doubts): _DISC} if self._doubts else {})
+        for label, style in sorted(key.items(), key=lambda entry: "marker" not in entry[1]):
             axes.plot([], [], **_IN_KEY | style, label=label)
 
     def _style(self, index: int) -> Look:
@@ -131,7 +134,7 @@ class Painter:
         """Where nothing failed, an arrow hangs from the upper end of the interval."""
         hollow = _hollow(points[0], x_axis.name).values()
         line, columns = next(iter(hollow), _line(points[0], name)), (name, *points[0].method.interval)
-        face: Look = {"markerfacecolor": "white", "markersize": 5} if hollow else {}
+        face: Look = _HOLLOW if hollow else {}
         y, low, high = np.array(
             [[one.value(key) if key in one.values else np.nan for key in columns] for one in points]
         ).T
@@ -193,9 +196,7 @@ class Painter:
                 axes.scatter([x_axis.at(one.parameters[x_axis.name])], [value], **HALO)
             elif _marks(one):
                 axes.scatter(_ENDS[1:3], [value] * 2, **HALO, transform=axes.get_yaxis_transform())
-        doubts = {mark.doubt: None for one in self._points for mark in _marks(one)}
-        if any(_marks(one) for one in points):
-            self._key[" or ".join(doubts)] = _DISC
+            self._doubts |= dict.fromkeys(mark.doubt for mark in _marks(one))
 
 
 def _series_of(panel: PointPanel, curve: Curve) -> str | None:

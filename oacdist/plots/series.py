@@ -8,11 +8,15 @@ from matplotlib.axes import Axes
 
 from oacdist.codes.axes import OPTIONAL_AXES
 from oacdist.plots.labels import is_plain
-from oacdist.plots.style import COLOURS, DASHES, MARKERS
+from oacdist.plots.style import DASHES
 from oacdist.store.parameters import text_of
 
-# Paul Tol's muted colours follow Okabe and Ito's, so that each marker has a colour of its own.
-_COLOURS = (*COLOURS, "#882255", "#332288", "#999933", "#AA4499", "#117733", "#994F00")
+# Okabe and Ito's colours, and six of Paul Tol's. The commonest codes and schemes come to have the clearest.
+_LOOKS = (
+    ("#0072B2", "o"), ("#56B4E9", ">"), ("#332288", "D"), ("#117733", "X"), ("#882255", "<"),
+    ("#E69F00", "v"), ("#AA4499", "*"), ("#999933", "P"), ("#CC79A7", "p"), ("#009E73", "^"),
+    ("#D55E00", "s"), ("#994F00", "h"),
+)  # fmt: skip
 _OF_CODE = (*OPTIONAL_AXES, "scheme")
 _GID = "series-"
 
@@ -42,16 +46,15 @@ def looks_for(series: Sequence[Mapping[str, Any]], taken: Collection[int] = ()) 
     looks: dict[int, int] = {}
     for index in sorted(range(len(keys)), key=lambda i: (len(keys[i]), "scheme" not in keys[i])):
         wish = _wish(keys[index])
-        in_turn = [(wish + step) % len(MARKERS) for step in range(len(MARKERS))]
+        in_turn = [(wish + step) % len(_LOOKS) for step in range(len(_LOOKS))]
         looks[index] = next((look for look in in_turn if look not in (*taken, *looks.values())), wish)
     return [looks[index] for index in range(len(keys))]
 
 
 def look_style(look: int) -> dict[str, Any]:
     """Return Matplotlib's keywords for a look."""
-    dash = DASHES[look % len(DASHES)]
-    style = {"color": _COLOURS[look], "marker": MARKERS[look], "linestyle": dash, "fillstyle": "none"}
-    return style | {"gid": f"{_GID}{look}"}
+    (colour, marker), dash = _LOOKS[look], DASHES[look % len(DASHES)]
+    return {"color": colour, "marker": marker, "linestyle": dash, "fillstyle": "none", "gid": f"{_GID}{look}"}
 
 
 def looks_on(ax: Axes | None) -> set[int]:
@@ -68,4 +71,4 @@ def _wish(key: Mapping[str, str]) -> int:
     total = sum(
         int(part) if part.isdecimal() else zlib.crc32(part.encode(errors="replace")) for part in parts
     )
-    return 1 + total % (len(MARKERS) - 1)
+    return 1 + total % (len(_LOOKS) - 1)

@@ -58,7 +58,7 @@ class Limits(Point):
             values=3,
             lines={
                 "converse": Line("converse"),
-                "binning": Line("random binning", (0, (5, 1.5, 1, 1.5, 1, 1.5))),
+                "binning": Line("random binning", (0, (9, 2.5))),
                 "normal": Line("normal approximation", "-."),
             },
         ),

@@ -97,6 +97,6 @@ def _group_of(point: Row) -> str:
     channel = point.channel_name
     if "channel" not in point.parameters:
         return channel
-    if re.fullmatch("[a-z0-9_]{1,40}", channel):
+    if re.fullmatch("[a-z0-9_-]{1,60}", channel):
         return f"channel-{channel}"
     return f"channel-{hashlib.sha256(channel.encode(errors='replace')).hexdigest()[:12]}"

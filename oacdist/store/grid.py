@@ -76,7 +76,7 @@ class Grid:
 
         if first.channel:
             for name in self.layers.keys() & first.method.main:
-                self.layers[name].attrs[PARAMETERS] = _parameters_of(rows)
+                self.layers[name].attrs[PARAMETERS] = _parameters_of(rows, table)
 
     def _put(
         self, name: str, one: Values, sizes: Mapping[str, int], places: Iterable[tuple[int, ...]]
@@ -121,7 +121,7 @@ def attribute_of(name: str, value: Any) -> Any:
     return text_of(name, value) if isinstance(value, bool | tuple) else option_datum(name, value)
 
 
-def _parameters_of(rows: Iterable[Row]) -> str:
+def _parameters_of(rows: Iterable[Row], table: Table) -> str:
     """Say in JSON which parameters the points have: an array repeats a point along those that it lacks.
 
     There is an entry for each scheme and channel, whose `where` has the words that name them.
@@ -132,5 +132,6 @@ def _parameters_of(rows: Iterable[Row]) -> str:
         entry = entries.setdefault(
             frozenset(where.items()), {"where": where, "has": [], "channel": row.channel}
         )
-        entry["has"] += [name for name in row.parameters if name not in entry["has"]]
+        if not row.parameters.keys() <= set(entry["has"]):
+            entry["has"] = table.in_order([*entry["has"], *row.parameters])
     return json.dumps(list(entries.values()))

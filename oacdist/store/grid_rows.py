@@ -22,7 +22,7 @@ from oacdist.quantities.options import axis_of
 from oacdist.quantities.points import SHAPE_OF_CODE, with_same_bits
 from oacdist.quantities.quantity import Quantity
 from oacdist.store.grid import PARAMETERS
-from oacdist.store.parameters import BUILT_IN, text_of, with_own_tail
+from oacdist.store.parameters import BUILT_IN, merged_axes, text_of, with_own_tail
 from oacdist.store.plain_zarr import MANHATTAN
 from oacdist.store.table import Row, Table, Values
 
@@ -65,6 +65,7 @@ def _rows(dataset: xr.Dataset, method_name: str) -> Iterator[tuple[list[int], Ro
     entries = _entries(dataset[main[0]])
     settings = [*_settings_in(entries), *filter(BUILT_IN.__contains__, kind.options)]
     texts = {name: f"{kind.name}_{name}" for name in settings if f"{kind.name}_{name}" in dataset.data_vars}
+    # Exact counts are Python integers, and are not drawn.
     names = [name for name in method.gives if name in dataset.data_vars and dataset[name].dtype != object]
     part = dataset[[*names, *texts.values()]]
     if kind.dims == ("d",) and "d" not in part.dims:
@@ -76,14 +77,14 @@ def _rows(dataset: xr.Dataset, method_name: str) -> Iterator[tuple[list[int], Ro
 
     labels = {dim: _labels(part, dim) for dim in dims}
     fixed = _fixed_parameters(part, dataset[main[0]].attrs, settings)
-    samples = fixed | {dim: labels[dim][0] for dim in dims if labels[dim]}
-    axes = {name: axis_of(name, samples.get(name)) for name in settings}
+    axes = _axes(entries, settings, fixed | {dim: labels[dim][0] for dim in dims if labels[dim]})
     is_held = np.any([~np.isnan(values[name]) for name in main], axis=0)
     for place in map(tuple, np.argwhere(is_held.any(axis=-1) if along else is_held).tolist()):
         found = fixed | {dim: labels[dim][index] for dim, index in zip(dims, place, strict=True)}
         for name, variable in texts.items():
             if isinstance(text := np.ravel(values[variable][place])[0], str) and text:
                 found[name] = _read(name, text)
+        # A stop rule labels a result only where it is a dimension.
         found = with_own_tail({k: one for k, one in found.items() if k in dims or k not in kind.limits})
         own = {name: Values(np.atleast_1d(values[name][place]), arrays[name].attrs) for name in names}
         own = {name: one for name, one in own.items() if not np.isnan(one.values).all()}
@@ -97,6 +98,14 @@ def _entries(variable: xr.DataArray) -> list[dict[str, Any]]:
 
 def _settings_in(entries: Iterable[Mapping[str, Any]]) -> list[str]:
     return [name for entry in entries for name in entry["has"] if name not in AXES]
+
+
+def _axes(
+    entries: Iterable[Mapping[str, Any]], settings: Sequence[str], samples: Mapping[str, Any]
+) -> dict[str, Axis]:
+    """Return the axes of these settings in order. A sample of its values tells that of a user's field."""
+    of_each = ({name: axis_of(name, samples.get(name)) for name in _settings_in([one])} for one in entries)
+    return {name: axis for name, axis in merged_axes(of_each).items() if name in settings}
 
 
 def _checked_dims(part: xr.Dataset, whole: xr.Dataset, kind: Quantity) -> list[str]:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from oacdist import sweep
+from oacdist import Store, sweep
 from oacdist.export.booktabs import Printed, number_text, tables
 from oacdist.export.columns import TableValue
 from tests.export.articles import compile_in_an_article, rows
@@ -71,6 +71,16 @@ def test_a_setting_can_be_left_out_unless_it_tells_two_results_apart(store, oacd
     sweep(r="1/2", n=8, methods="fer", crossover=0.1, seed=[1, 2], max_errors=2)
     refused = oacdist("show --without seed")
     assert (refused.status, "differ only in seed" in refused.err) == (2, True)
+
+
+def test_a_bit_error_rate_from_one_wrong_frame_keeps_its_digit_and_is_called_rough(store, oacdist):
+    text = journal(oacdist, f"{store} - -m fer --tail 4")
+    printed = [
+        re.match(r"\$([\d.]+)(?: \\times 10\^\{(-\d+)\})?", line[3]).groups("0") for line in rows(text)[1:]
+    ]
+    held = Store(store).table(methods="fer", tail=4).ber
+    assert [float(f"{digit}e{power}") for digit, power in printed] == [float(f"{ber:.0e}") for ber in held]
+    assert "Rough. Its estimated error" in text
 
 
 @pytest.mark.parametrize("error", [2.9e-6, 9.25e-5, 1e-2])

@@ -11,6 +11,7 @@ from matplotlib.text import Text
 
 from oacdist import InputError, Store, plots, sweep
 from oacdist.quantities.catalogue import METHODS, POINT_METHODS
+from tests.export.articles import rows
 from tests.plots.support import drawn, legend, titles
 
 RULE = {"max_errors": 10, "max_frames": 200, "paths": 4, "seed": 5}
@@ -118,5 +119,8 @@ def test_points_from_importance_sampling_are_hollow_in_their_codes_colour_and_ke
         *(f"export results - -m fer --format {one}" for one in ("journal", "latex", "json")),
     ):
         assert doubt in oacdist(line).out.lower(), line
+    journal = oacdist("export results - -m fer,bounds --format journal").out
+    assert [line[1] for line in rows(journal)[1:]] == ["0.001", "0.05", "0.1"] * 2
+    assert "Importance sampling." in journal
     assert "effective_errors  search_share" in oacdist("compare --timing 0").out
     assert Store("results").table(methods="fer").fer_converged.dropna().tolist() == [0, 0]

@@ -164,6 +164,9 @@ def ways_to_name(code: Code, choices: Mapping[str, Sequence[Any]]) -> Iterator[d
             yield {}
         return
     own = values_of(code, names)
+    if code.own_weights and {code.own_weights, NO_WEIGHTS} <= set(choices.get("weights", ())):
+        yield own  # as in a sweep, the other axes then belong to the weights "none"
+        return
     candidates = {name: choices[name] or [own[name]] for name in names}
     for name in set(names) - {"tail", "profile"}:
         candidates[name] = [own[name]] if own[name] in candidates[name] else []

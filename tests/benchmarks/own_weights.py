@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.own_weights [table] [floor] [rates]
 
-With no part named, it runs them all, in about six minutes.
+With no part named, it runs them all, in about five minutes.
 """
 
 import sys
@@ -47,15 +47,13 @@ def floor():
     for code in (REGISTER, Code.from_weights(REGISTER.weights), IMPROVED):
         found = Job.for_method("transfer", code).compute()
         psi, error = found.psi_transfer.values, found.psi_transfer_error.values
-        print(
-            f"{code.label}: marked at {np.flatnonzero(found.transfer_converged == 0)}; psi {psi[[16, 32, 128]]}"
-        )
+        print(f"{code.label}: marked at {np.flatnonzero(found.transfer_converged == 0)}")
         for crossover in (0.005, 0.01, 0.02, 0.03):
             union, most = (bounds(one, crossover)[0] for one in (psi, psi + error))
             print(f"  union bound at {crossover}: {union:.3g}, to within {most / union - 1:.1%}")
 
 
-def rates(batches=120, frames=1000):
+def rates(batches=60, frames=1000):
     """The codes take turns at the same words and noise."""
     codecs = [Codec(code) for code in (REGISTER, Code.from_weights(REGISTER.weights), IMPROVED)]
     wrong, seconds = np.zeros((3, batches, frames), bool), np.zeros(3)

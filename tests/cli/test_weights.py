@@ -50,6 +50,14 @@ def test_a_label_or_a_file_under_any_name_chooses_a_list(store, oacdist):
         assert (cell["weights"], cell["rate"], cell["pairs"]) == (LABELS[2], "6/5", [32, 0, 0, 0, 0, 0])
 
 
+def test_the_flags_of_a_run_choose_its_results(store, oacdist):
+    done = oacdist(f"show {store} --register 8 --weights none,{LABELS[2]} -m least_distance --json")
+    assert {(cell["register"], cell["weights"]) for cell in json.loads(done.out)} == {
+        (8, "none"),
+        (0, LABELS[2]),
+    }
+
+
 def test_a_colleague_needs_no_file(store, oacdist):
     assert oacdist(f"merge {store} theirs").status == 0
     assert read_weights(LABELS[0], store="theirs").weights == FIRST.weights
@@ -58,7 +66,7 @@ def test_a_colleague_needs_no_file(store, oacdist):
     assert Store("theirs").hds(LONG_INDEX).psi_transfer.values.tolist() == [1, 0, 0, 0, 0, 0]
     assert oacdist("verify theirs").status == 0
     assert oacdist(f"remove theirs --weights {LABELS[2]}").status == 0
-    assert Store("theirs").dataset(weights="all").weights.values.tolist() == ["none", *sorted(LABELS[:2])]
+    assert Store("theirs").dataset(weights="all").weights.values.tolist() == sorted(LABELS[:2])
 
 
 def test_a_list_keeps_its_first_name(folder):

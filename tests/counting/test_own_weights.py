@@ -1,12 +1,14 @@
 """The spectra of weights of one's own, by every algorithm, against brute force."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from oacdist import Code
 from oacdist.counting.active import plan_active
+from oacdist.counting.register.estimate import plan_estimate
 from oacdist.counting.register.search import plan_search
 from oacdist.counting.register.trellis import FloatTrellis, ModularTrellis
 from oacdist.counting.transfer.tallies import levels_of
@@ -61,3 +63,23 @@ def test_a_registers_weights_have_its_spectrum():
         Job.for_method("exact", code).compute() for code in (Code.from_weights(register.weights), register)
     )
     assert own.pairs.values.tolist() == expected.pairs.values.tolist()
+
+
+@pytest.mark.parametrize(
+    ("weights", "is_trusted"),
+    [
+        ([weight + (i % 3 == 0) for i, weight in enumerate(range(9001, 13001, 100))], False),
+        ([2**14 + i * i for i in range(40)], False),
+        (np.random.default_rng(0).integers(2**12, 2**13, 40), True),
+        ([3 * weight for weight in Code("1/2", 52, register=16).weights], True),
+    ],
+    ids=["a lattice", "squares", "no structure", "a common factor"],
+)
+def test_an_estimate_holds_the_truth_and_is_marked_if_the_weights_have_structure(weights, is_trusted):
+    code = Code.from_weights(weights)
+    estimate = replace(plan_estimate(code, 0.05), cells=2**13, most_states=2**15)
+    found = Job.for_method("transfer", code).result(counted(estimate))
+    exact = levels_of(counted(FloatTrellis(code)))[0]
+    assert (abs(found.psi_transfer - exact) <= found.psi_transfer_error + 1e-9 * exact).all()
+    assert found.psi_transfer_error[code.n // 2] > 0
+    assert found.transfer_converged[code.n // 2] == is_trusted

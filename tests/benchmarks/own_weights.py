@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.own_weights [table] [floor] [rates]
 
-With no part named, it runs them all, in about five minutes.
+With no part named, it runs them all, in about six minutes.
 """
 
 import sys

@@ -15,7 +15,7 @@ from oacdist.codes.weights import Integers
 from oacdist.counting.register.lists import HASH, NO_STATES, U
 from oacdist.kernels.compiling import kernel
 
-MOST_STATES = 2**24  # in the lists of one cut
+MOST_STATES = 2**23  # in the lists of one cut
 
 _FEW_LEFT = 0.1  # patterns for each value. From then on it is quicker to avoid them all than to follow them.
 _MOST_BITS = 61  # of a state

@@ -74,6 +74,7 @@ def test_the_independent_count_agrees_with_brute_force():
 @pytest.mark.parametrize(
     "code", [Code("1/2", 64, register=20), Code("3/4", 32, register=24), Code("3/4", 100, register=14)]
 )
+@pytest.mark.slow
 def test_with_no_aim_it_gains_what_it_can(code):
     better = improve(code, quiet=True)
     before = 1 + int(np.flatnonzero(count_zero_patterns(code.weights, 8))[0])

@@ -1,6 +1,6 @@
 """Importance sampling: how often its intervals hold known rates, and what it gains over plain frames.
 
-python -m tests.benchmarks.floors survey [RUNS]   # of each case; 14 by default
+python -m tests.benchmarks.floors survey [RUNS [WORD]]  # 14 runs of each case, or of those with that word
 python -m tests.benchmarks.floors plain           # against plain simulation, from 1e-3 to 1e-6
 python -m tests.benchmarks.floors unplanted       # a register's floor, with its patterns switched off
 python -m tests.benchmarks.floors gain STORE      # at n = 256; it computes the points that the store lacks
@@ -75,9 +75,11 @@ def cases(runs):
             )
 
 
-def survey(runs=14):
+def survey(runs=14, word=""):
     found = {}
     for seed, (name, code, crossover, options, truth) in enumerate(cases(int(runs))):
+        if word not in name:
+            continue
         one = point(code, crossover, seed=seed, max_frames=2**18, **options)
         row = one["fer_converged"], one["fer_low"] <= truth <= one["fer_high"], one["fer"] / truth
         found.setdefault(name, []).append(row)

@@ -23,6 +23,9 @@ _FIRST_FAILURES = 0.01  # how often frames fail at least, at the flips where the
 _HOPELESS = 0.5  # how often they are taken to fail beyond, and in a pattern that is half flipped
 # A kind of wrong frame is out of reach if it would take this cost to draw one, even were all errors like it.
 _REACH = 2.0**18
+# How often a pattern that is under half flipped is supposed to fail, and the most of the rate that it makes.
+_SUPPOSED_FAILURES, _SUPPOSED_SHARE = 1e-3, 0.03
+_MOST_SUPPOSED_FRAMES = 3000  # its frames may be so many times as likely as an error
 
 
 class _Seen(NamedTuple):
@@ -110,7 +113,25 @@ class Fit:
         densities, weights = self._every.densities(seen.words, seen.noise), seen.weights / len(self._rounds)
         is_last = terms.is_last(seen.wrong_bits) & (terms.growth > 0)
         unlisted = densities[is_last] * (self._every.components.kind != PATTERN)
-        return _Sample(np.vstack([densities, unlisted]), np.append(weights, weights[is_last] * terms.growth))
+        supposed = self._supposed_frames(weights.sum())
+        return _Sample(
+            np.vstack([densities, unlisted, supposed.densities]),
+            np.concatenate([weights, weights[is_last] * terms.growth, supposed.weights]),
+        )
+
+    def _supposed_frames(self, rate: float) -> _Sample:
+        """A pattern that is under half flipped fails too seldom for a pilot to see, and yet may matter.
+
+        So each such component is supposed to fail a little, if it is cheap to make sure of it.
+        """
+        (kind, size, flips, distance), every = self._every.components, self._every
+        rows = np.flatnonzero((kind == PATTERN) & (size == distance) & (2 * flips < distance))
+        chances = np.array([flip_chances(int(size[row]), every.crossover)[flips[row]] for row in rows])
+        chances = chances / every.patterns.lifts[distance[rows]]  # of all that the component draws
+        is_cheap = chances <= _MOST_SUPPOSED_FRAMES * rate
+        densities = (rows[:, None] == np.arange(len(kind))) / chances[:, None]
+        weights = np.minimum(_SUPPOSED_FAILURES * chances, _SUPPOSED_SHARE * rate)
+        return _Sample(densities[is_cheap], weights[is_cheap])
 
     def _costs(self, sample: _Sample) -> Floats:
         """Of one frame from each component, in easy frames. Frames that nearly fail are slow too."""

@@ -13,6 +13,7 @@ import subprocess
 import sys
 from dataclasses import astuple
 
+import oacdist
 from oacdist import Code, Codec, GilbertElliott
 from oacdist.simulation import costs
 from oacdist.simulation.failures import failed_frames
@@ -29,6 +30,7 @@ SHORT, LONG, DENSE = THREE = (
     Chain(0.01, 0.4, 0.02, 0.1),
 )
 HEADLINE = Codec(Code("17/32", 256, register=30), fold=8)
+RATES = [(1, 4096, "mean"), (1, 4096, "chain"), (8, 4096, "mean"), (8, 4096, "chain"), (8, 65536, "chain")]
 
 
 def searched(codec, chain, frames, seed=0):
@@ -129,13 +131,24 @@ def planning(options):
 
 
 def rates(options):
-    for chain, frames in zip(THREE, (30_000, 20_000, 10_000), strict=True):
-        seconds, wrong, found = searched(HEADLINE, chain, 2 if options.tiny else frames, seed=11)
-        print(
-            f"{text_of(HEADLINE, chain)}: fer {rate(wrong.sum(), len(wrong))}, {wrong.sum()} errors, risks "
-            f"add up to {found.risk.sum():.0f}, {len(wrong) / seconds:,.0f} frames/s",
-            flush=True,
-        )
+    """On the frames that `error_rates` draws, so that it can check each count."""
+    for chain, count in zip(THREE, (20_000, 12_000, 6000), strict=True):
+        channel = GilbertElliott(*astuple(chain))
+        words, sides = oacdist.frames(HEADLINE.code, range(2 if options.tiny else count), channel=channel)
+        for fold, paths, told in RATES:
+            codec = Codec(HEADLINE.code, fold=fold, paths=paths)
+            known = {"channel": channel} if told == "chain" else {"crossover": channel.mean_crossover}
+            chosen = slice(None if (fold, told) == (8, "chain") else count // 8)  # these err far more often
+            bits = codec.encode(words[chosen])
+            codec.search(bits[:1], words[:1], **known)
+            seconds, found = timed(codec.search, bits, sides[chosen], **known)
+            wrong = (found.words != words[chosen]).any(axis=1)
+            print(
+                f"{text_of(codec, chain)}, told the {told}: fer {rate(wrong.sum(), len(wrong))}, "
+                f"{wrong.sum()} errors, risks add up to {found.risk.sum():.0f}, "
+                f"{len(wrong) / seconds:,.0f} frames/s",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

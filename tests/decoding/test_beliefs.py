@@ -200,11 +200,27 @@ def test_a_fold_is_a_small_whole_number(fold):
         Codec(MIDDLING, fold=fold)
 
 
-def digest(register):
-    """Of the words and the risks of frames that come from whole numbers alone."""
-    codec, stream = Codec(Code("9/16", 100, register=register), fold=11, paths=4096), hashlib.shake_128(b"")
+def test_every_machine_gives_these_words_and_risks():
+    """The frames come from whole numbers alone, and are hard enough to need long lists."""
+    codec, stream = Codec(Code("9/16", 100, register=24), fold=11, paths=4096), hashlib.shake_128(b"")
     draws = np.frombuffer(stream.digest(2 * 60 * 100), np.uint8).reshape(2, 60, 100)
     words, noise = draws[0] & 1, draws[1] < np.where(np.arange(100) // 20 == 2, 90, 12)
     found = codec.search(codec.encode(words), words ^ noise, channel=channel_of(BURSTS))
-    assert (found.words == words).all(axis=1).sum() > 30
-    return hashlib.sha256(found.words.tobytes() + found.risk.tobytes()).hexdigest()[:16]
+    assert 30 < (found.words == words).all(axis=1).sum() < 60
+    assert hashlib.sha256(found.words.tobytes() + found.risk.tobytes()).hexdigest()[:16] == "DIGEST"
+
+
+@pytest.mark.slow
+def test_states_of_over_32_bits():
+    # The large weights are odd, and the small ones can make up their differences.
+    code = Code.from_weights(
+        [1, 2, 3, 5, 6, 7, 9, 12, 13, 2**40 + 1, 2**40 + 3, 2**40 + 9, 2**41 + 5, 2**41 + 7]
+    )
+    codec = Codec(code, fold=3, paths=2**12, max_risk=0)
+    words, bits, sides = bursty_frames(codec, Chain(0.1, 0.5, 0.2, 0.2), 40)
+    found = codec.decode(bits, sides, channel=channel_of(BURSTS))
+    best = [one.max() for one in coset_chances(code, 3, BURSTS, words, sides)]
+    assert chances(BURSTS, found ^ sides) == pytest.approx(best, rel=1e-7, abs=0)
+    codec = Codec(Code("5/8", 256, register=40), fold=8, paths=4096)
+    words, bits, sides = bursty_frames(codec, BURSTS, 300)
+    assert (codec.decode(bits, sides, channel=channel_of(BURSTS)) != words).any(axis=1).sum() <= 3

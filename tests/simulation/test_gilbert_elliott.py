@@ -1,14 +1,15 @@
 """Gilbert and Elliott's channel, a user's own with memory, and the keys `fold` and `told`."""
 
 import itertools
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
 
 import oacdist
-from oacdist import Code, Codec, GilbertElliott, InputError, OacdistWarning
+from oacdist import Code, Codec, GilbertElliott, InputError, OacdistWarning, plots
 from oacdist.quantities.job import Job
 from oacdist.simulation.failures import FRAME, SEARCH_ERROR, failed_frames
 from oacdist.simulation.frames import draw_frames
@@ -143,3 +144,18 @@ def test_with_equal_states_the_error_rate_is_that_over_a_crossover():
     equal = len(wrong_frames(GilbertElliott(0.1, 0.1, 0.02, 0.1), 3000))
     plain = len(failed_frames(experiment(CODE, Fraction(1, 10), 256), range(3000)))
     assert abs(equal - plain) < 3 * (equal + plain) ** 0.5 < plain
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [("good", [0.01, 0.1]), ("bad", [0.1, 0.5]), ("to_bad", [0.005, 0.1]), ("to_good", [0.02, 0.6])],
+)
+def test_each_parameter_can_be_swept_and_plotted(name, values):
+    channels = [replace(BURSTS, **{name: value}) for value in values]
+    rates = oacdist.error_rates(Code("1/2", 32, tail=4), channel=channels, paths=16, max_frames=300)
+    assert rates.fer.dims == (name,)
+    assert rates[name].values.tolist() == values
+    assert (rates.fer[0] < rates.fer[1]) == (name != "to_good")
+    figure = plots.fer(rates)
+    assert name in figure.axes[0].get_xlabel()
+    assert any("mean" in text.get_text() for text in figure.findobj(Text))

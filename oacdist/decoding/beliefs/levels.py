@@ -46,7 +46,7 @@ def fill_levels(chain: Chances, scale: float, moves: Entries, leanings: Singles)
     symbol, of which `scale` make a bit. `leanings[symbols, level]` is the belief about the last of so many
     symbols, less the steady chance, in standard deviations of the state.
     """
-    shares, beliefs, children = np.zeros(2 * LEVELS), np.zeros(2 * LEVELS), np.zeros(2 * LEVELS, np.int64)
+    shares, beliefs, children = np.zeros(2 * LEVELS), np.zeros(2 * LEVELS), np.zeros(2 * LEVELS, np.int32)
     old_shares, old_beliefs = np.zeros(LEVELS), np.zeros(LEVELS)
     count, spread = 1, math.sqrt(chain.steady * (1 - chain.steady)) + _TINY
     old_shares[0], old_beliefs[0] = 1.0, chain.steady

@@ -49,7 +49,7 @@ class Slot(NamedTuple):
 
 @kernel
 def slot_of(side: Bits, fold: int, direction: int, place: int) -> Slot:
-    turn = np.int64(np.uint32(place) // np.uint32(fold))  # a short division is the quicker
+    turn = int(np.int64(np.uint32(place) // np.uint32(fold)))  # a short division is the quicker
     plane, field = divmod(place - turn * fold, PER_PLANE)
     zero = (2 * turn + item(side, place if direction == FORWARD else len(side) - 1 - place)) * LEVELS
     return Slot(plane, field * LEVEL_BITS, zero, zero ^ LEVELS)

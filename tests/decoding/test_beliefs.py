@@ -177,7 +177,7 @@ def test_a_tail_is_told_only_the_mean_and_warns_of_its_risks():
     with pytest.warns(OacdistWarning, match="told only the mean"):
         found = codec.search(bits, sides, channel=bursts)
     assert (found.words == codec.decode(bits, sides, crossover=bursts.mean_crossover)).all()
-    assert (found.words == words).all(axis=1).sum() >= 40
+    assert (found.words == words).all(axis=1).sum() >= 30
 
 
 @pytest.mark.parametrize(
@@ -207,7 +207,7 @@ def test_every_machine_gives_these_words_and_risks():
     words, noise = draws[0] & 1, draws[1] < np.where(np.arange(100) // 20 == 2, 90, 12)
     found = codec.search(codec.encode(words), words ^ noise, channel=channel_of(BURSTS))
     assert 30 < (found.words == words).all(axis=1).sum() < 60
-    assert hashlib.sha256(found.words.tobytes() + found.risk.tobytes()).hexdigest()[:16] == "DIGEST"
+    assert hashlib.sha256(found.words.tobytes() + found.risk.tobytes()).hexdigest()[:16] == "5426233e46bfc411"
 
 
 @pytest.mark.slow

@@ -96,12 +96,12 @@ def survey(runs=14, word=""):
 def plain():
     """Short codes, so that plain frames reach 1e-6."""
     codes = {
-        "tail": (Code("3/4", 32, tail=8), {"paths": 8}, ("0.02", "0.007", "0.002")),
-        "register": (Code("3/4", 32, register=20), {}, ("0.04", "0.02", "0.009")),
-        "polar": (Code("3/4", 32), {"scheme": "polar", "paths": 4}, ("0.04", "0.02", "0.008")),
+        "tail": (Code("1/2", 32, tail=6), {"paths": 8}, ("0.007", "0.0013", "0.00025")),
+        "register": (Code("3/4", 32, register=16), {}, ("0.07", "0.028", "0.009")),
+        "polar": (Code("1/2", 32), {"scheme": "polar", "paths": 2}, ("0.007", "0.0013", "0.00025")),
     }
     for name, (code, options, levels) in codes.items():
-        rates = oacdist.error_rates(code, crossover=levels, max_errors=100, max_frames=10**7, **options)
+        rates = oacdist.error_rates(code, crossover=levels, max_errors=50, max_frames=5 * 10**6, **options)
         for level in levels:
             ours, theirs = point(code, level, **options), rates.sel(crossover=float(level))
             print(name, level, "importance", _text(ours), "plain", _text(theirs), flush=True)

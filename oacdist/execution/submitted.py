@@ -22,6 +22,7 @@ from oacdist.fingerprint import FINGERPRINT
 
 # Tasks go to the scheduler in batches, which cost far less than the same tasks one by one.
 BATCH_TASKS, BATCH_SECONDS = 256, 0.1
+BATCH_BYTES = 2**22  # of their orders, which may hold a mixture; Dask warns of a graph over 10 MB
 LARGE_BYTES = 2**20
 LARGE_AT_ONCE = 2  # large tallies that may be in this process and not yet added
 LARGE_LOAD = 4  # places in the window that one takes, so that few wait on the workers
@@ -72,16 +73,17 @@ class SubmittedTasks:
     def fill(self, tasks: Iterator[Task], workers: frozenset[str] | None, load: float) -> None:
         """Send tasks until the load is reached, or there are no more."""
         batch: list[Task] = []
-        room, due = load - self.load, time.monotonic() + BATCH_SECONDS
+        room, size, due = load - self.load, 0, time.monotonic() + BATCH_SECONDS
         while room > 0 and (task := next(tasks, None)):
             if task.deaths:
                 self.send([task], workers, priority=task.deaths)  # settle soon whether it is the killer
             else:
                 batch.append(task)
+                size += len(task.orders)
             room -= _load_of(task)
-            if len(batch) == BATCH_TASKS or time.monotonic() > due:
+            if len(batch) == BATCH_TASKS or size > BATCH_BYTES or time.monotonic() > due:
                 self.send(batch, workers)
-                batch, due = [], time.monotonic() + BATCH_SECONDS
+                batch, size, due = [], 0, time.monotonic() + BATCH_SECONDS
         self.send(batch, workers)
 
     def send(self, tasks: list[Task], workers: frozenset[str] | None, priority: int = 0) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from oacdist.execution.open_job import OpenJob
+from oacdist.forks import lazy_property
 
 TASK_SECONDS = 0.2  # less work than this is bundled, since the scheduler spends milliseconds on a task
 TASKS_A_SECOND = 160  # a larger cluster gets longer tasks, so that no more than this many end in a second
@@ -36,7 +37,7 @@ class Task:
         open_job, chunks = self.parts[0]
         return KEY_PREFIX, open_job.job.key, chunks[0], digest, self.attempt
 
-    @property
+    @lazy_property
     def orders(self) -> bytes:
         return pickle.dumps([(open_job.to_send, chunks) for open_job, chunks in self.parts])
 

@@ -51,9 +51,9 @@ CODES = {
 }
 REGISTER = Code("17/32", 256, register=32)
 HEADLINES = (
-    (REGISTER, "0.02", {"max_errors": 120}),
-    (REGISTER, "0.01", {"max_errors": 120}),
-    (REGISTER, "0.02", {"max_errors": 60, "scheme": "polar"}),
+    (REGISTER, "0.02", {"max_errors": 150}),
+    (REGISTER, "0.01", {"max_errors": 400}),
+    (REGISTER, "0.02", {"max_errors": 50, "max_frames": 300_000, "scheme": "polar"}),
 )
 
 
@@ -108,7 +108,7 @@ def plain():
 
 
 def unplanted():
-    job = importance_job(REGISTER, "0.01", max_frames=2**17)
+    job = importance_job(REGISTER, "0.01", max_frames=2**16)
     algorithm = job.algorithm()
     blind = replace(algorithm, known_mixture=algorithm.piloted(algorithm.patterns().switched_off()))
     found = job.served(stored_result(job, blind)).squeeze()
@@ -118,10 +118,12 @@ def unplanted():
 def gain(store):
     """Plain frames would need as many errors, and their time is that of a short run."""
     for code, crossover, options in HEADLINES:
-        keys = options | {"max_frames": 4 * 10**6}
+        keys = {"max_frames": 4 * 10**6} | options
         found = oacdist.error_rates(code, crossover=crossover, sampling="importance", store=store, **keys)
         job, found = importance_job(code, Fraction(crossover), **keys), found.squeeze()
-        seconds = JobStore(store).inventory().entries[job.key].record.core_seconds
+        # A point that went on from a looser rule records only its further time.
+        inventory = JobStore(store).inventory()
+        seconds = sum(inventory.entries[one.key].record.core_seconds for one in inventory.like(job))
         frames = found["effective_errors"].item() / found["fer"].item()
         plain_seconds = frames * pilot(experiment_of(job.request)).seconds_per_frame
         print(f"{job}: {_text(found)}, fer_converged = {found['fer_converged'].item()}")

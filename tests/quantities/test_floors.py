@@ -7,9 +7,9 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from distributed import Client
 
 from oacdist import Code, InputError, Store, error_rates
+from oacdist.clusters import connect, read_cluster
 from oacdist.execution.collector import Collector
 from oacdist.execution.outcome import count
 from oacdist.execution.progress import Display
@@ -141,9 +141,7 @@ def test_a_users_scheme_runs_on_a_cluster_and_an_edit_is_noticed(folder):
         return Mine(0)
 
     keys = {"crossover": 0.001, "sampling": "importance", "store": folder}
-    with Client(
-        processes=False, n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
-    ) as client:
+    with connect(read_cluster("local")) as client:
         found = error_rates(1, 16, scheme=scheme(3), client=client, **keys)
     alone = importance_job(16, "0.001", scheme=scheme(3))
     assert found.fer.item() == alone.served(stored_result(alone)).fer.item()

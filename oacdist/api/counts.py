@@ -14,8 +14,9 @@ from oacdist.codes.code import Code, CodeKeys
 from oacdist.execution.runner import compute
 from oacdist.quantities.catalogue import METHODS
 from oacdist.quantities.labels import labelled_array, one_cell
+from oacdist.sweeps.grids import check_options, read_selection, read_spectra
 from oacdist.sweeps.keys import KEYS, SpectrumOptions, read
-from oacdist.sweeps.sweep import Sweep, check_options, read_selection, read_spectra
+from oacdist.sweeps.sweep import Sweep
 
 _USUAL: tuple[str, ...] = KEYS["methods"].default
 

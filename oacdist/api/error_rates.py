@@ -66,7 +66,7 @@ def error_rates(
     Keyword Args:
         paths (WholesLike): As for `Codec`: 1024, or 65536 with a register. For polar it is the list, 32.
         max_risk (NumbersLike): As for `Codec`.
-        fold (WholesLike): As for `Codec`. It is 8 for a channel with memory, and else 1.
+        fold (WholesLike): As for `Codec`. With memory it is n / 32, from 8 to 32, and else 1.
         told (MethodsLike): What the decoder knows of a channel with memory: its "chain", or only its "mean".
             The default is the chain, but the decoder of a tail or a profile can be told only the mean.
         sampling (MethodsLike): "plain" frames, or "importance" for rates too low for those. It then draws

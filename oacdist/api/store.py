@@ -37,11 +37,11 @@ from oacdist.store.nearby import nearby, too_late, unnamed_axes
 from oacdist.store.parameters import without
 from oacdist.store.readings import chosen_rows
 from oacdist.store.selection import Selection
+from oacdist.sweeps.grids import read_selection, read_spectra
 from oacdist.sweeps.keys import Choice, Options, names
 from oacdist.sweeps.ranges import with_known_rates
 from oacdist.sweeps.readers import read_distances, read_time
 from oacdist.sweeps.stored_fields import with_fields
-from oacdist.sweeps.sweep import read_selection, read_spectra
 from oacdist.sweeps.sweep_file import read_sweep_file
 
 _LISTED = 12  # values of an axis, in a notebook

@@ -10,9 +10,9 @@ from oacdist.errors import InputError
 from oacdist.quantities.catalogue import QUANTITIES
 from oacdist.store.job_store import JobStore
 from oacdist.store.selection import Selection
+from oacdist.sweeps.grids import read_selection
 from oacdist.sweeps.ranges import with_known_rates
 from oacdist.sweeps.readers import read_time
-from oacdist.sweeps.sweep import read_selection
 from oacdist.sweeps.sweep_file import read_sweep_file
 
 _LIMITS = {name for kind in QUANTITIES.values() for name in kind.limits}

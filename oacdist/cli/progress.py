@@ -12,9 +12,9 @@ from oacdist.quantities.job import Job
 from oacdist.store.job_store import JobStore
 from oacdist.store.maintenance.status import JobStatus, Status, status_of
 from oacdist.store.unfinished import unfinished_results
+from oacdist.sweeps.grids import LeftOutWarning, read_selection
 from oacdist.sweeps.keys import DEFAULT_STORE
 from oacdist.sweeps.ranges import with_known_rates
-from oacdist.sweeps.sweep import LeftOutWarning, read_selection
 from oacdist.sweeps.sweep_file import read_sweep_file
 
 _COUNTS = ("frames", "frame_errors")  # shown beside an estimate and its interval

@@ -12,12 +12,20 @@ from numpy.typing import NDArray
 
 from oacdist.codes.numerals import whole_number
 
-USUAL_FOLD = 8  # for a channel with memory
 MAX_FOLD = 256
 
 
+def usual_fold(n: int) -> int:
+    """The default under a channel with memory: stretches of 32 symbols, and from 8 to 32 of them.
+
+    >>> [usual_fold(n) for n in (64, 256, 512, 1024, 8192)]
+    [8, 8, 16, 32, 32]
+    """
+    return min(max(n // 32, 8), 32)
+
+
 def checked_fold(fold: object) -> int:
-    return whole_number(fold, "fold", 1, MAX_FOLD, USUAL_FOLD)
+    return whole_number(fold, "fold", 1, MAX_FOLD, 8)
 
 
 def folded(rows: NDArray[Any], fold: int) -> NDArray[Any]:

@@ -37,7 +37,8 @@ def dimensions_for(
 
     `options` are the keys that the selections' methods read. The settings that become dimensions are:
 
-    - the level of the channel, and whatever was given as a list;
+    - the level of the channel, which is the first of its parameters that varies;
+    - whatever was given as a list;
     - wherever they vary, the fields of users' classes and any setting with a plain value, such as the scheme;
     - any other that alone tells two rows apart. If the user has not named it, InputError asks for a choice.
     """
@@ -45,7 +46,7 @@ def dimensions_for(
     listed = {name for one in selections for name in one.dimensions if name in (*options, *held)}
     listed -= {*CHANNEL_KEYS, *(["seed"] if any(one.pools_seeds for one in selections) else [])}
     unasked = {name for name in varying(table) if name not in options or table.axes[name].is_optional}
-    levels = {row.channel[0] for row in table if row.channel}
+    levels = {level for row in table if (level := table.level(row))}
     dimensions = {name: asked.get(name, ALL) for name in (*names, *levels, *listed, *unasked)}
     named = {name for one in selections for choices in (one.options, *one.patterns) for name in choices}
     while clash := _first_clash(table, dimensions):

@@ -174,8 +174,8 @@ _TABLE = (
     ),
     Key(
         "fold", "option", ("readers:read_folds",), "--fold COUNTS",
-        "For fer: cut each word into so many stretches, and code a symbol from each in turn (default: 8 for "
-        "a channel with memory; else 1).",
+        "For fer: cut each word into so many stretches, and code a symbol from each in turn (default: for "
+        "a channel with memory n / 32, from 8 to 32; else 1).",
     ),
     Key(
         "told", "option", ("readers:read_told",), "--told NAMES",

@@ -16,7 +16,7 @@ from oacdist.codes.labels import as_typed, read_level
 from oacdist.codes.numerals import read_number
 from oacdist.codes.profile import tidy_profile
 from oacdist.decoding.decoder import MAX_PATHS
-from oacdist.decoding.folding import MAX_FOLD, USUAL_FOLD
+from oacdist.decoding.folding import MAX_FOLD
 from oacdist.errors import InputError, shown, unknown_name
 from oacdist.limits import MAX_ALPHABET, MAX_CELLS, MAX_DISTANCE, MAX_N
 from oacdist.quantities.catalogue import METHODS
@@ -132,7 +132,7 @@ def read_risks(value: object) -> tuple[Fraction, ...]:
 
 
 def read_folds(value: object) -> tuple[int, ...]:
-    return read_counts(value, "fold", 1, MAX_FOLD, USUAL_FOLD)
+    return read_counts(value, "fold", 1, MAX_FOLD, 8)
 
 
 def read_told(value: object) -> tuple[str, ...]:

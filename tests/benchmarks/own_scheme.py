@@ -39,5 +39,5 @@ if __name__ == "__main__":
         seconds = time.perf_counter() - start
     ideal = frames * SECONDS / cores
     print(
-        f"{frames:,} frames on {cores} cores: {seconds:.1f} s against {ideal:.1f} s, {seconds / ideal - 1:+.1%}"
+        f"{frames:,} frames, {cores} cores: {seconds:.1f} s against {ideal:.1f}, {seconds / ideal - 1:+.1%}"
     )

@@ -55,7 +55,7 @@ def cost(folder):
     low, high, limit = (
         found[name].item() for name in ("crossover_low", "crossover_high", "converse_crossover")
     )
-    # Wherever the threshold falls between its levels, a grid is as sharp only with a third of the width as its step.
+    # A grid is as sharp, wherever the threshold falls, only if its step is a third of the interval.
     levels = np.arange(limit / 2, limit, (high - low) / 3).round(4)
     points, plain = timed(oacdist.error_rates, code, crossover=levels, **rule)
     under, over = grid_interval(points, "crossover", target)
@@ -95,7 +95,8 @@ def cost(folder):
 
 def report(name, asked, answer, plain, of_grid, points):
     print(
-        f"{name}: {asked:.1f} core-s for {answer}; {points} points take {plain:.1f} for {of_grid}; ratio {asked / plain:.2f}",
+        f"{name}: {asked:.1f} core-s for {answer}; "
+        f"{points} points take {plain:.1f} for {of_grid}; ratio {asked / plain:.2f}",
         flush=True,
     )
 

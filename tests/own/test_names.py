@@ -142,7 +142,8 @@ max_errors = 5
 
 
 def in_new_process(folder, *lines):
-    program = "import shlex, sys; from oacdist.cli import main\nfor one in sys.argv[1:]: print('->', main(shlex.split(one)))"
+    program = "import shlex, sys; from oacdist.cli import main\n"
+    program += "for one in sys.argv[1:]: print('->', main(shlex.split(one)))"
     done = subprocess.run([sys.executable, "-c", program, *lines], cwd=folder, capture_output=True, text=True)
     return [int(line[3:]) for line in done.stdout.splitlines() if line.startswith("-> ")], done
 

@@ -92,7 +92,7 @@ def test_fields_are_dimensions_and_a_scheme_that_lacks_one_is_repeated_along_it(
     flips, _, head = classes()
     channels = [flips(0.01, 0.05), flips(0.01, 0.1)]
     found = error_rates("1/2", 16, channel=channels, scheme=["overlapped", head(2), head(8)], **RULE)
-    assert (found.fer.dims, found.frames.dtype) == (("scheme", "end", "floor", "Peak"), np.int64)
+    assert (found.fer.dims, found.frames.dtype) == (("scheme", "end", "Peak"), np.int64)
     alone = error_rates("1/2", 16, channel=channels[1], scheme=head(8), **RULE)
     assert found.frames.sel(scheme=SCHEME, end=8, Peak=0.1).item() == alone.frames.item()
     assert (alone.attrs["end"], alone.attrs["Peak"], alone.attrs["channel"]) == (8, 0.1, CHANNEL)

@@ -10,7 +10,7 @@ from oacdist.export.notes import caveats
 from oacdist.quantities.job import Job
 from oacdist.store.choice import read_table
 from oacdist.store.job_store import JobStore
-from oacdist.sweeps.sweep import read_selection
+from oacdist.sweeps.grids import read_selection
 from oacdist.theory.blend import last_soft_d
 from tests.theory.half_rate import F_HALF, INTEGRAL
 

@@ -153,7 +153,7 @@ def test_with_equal_states_the_error_rate_is_that_over_a_crossover():
 def test_each_parameter_can_be_swept_and_plotted(name, values):
     channels = [replace(BURSTS, **{name: value}) for value in values]
     rates = oacdist.error_rates(Code("1/2", 32, tail=4), channel=channels, paths=16, max_frames=300)
-    assert rates.fer.squeeze().dims == (name,)
+    assert rates.fer.dims == (name,)
     assert rates[name].values.tolist() == values
     assert np.less(*rates.fer.values.ravel()) == (name != "to_good")
     figure = plots.fer(rates)

@@ -11,7 +11,7 @@ from oacdist.codes.code import Code
 from oacdist.decoding.beliefs.codec import BeliefsCodec
 from oacdist.decoding.codecs import CODECS, can_use_chain, codec_of, with_beliefs
 from oacdist.decoding.family_codec import FamilyCodec, Indices, Words
-from oacdist.decoding.folding import USUAL_FOLD, folded, unfolded
+from oacdist.decoding.folding import folded, unfolded, usual_fold
 from oacdist.simulation.channels.channel import Channel, Information
 from oacdist.simulation.channels.keyed import KeyedChannel
 from oacdist.simulation.schemes.built_in import CHAIN, BuiltInScheme
@@ -36,7 +36,8 @@ class Overlapped(BuiltInScheme):
         kind = CODECS[type(code.family)]
         max_risk = kind.default_max_risk if self.max_risk is None else self.max_risk
         # A channel with a key of its own treats each symbol alone, so folding would change nothing.
-        fold = None if isinstance(channel, KeyedChannel) else self.fold or (USUAL_FOLD if self.told else 1)
+        usual = usual_fold(code.n) if self.told else 1
+        fold = None if isinstance(channel, KeyedChannel) else self.fold or usual
         return replace(self, paths=self.paths or kind.default_paths, max_risk=max_risk, fold=fold)
 
     def can_use_chain(self, code: Code) -> bool:

@@ -108,6 +108,7 @@ def run_point(barrier, folder, max_errors):
     return counts(error_rates(**POINT, crossover=0.05, max_errors=max_errors, max_frames=5000, store=folder))
 
 
+@pytest.mark.slow
 def test_people_who_run_one_point_at_once_count_no_frame_twice(folder):
     rules = [50, 50, 80]
     assert together(run_point, [(folder, rule) for rule in rules]) == [
@@ -116,6 +117,7 @@ def test_people_who_run_one_point_at_once_count_no_frame_twice(folder):
     assert counts(Store(folder).dataset(methods="fer", tail="all")) == [frame_by_frame(0.05, 80, 5000)]
 
 
+@pytest.mark.slow
 def test_the_counts_survive_kill_9(processes, folder):  # noqa: F811
     point = {"r": "1/2", "n": 128, "tail": 8, "crossover": 0.05, "max_errors": 10**6, "max_frames": 12000}
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in point.items() if len(name) > 1]

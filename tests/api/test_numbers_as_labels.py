@@ -29,7 +29,9 @@ def jobs(store):
 def test_a_crossover_that_is_printed_names_its_own_point(oacdist, crossovers):
     found = Store("results")
     dataset = sweep(**BOUNDS, crossover=crossovers)
-    shown = [line.split()[0] for line in oacdist("show results --methods bounds").out.splitlines()[2:]]
+    *lines, note = oacdist("show results --methods bounds").out.splitlines()[2:]
+    shown = [line.split()[0] for line in lines]
+    assert "likeliest word" in note
     exported = [
         row["crossover"]
         for row in csv.DictReader(io.StringIO(oacdist("export results - --methods bounds").out))

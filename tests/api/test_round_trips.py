@@ -16,6 +16,9 @@ from oacdist.sweeps.sweep import Sweep
 
 KEYS = [*AXES, *OPTION_AXES]
 LIMITS = ("max_errors", "max_frames", "words")  # labels only where they are listed
+# A list of weights, and a channel with fields, are not named by one flat key each.
+# The last two options come only with such a channel.
+NOT_FLAT = {"weights", "channel", "told", "fold"}
 
 
 def number(draw, low, high):
@@ -38,6 +41,7 @@ def cases(draw):
         binary | {"bias": number(draw, 0.25, 0.45), "tail": 2, "crossover": crossover},
         binary | {"alphabet": 2 ** draw.randrange(2, 9), "laplace": number(draw, 0.5, 3)},
         binary | {"n": 32, "scheme": "polar", "crossover": crossover},
+        binary | {"n": 16, "crossover": crossover, "sampling": "importance"},
         {"r": rate, "n": 8, "methods": "bounds", "spectrum": "transfer", "crossover": crossover},
         {"r": rate, "n": 8, "methods": "sampled", "words": draw.randrange(2, 20), "seed": point["seed"]},
     ]
@@ -56,11 +60,14 @@ def from_a_title_and_a_table(text):
 
 
 def test_the_cases_have_every_key():
-    assert {name for case in cases(random.Random(0)) for name in case} == {"methods", *KEYS}
+    assert {name for case in cases(random.Random(0)) for name in case} == {
+        "methods",
+        *KEYS,
+    } - NOT_FLAT
 
 
 @pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("kind", range(9))
+@pytest.mark.parametrize("kind", range(10))
 def test_what_is_put_out_names_the_same_job(oacdist, seed, kind):
     case = cases(random.Random(f"{seed} {kind}"))[kind]
     listed = {name: [value] if name in OPTION_AXES else value for name, value in case.items()}

@@ -14,7 +14,7 @@ from oacdist.sweeps.sweep import Sweep
 
 def table(text):
     """The columns of the one table that `show` printed."""
-    header, *rows = (line.split() for line in text.splitlines()[1:] if not line.startswith("*"))
+    header, *rows = (line.split() for line in text.splitlines()[1:] if not line.startswith(("*", "The ")))
     return dict(zip(header, map(list, zip(*rows, strict=True)), strict=True))
 
 

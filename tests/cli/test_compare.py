@@ -71,7 +71,17 @@ def test_the_rows_go_to_a_journal_and_to_other_programs(store, oacdist, tmp_path
     assert [float(row["fer"]) for row in csv.DictReader(Path("out.csv").read_text().splitlines())] == expected
     assert [row["fer"] for row in json.loads(Path("out.json").read_text())["rows"]] == expected
     heading, *body = rows(text := Path("out.tex").read_text())
-    assert heading == ["code", "bits", r"$d_{\min}$", "fer", r"95\% interval", "ratio", "time, ms"]
+    assert heading == [
+        "code",
+        "bits",
+        r"$d_{\min}$",
+        "fer",
+        r"95\% interval",
+        "search share",
+        "ratio",
+        "time, ms",
+        "",
+    ]
     assert [float(row[3].strip("$")) for row in body] == pytest.approx(expected, rel=1e-3)
     compile_in_an_article([text], tmp_path)
 

@@ -10,7 +10,7 @@ import pytest
 from oacdist import __version__
 from oacdist.cli.app import whole_app
 
-COMMANDS = [command.callback.__name__ for command in whole_app().registered_commands]
+COMMANDS = [command.name for command in whole_app().registered_commands]
 PROGRAM = [sys.executable, "-m", "oacdist"]
 
 

@@ -99,6 +99,7 @@ def test_the_users_client_is_used_and_left_open():
         pass
 
 
+@pytest.mark.slow
 def test_worker_processes_give_the_same_counts_and_their_death_is_reported(local_counts, tmp_path):
     with connect(read_cluster({"processes": True, "workers": 2})) as client:
         client.wait_for_workers(2, PATIENCE)

@@ -11,6 +11,8 @@ from oacdist.clusters import ClusterError, check_workers, connect, read_cluster,
 from oacdist.clusters.tls import temporary_security
 from tests.clusters.support import SWEEP, counts_in, free_ports, running, until
 
+pytestmark = pytest.mark.slow
+
 LOOPBACK = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
 
 

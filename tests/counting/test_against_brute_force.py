@@ -61,6 +61,7 @@ def test_ties_and_near_ties(check, rate, monkeypatch):
 
 
 @pytest.mark.parametrize(("check", "width"), [(check_pairs, 24), (check_active, 24), (check_active, 40)])
+@pytest.mark.slow
 def test_the_wide_vectors_of_long_codes(check, width, monkeypatch):
     monkeypatch.setattr(simd, "lanes_for", lambda distances: (0,) * width)
     check("1/2", 9, Random(0))

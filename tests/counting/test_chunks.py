@@ -29,6 +29,7 @@ from oacdist.kernels.algorithm import LONGEST_CHUNK, OVERLAP_BITS, Tally
 from oacdist.quantities.job import Job
 from oacdist.simulation import chunks
 from oacdist.simulation.chunks import Simulation, in_order
+from oacdist.simulation.experiment import StopRule
 from oacdist.simulation.failures import failed_frames
 from oacdist.store.checkpoints import layout_of
 from tests import oracle
@@ -56,7 +57,7 @@ ACTIVE = [
 CEILINGS = CeilingSplit(Alphabet(HALF, tuple(range(N)), TERNARY), 4, 2, 3, 5)
 LADDER = Ladder(HALF, (Level(8, 10**6, 0), Level(16, 0, 1)), TreeWalk(HALF, 4, 2, (N + 1, 4, 3, 0, 0)))
 SIMULATION = Simulation(experiment(Code("1/2", 64), Fraction(1, 5), 4, seed=3, max_frames=10**7))
-ONLY_ESTIMATES = {"seconds", "memory", "batch"}
+ONLY_ESTIMATES = {"measured_seconds", "seconds", "memory", "batch"}
 
 
 def rate_of(code):
@@ -162,7 +163,7 @@ def test_there_is_a_chunk_and_none_is_too_long(seconds):
 
 @pytest.mark.parametrize("frames", [1, 5000, 123_456, 10**7, 10**8 + 1])
 def test_each_frame_lies_in_one_chunk(frames):
-    simulation = replace(SIMULATION, max_frames=frames)
+    simulation = Simulation(replace(SIMULATION.experiment, stop=StopRule(max_frames=frames)))
     edges = [simulation.first_frame(chunk) for chunk in range(simulation.chunks + 1)]
     assert (edges[0], edges[-1]) == (0, frames) and min(np.diff(edges)) > 0
     for chunk in {0, simulation.chunks // 2, simulation.chunks - 1}:
@@ -200,3 +201,17 @@ def test_the_layout_tells_every_field_and_the_source(algorithm):
     assert FINGERPRINT in layout_of(algorithm)
     for field in {field.name for field in fields(algorithm)} - ONLY_ESTIMATES:
         assert layout_of(replace(algorithm, **{field: "another"})) != layout_of(algorithm), field
+
+
+def test_the_layout_tells_every_part_of_an_experiment():
+    keys = {"code": Code("1/2", 64), "crossover": Fraction(1, 5), "paths": 4, "seed": 3, "max_frames": 10**7}
+    others = {
+        "code": Code("1/2", 64, tail=1),
+        "crossover": Fraction(1, 6),
+        "paths": 5,
+        "seed": 4,
+        "max_frames": 9,
+    }
+    assert layout_of(Simulation(experiment(**keys))) == layout_of(SIMULATION)
+    for name, value in (others | {"scheme": "polar", "max_risk": Fraction(1, 9)}).items():
+        assert layout_of(Simulation(experiment(**keys | {name: value}))) != layout_of(SIMULATION), name

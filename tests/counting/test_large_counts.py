@@ -75,6 +75,7 @@ def test_the_histogram_holds_the_active_patterns(rate):
 
 
 @pytest.mark.parametrize(("rate", "n"), [("plastic", 58), ("golden", 64)])
+@pytest.mark.slow
 def test_a_split_takes_counts_past_2_to_the_64(rate, n):
     code = Code(rate, n)
     split, walk = total(ActiveSplit(code, 20, 14, 36, 3)), total(plan_walk(code, n))
@@ -86,6 +87,7 @@ def test_a_split_takes_counts_past_2_to_the_64(rate, n):
 
 
 @pytest.mark.parametrize(("rate", "n"), [("0.99", 40), ("9/10", 52), ("0.9999999", 30)])
+@pytest.mark.slow
 def test_small_overlaps_keep_their_digits(rate, n):
     walk = total(plan_walk(Code(rate, n), 6))
     expected = [overlap / 2 ** (OVERLAP_BITS + d) for d, overlap in enumerate(walk["overlap"])]

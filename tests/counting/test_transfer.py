@@ -74,12 +74,14 @@ def test_the_estimate_covers_the_true_error(code):
     assert error.max() > 0 and np.median(found.error[2:] / exact[2:].clip(1e-9)) < 0.05
 
 
+@pytest.mark.slow
 def test_the_estimate_covers_a_tail_at_which_the_levels_agree_by_chance():
     found = oacdist.hds("29/64", 128, "transfer", tail=8).sel(d=10)
     exact = 1244.3114923455837  # from the walk, with max_d = 10
     assert 0 < abs(found.psi_transfer - exact) <= found.psi_transfer_error < exact / 100
 
 
+@pytest.mark.slow
 def test_the_estimate_covers_a_lattice_that_no_level_resolves():
     _, true, estimate = beside("plastic", 20, 89)
     assert true.max() > 0.1 and (true <= estimate).all()
@@ -100,6 +102,7 @@ def test_a_short_code_is_counted_exactly():
     assert not found.psi_transfer_error.any()
 
 
+@pytest.mark.slow
 def test_a_long_code_meets_the_walk_and_both_identities(long_code):
     psi, error = long_code.psi_transfer.values, long_code.psi_transfer_error.values
     exact = soft(Code("1/2", 256), 12)
@@ -110,6 +113,7 @@ def test_a_long_code_meets_the_walk_and_both_identities(long_code):
     assert long_code.transfer_converged.all()
 
 
+@pytest.mark.slow
 def test_recommended_and_the_marks_at_a_practical_length(long_code):
     for name in ("recommended", "binomial", "fast"):
         job = Job.for_method(name, Code("1/2", 256))
@@ -119,6 +123,7 @@ def test_recommended_and_the_marks_at_a_practical_length(long_code):
         assert 0.5 < ratio.min() < ratio.max() < 2
 
 
+@pytest.mark.slow
 def test_true_zeros_have_no_error_and_a_rough_value_is_marked():
     found = oacdist.hds("9/16", 256, "transfer", tail=32, budget=1)
     assert not found.psi_transfer[1:10].any() and not found.psi_transfer_error[:10].any()

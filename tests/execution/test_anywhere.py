@@ -10,6 +10,8 @@ import oacdist
 from tests import oracle
 from tests.clusters.support import PATIENCE
 
+pytestmark = pytest.mark.slow
+
 SCRIPT = """
 import multiprocessing, sys
 from tests.execution.test_anywhere import count_and_store

@@ -113,6 +113,7 @@ def test_it_runs_inside_an_event_loop(always_on_dask):
     assert asyncio.run(cell()).pairs.values.tolist() == PAIRS_AT_4
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard(processes, tmp_path):
     script = tmp_path / "quickstart.py"
     script.write_text(

@@ -15,6 +15,8 @@ from tests.clusters.support import PATIENCE, until
 from tests.execution.stage import CHUNKS, N
 from tests.execution.tools import STAGED_FLAGS, STAGED_JOB, checkpointed, stored_pairs, true_pairs
 
+pytestmark = pytest.mark.slow
+
 # This worker looks for every store under a folder of its own, as a node without the shared disk would.
 BLIND = """
 from oacdist.store.backends import location

@@ -13,6 +13,8 @@ from tests.clusters.support import PATIENCE, until
 from tests.execution.stage import CHUNKS, N
 from tests.execution.tools import STAGED_FLAGS, checkpointed, stored_pairs, true_pairs
 
+pytestmark = pytest.mark.slow
+
 IN_AN_ENDLESS_KERNEL = """
 import pathlib, signal, sys, numba, oacdist
 from oacdist.execution import runner
@@ -85,7 +87,6 @@ def test_ctrl_c_does_not_wait_for_a_compiled_kernel(where, stage, processes):
     assert "to resume, run the same sweep again" in process.err()
 
 
-@pytest.mark.slow
 def test_a_sweep_of_100_000_cells_starts_in_bounded_memory_and_stops(stage, store, processes):
     flags = ("-r", "0.0001:1:0.0001", "-n", "1:10", "--methods", "exact", "--store", store)
     process = processes.oacdist("run", *flags)

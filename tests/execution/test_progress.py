@@ -75,6 +75,7 @@ def test_a_terminal_gets_a_bar_and_its_cursor_back(no_delay, store, monkeypatch)
     assert shown.rindex(b"\x1b[?25h") > shown.rindex(b"\x1b[?25l")
 
 
+@pytest.mark.slow
 def test_a_notebook_gets_a_bar(tmp_path):
     cell = "import oacdist.execution.displays as d; d.DELAY_SECONDS = 0\n"
     cell += "import oacdist; _ = oacdist.sweep(r=0.5, n=4)"
@@ -96,6 +97,7 @@ def test_only_a_first_run_says_that_it_is_compiling(processes, tmp_path, capsys)
     assert capsys.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_a_run_says_when_the_workers_of_a_standing_cluster_compile(processes, tmp_path):
     address = processes.scheduler()
     processes.worker(address, NUMBA_CACHE_DIR=str(tmp_path / "cache"))

@@ -16,6 +16,8 @@ from tests.clusters.support import PATIENCE, until
 from tests.execution.stage import CHUNKS, N
 from tests.execution.tools import NO_OACDIST, OLD_OACDIST, STAGED_JOB, checkpointed, stored_pairs, true_pairs
 
+pytestmark = pytest.mark.slow
+
 IMPATIENT = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"}
 
 

@@ -12,6 +12,8 @@ import oacdist
 from oacdist.kernels.numba_internals import processor_features
 from oacdist.kernels.targets import AVX2
 
+pytestmark = pytest.mark.slow
+
 CALLEE = """
 from numba.extending import register_jitable
 

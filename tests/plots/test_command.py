@@ -15,6 +15,7 @@ def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_the_papers_figures_are_written_without_pyplot():
     script = "import sys, oacdist.cli; sys.exit(oacdist.cli.main() or 'matplotlib.pyplot' in sys.modules)"
     command = [sys.executable, "-c", script, "plot", "paper", "--out", "my figures"]

@@ -16,6 +16,7 @@ def titles(figure):
 
 
 @pytest.mark.parametrize("draw", KINDS)
+@pytest.mark.slow
 def test_a_ragged_store_is_drawn_with_no_warning(store, draw):
     assert draw(store.dataset())._repr_png_().startswith(b"\x89PNG")
 

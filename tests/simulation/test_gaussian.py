@@ -53,6 +53,7 @@ def test_the_most_extreme_draws_give_finite_noise():
     assert side[0] - 1 == pytest.approx([-8.5717, 8.5717, 0], abs=1e-4)
 
 
+@pytest.mark.slow
 def test_frames_are_the_same_on_a_processor_with_other_instructions():
     program = "from tests.simulation.test_gaussian import digest; print(digest())"
     there = subprocess.check_output([sys.executable, "-c", program], env=older_processor(), text=True)
@@ -61,6 +62,7 @@ def test_frames_are_the_same_on_a_processor_with_other_instructions():
 
 @pytest.mark.parametrize("sigma", ["0.1", "0.4", "0.8", "3", "100"])
 @pytest.mark.parametrize("bias", [Fraction(1, 2), Fraction(1, 10)])
+@pytest.mark.slow
 def test_its_information_matches_a_rigorous_integral(sigma, bias):
     s, p = arb(sigma), arb(bias.numerator) / bias.denominator
 

@@ -58,6 +58,7 @@ def test_polar_is_as_strong_as_a_separate_program():
     assert 0.02 < clopper_pearson(len(failures), 4000)[0] < 0.042
 
 
+@pytest.mark.slow
 def test_ldpc_is_stronger_than_the_wimax_code(with_ldpc):
     """AFF3CT's reference for that code has 0.0665."""
     assert 0 < len(failed_frames(rival("ldpc", 576, 288, crossover="0.07"), range(500))) < 0.0665 / 2 * 500

@@ -109,6 +109,7 @@ def publish_or_remove(barrier, location, removes):
         Store(location).remove(r="1/2") if removes else fill(location, jobs_of("1/2", "4:6"))
 
 
+@pytest.mark.slow
 def test_remove_beside_writers_loses_nothing(folder):
     jobs = jobs_of("1/2", "4:6")
     fill(folder, jobs)

@@ -1,4 +1,8 @@
+import pytest
+
 from tests.store.soak import soak
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_short_soak_ends_with_the_store_of_a_serial_run():

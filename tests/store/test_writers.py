@@ -27,6 +27,8 @@ from tests.store.support import (
     together,
 )
 
+pytestmark = pytest.mark.slow
+
 as_root = pytest.mark.skipif(os.geteuid() != 0, reason="only root can act as another user")
 GROUP = 54321
 

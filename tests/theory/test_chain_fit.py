@@ -11,6 +11,7 @@ from oacdist.theory.chain_fit import fit
 from tests.theory.chains import BURSTS, CHAINS, draw_noise
 
 
+@pytest.mark.slow
 def test_it_recovers_known_parameters_to_within_its_errors():
     misses = []
     for seed, chain in enumerate(

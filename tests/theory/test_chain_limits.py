@@ -37,6 +37,7 @@ def test_short_words_have_exact_limits(chain, n, bits):
     assert found.normal.error <= 0.01 * approximate
 
 
+@pytest.mark.slow
 def test_sampled_limits_lie_as_far_from_listed_ones_as_their_errors_say(monkeypatch):
     monkeypatch.setattr(module, "LONGEST_LISTED", 0)
     misses = []
@@ -76,6 +77,7 @@ def test_a_chain_that_hardly_ever_moves_is_a_mixture_of_two_channels():
     "chain", [Chain(0, 1, 1, 1), Chain(0, 1, 1e-300, 0.5), Chain(0, 1e-200, 0.1, 0.1), Chain(0, 0, 1, 0)]
 )
 @pytest.mark.parametrize("bits", [1, 32, 64])
+@pytest.mark.slow
 def test_extreme_chains_have_limits_in_order(chain, bits):
     found = chain_limits(64, bits, chain)
     assert 0 <= found.converse.value <= found.binning.value <= 1 and np.isfinite(found).all()

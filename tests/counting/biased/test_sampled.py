@@ -14,6 +14,7 @@ def computed(method, code, **options):
     return job.served(job.compute())
 
 
+@pytest.mark.slow
 def test_it_agrees_with_exact_spectra_within_its_errors():
     scores = []
     for r, n, bias, tail in [

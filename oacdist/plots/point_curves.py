@@ -36,6 +36,7 @@ _ARROW = Path([(0, -0.5), (0, -2.4), (-0.45, -1.7), (0, -2.4), (0.45, -1.7)], [1
 _STROKE = Path([(-0.14, 0), (0.14, 0)])  # in inches: as long as a line in the legend
 _UPPER_LIMIT: Look = {"markersize": 20, "markeredgewidth": 0.7, "fillstyle": "none", "linestyle": ""}
 _ARROW_IN_KEY: Look = {"marker": r"$\downarrow$", "markersize": 8, "markeredgewidth": 0.2, "linestyle": ""}
+_HALO_OF_HOLLOW: Look = {"s": 150, "color": "0.75"}  # a hollow marker would hide the usual one
 _DISC: Look = {"marker": "o", "color": HALO["color"], "markersize": 7, "linestyle": ""}
 _ENDS = [0, 0.025, 0.975, 1]  # of a level line and of its two markers, across the panel
 _RATE = "frame error rate"
@@ -193,7 +194,8 @@ class Painter:
     def _draw_marks(self, axes: Axes, x_axis: Abscissa, points: list[Row], y: Any) -> None:
         for one, value in zip(points, y, strict=True):
             if _marks(one) and x_axis.name in one.parameters:
-                axes.scatter([x_axis.at(one.parameters[x_axis.name])], [value], **HALO)
+                halo = HALO | _HALO_OF_HOLLOW if _hollow(one, x_axis.name) else HALO
+                axes.scatter([x_axis.at(one.parameters[x_axis.name])], [value], **halo)
             elif _marks(one):
                 axes.scatter(_ENDS[1:3], [value] * 2, **HALO, transform=axes.get_yaxis_transform())
             self._doubts |= dict.fromkeys(mark.doubt for mark in _marks(one))

@@ -82,7 +82,7 @@ def _possible_flips(size: int, crossover: Fraction) -> list[int]:
 
 def _candidates(tops: dict[int, int], patterns: NearPatterns, crossover: Fraction) -> list[tuple[int, ...]]:
     """Windows as long as the word take every number of flips, so the mixture leaves no frame out."""
-    rows = []
+    rows: list[tuple[int, ...]] = []
     for length, top in tops.items():
         possible = _possible_flips(length, crossover)
         rows += [(BURST, length, k, 0) for k in possible if k <= top + 1 or length == patterns.n]

@@ -38,7 +38,8 @@ class WrongFrames(NamedTuple):
     copies: Floats  # for how many frames drawn from the mixture it stands
 
     def at(self, rows: Integers | Flags) -> "WrongFrames":
-        return WrongFrames(*(np.asarray(column)[rows] for column in self))
+        origin, noise, wrong_bits, is_search_error, copies = self
+        return WrongFrames(origin[rows], noise[rows], wrong_bits[rows], is_search_error[rows], copies[rows])
 
 
 class Thinning:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oacdist.codes.weights import Integers
-from oacdist.simulation.importance.chances import Floats, Stream
+from oacdist.simulation.importance.chances import Flags, Floats, Stream
 from oacdist.simulation.importance.mixture import Drawn, Mixture
 from oacdist.simulation.importance.thinning import Decoder, Thinning, WrongFrames, joined
 
@@ -77,7 +77,8 @@ def failures_of(trial: Trial, mixture: Mixture, first_frame: int) -> Failures:
     origins, own, row = np.unique(wrong.origin, return_index=True, return_inverse=True)
     fewest = np.full(len(origins), mixture.n)
     np.minimum.at(fewest, row, wrong.noise.sum(axis=1))
-    is_search, factors = wrong.is_search_error == 1, [1, wrong.wrong_bits, wrong.is_search_error]
+    is_search = wrong.is_search_error == 1
+    factors: list[int | Integers | Flags] = [1, wrong.wrong_bits, is_search]
     for is_there in (terms.is_last(wrong.wrong_bits), terms.is_foretold(wrong.wrong_bits)):
         factors += [is_there & ~is_search, is_there & is_search]
     sums = [np.bincount(row, trial.weights * factor) for factor in factors]

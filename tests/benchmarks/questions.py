@@ -47,7 +47,7 @@ def grid_interval(points, name, target):
 
 def cost(folder):
     """The grid has the same stop rule as a search's full look, and the range that a user would guess."""
-    code, target = oacdist.Code("1/2", 64, register=20), 1e-3
+    code, target = oacdist.Code("1/2", 128, register=24), 1e-3
     rule = {"max_errors": 100, "max_frames": math.ceil(100 / target)}
     oacdist.error_rates(code, crossover=0.05, max_frames=10)  # loads the kernels
 
@@ -55,11 +55,11 @@ def cost(folder):
     low, high, limit = (
         found[name].item() for name in ("crossover_low", "crossover_high", "converse_crossover")
     )
-    # A grid is as sharp, wherever the threshold falls, only if its step is a third of the interval.
-    levels = np.arange(limit / 2, limit, (high - low) / 3).round(4)
+    # A grid is about as sharp if its step is half of the interval.
+    levels = np.arange(limit / 2, limit, (high - low) / 2).round(4)
     points, plain = timed(oacdist.error_rates, code, crossover=levels, **rule)
     under, over = grid_interval(points, "crossover", target)
-    report("threshold", asked, (low, high), plain, (under.max(), over.min()), len(levels))
+    report("threshold", asked, (low, high), plain, (under.max().item(), over.min().item()), len(levels))
 
     found, asked = timed(oacdist.least_bits, 64, crossover=0.03, fer=target, register=20)
     rates = [f"{bits}/64" for bits in range(found.converse_bits.item(), 48)]
@@ -80,17 +80,19 @@ def cost(folder):
         "least_bits", asked, ends, plain, (round(64 * over.max()) + 1, round(64 * under.min())), len(rates)
     )
 
-    keys = {"r": "1/2", "n": 64, "register": range(10, 25), "crossover": 0.04}
+    keys = {"r": "1/2", "n": 128, "register": range(20, 41, 2), "crossover": 0.06}
     found, asked = timed(oacdist.best, **keys)
-    for errors in (100, 200, 400, 800, 1600):
-        points, plain = timed(
-            oacdist.sweep, **keys, methods="fer", max_errors=errors, store=f"{folder}/../{errors}", quiet=True
+    plain = 0
+    for errors in (100, 200, 400, 800):  # each goes on from the last
+        points, seconds = timed(
+            oacdist.sweep, **keys, methods="fer", max_errors=errors, store=f"{folder}-best", quiet=True
         )
+        plain += seconds
         # The same allowance for the number of codes, without which a grid would drop the best too often.
-        spread = brentq(lambda z: math.erfc(z / 2**0.5) / 2 - 0.05 / 14, 0, 9) * math.sqrt(2 / errors)
+        spread = brentq(lambda z: math.erfc(z / 2**0.5) / 2 - 0.05 / 10, 0, 9) * math.sqrt(2 / errors)
         if (tied := int((np.log(points.fer / points.fer.min()) <= spread).sum())) <= found.tied.sum():
             break
-    report("best", asked, f"{int(found.tied.sum())} tied", plain, f"{tied} tied at {errors} errors", 15)
+    report("best", asked, f"{int(found.tied.sum())} tied", plain, f"{tied} tied at {errors} errors", 11)
 
 
 def report(name, asked, answer, plain, of_grid, points):

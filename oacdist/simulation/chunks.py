@@ -30,7 +30,7 @@ class _Sizes(NamedTuple):
 
 
 # A pilot must not decide what a chunk holds. So these are short, and a task takes as many as fill its time.
-_SIZES_WITHOUT_A_FORMULA = _Sizes(16, 1024, 1 / 16)
+_SIZES_WITHOUT_A_FORMULA = _Sizes(16, 256, 1 / 16)
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ def batch_of(experiment: Experiment) -> int:
     """The frames for one call of `decode`."""
     code, scheme = experiment.code, experiment.scheme
     if isinstance(scheme, BuiltInScheme):
-        return scheme.batch(code, _decoding_seconds(experiment) or 0.0)
+        return scheme.batch(code, lambda: _decoding_seconds(experiment) or 0.0)
     return max(1, 2 * usual_batch(code) // code.alphabet)
 
 

@@ -1,6 +1,7 @@
 """What the built-in schemes declare beyond any scheme: their defaults, and a formula for their cost."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import ClassVar, Self
 
@@ -52,9 +53,9 @@ class BuiltInScheme(Scheme, ABC):
     def memory(self, code: Code) -> int:
         """The most bytes that one thread holds while it decodes a batch."""
 
-    def batch(self, code: Code, seconds_per_frame: float) -> int:
-        """The frames for one call of `decode`."""
-        return usual_batch(code, seconds_per_frame)
+    def batch(self, code: Code, seconds_per_frame: Callable[[], float]) -> int:
+        """The frames for one call of `decode`. The formula for their time is slow, and not all need it."""
+        return usual_batch(code, seconds_per_frame())
 
 
 def usual_batch(code: Code, seconds_per_frame: float = 0.0) -> int:

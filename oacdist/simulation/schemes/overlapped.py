@@ -1,5 +1,6 @@
 """The scheme of the code itself."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
@@ -71,7 +72,7 @@ class Overlapped(BuiltInScheme):
     def memory(self, code: Code) -> int:
         return self.codec(code).memory
 
-    def batch(self, code: Code, seconds_per_frame: float) -> int:
+    def batch(self, code: Code, seconds_per_frame: Callable[[], float]) -> int:
         return self.codec(code).batch
 
 

@@ -21,6 +21,8 @@ LETTERS = {"r": "1/2", "n": 40, "alphabet": 4, "tail": 4}
 BYTES = {"r": "1/2", "n": 16, "alphabet": 256, "tail": 1}
 POLAR = {"r": "1/2", "n": 128, "scheme": "polar"}
 LDPC = {"r": "1/2", "n": 96, "scheme": "ldpc"}
+OWN_WEIGHTS = {"r": "3/4", "n": 12, "weights": [1, 2, 3, 5, 8, 12, 19, 27, 41, 66, 104, 163]}
+BURSTS = {"channel": "gilbert-elliott good=0.02 bad=0.4 to_bad=0.02 to_good=0.1"}
 
 # The keywords of `error_rates`.
 POINTS = [
@@ -37,6 +39,11 @@ POINTS = [
     POLAR | {"sigma": "0.8", "paths": 8},
     LDPC | {"crossover": "0.06"},
     LDPC | {"sigma": "0.8"},
+    OWN_WEIGHTS | {"crossover": "0.05"},
+    REGISTER | BURSTS | {"paths": 256, "told": ["chain", "mean"]},
+    POLAR | BURSTS | {"paths": 8},
+    LDPC | BURSTS,
+    {"r": "1/2", "n": 24, "register": 10, "crossover": "0.002", "sampling": "importance"},
 ]
 # A code, the keywords of `Codec`, and the form of the side information with its level.
 CODECS = [

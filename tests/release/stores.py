@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import oacdist
+from tests.own import example
 from tests.release.interface import attributes, command, json_keys
 
 # It has each key that the files of interface.py and error_rates.py lack.
@@ -40,10 +41,14 @@ methods = ["fer"]
 scheme = ["polar", "ldpc"]
 """
 RULE = {"paths": 64, "max_errors": 5, "max_frames": 1000}
-# The keywords of `sweep`, for the other channels.
+BURSTS = "gilbert-elliott good=0.02 bad=0.4 to_bad=0.02,0.04 to_good=0.1"
+# The keywords of `sweep`, for the other channels and for what later releases added.
 SWEEPS = [
     {"r": "3/4", "n": 12, "methods": "fer,limits", "sigma": 0.7, **RULE},
     {"r": "1/2", "n": 4, "alphabet": 4, "methods": "exact,soft,fer,limits", "laplace": 0.5, **RULE},
+    {"weights": [1, 2, 3, 5, 8, 12, 19], "methods": "exact,fer", "crossover": 0.02, **RULE},
+    {"r": "1/2", "n": 10, "methods": "fer,limits", "channel": BURSTS, **RULE},
+    {"r": "1/2", "n": 14, "methods": "fer", "crossover": 0.001, "sampling": "importance", **RULE},
 ]
 UNFINISHED = (
     "run -r 1/2 -n 48 --tail 12 --methods fer --crossover 0.002 --max-errors 1000000 --max-frames 1000000000"
@@ -59,6 +64,10 @@ READINGS = [
     {"bias": 0.2, "methods": "exact,sampled,fer"},
     {"alphabet": 4, "methods": "exact,soft,fer,limits"},
     {"n": 16, "methods": "fer", "scheme": ["polar", "ldpc"]},
+    {"n": 7, "weights": "all", "methods": "exact,fer"},
+    {"n": 10, "methods": "fer,limits", "channel": "gilbert-elliott"},
+    {"n": 14, "methods": "fer", "sampling": "importance"},
+    {"n": 20, "methods": "fer", "channel": "erasures", "scheme": "peeling"},
 ]
 JSON_COMMANDS = [
     "plan sweep.toml",
@@ -78,6 +87,9 @@ def write():
     oacdist.sweep("sweep.toml")
     for keys in SWEEPS:
         oacdist.sweep(**keys, store="results")
+    Erasures, Peeling = example.classes()
+    own = {"channel": [Erasures(0.2), Erasures(0.3)], "scheme": [Peeling(1), Peeling(9)], "max_errors": 5}
+    oacdist.error_rates("1/2", 20, **own, store="results")
     seconds = 5
     while not list(Path("results").glob("checkpoints/*")):
         with subprocess.Popen([sys.executable, "-m", "oacdist", *UNFINISHED.split()]) as run:
@@ -109,9 +121,14 @@ def names():
     found = {f"JSON of {line}": json_keys(json.loads(command(f"{line} --json"))) for line in JSON_COMMANDS}
     found["commands"] = [line.split()[0] for line in command("--help").split("Commands:\n")[1].splitlines()
                          if line[2:3].strip() and line.startswith("  ")]  # fmt: skip
-    words = command("compare --help").partition("Options:")[2].replace(",", " ").split()
-    found["flags of compare"] = {word for word in words if word.startswith("-") and word[-1].isalpha()}
+    for name in ("compare", "threshold", "least-bits", "best", "improve"):
+        words = command(f"{name} --help").partition("Options:")[2].replace(",", " ").split()
+        found[f"flags of {name}"] = {word for word in words if word.startswith("-") and word[-1].isalpha()}
+    quick = {"tail": [0, 2], "max_errors": 8}
     datasets = {
+        "threshold": oacdist.threshold("1/2", 8, fer=0.2, **quick),
+        "least_bits": oacdist.least_bits(8, crossover=0.05, fer=0.2, **quick),
+        "best": oacdist.best("1/2", 8, crossover=0.05, **quick),
         "compare": oacdist.compare("results", crossover=0.05, timing=0, out="rows.csv"),
         "error_limits": oacdist.error_limits("1/2", 16, crossover=[0.1, 0.2]),
         "error_limits over sigma": oacdist.error_limits("1/2", 16, sigma=0.7),
@@ -125,6 +142,7 @@ def names():
     found["columns of compare"] = Path("rows.csv").read_text().partition("\n")[0].split(",")
     for name, dataset in datasets.items():
         found[f"variables of {name}"] = [_title(*pair) for pair in dataset.variables.items()]
+    found["columns of table"] = list(oacdist.Store("results").table(n=16))
     codec = oacdist.Codec(oacdist.Code("1/2", 4))
     found["attributes of what search finds"] = attributes(codec.search([0, 1], llr=[1.0] * 4))
     return {title: sorted(values) for title, values in found.items()}

@@ -1,8 +1,8 @@
 """Running jobs while the user waits: a sweep into its store, or a few jobs into memory."""
 
 import threading
-from collections.abc import Sequence
-from contextlib import closing, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from contextvars import copy_context
 from dataclasses import dataclass
 from itertools import islice
@@ -29,6 +29,7 @@ from oacdist.execution.displays import choose_display
 from oacdist.execution.driver import Driver
 from oacdist.execution.inquiry import Inquiry, collector_of
 from oacdist.execution.outcome import Outcome, Packed, count
+from oacdist.execution.progress import Display
 from oacdist.execution.work import count_in_process
 from oacdist.kernels.algorithm import Algorithm
 from oacdist.processes import own_processes
@@ -72,7 +73,6 @@ def describe_failures(failures: dict[Job, str]) -> str:
     return "\n".join([f"{counted(len(failures), 'job')} failed:", *lines])
 
 
-@own_processes()
 def run_sweep(
     sweep: Sweep,
     *,
@@ -88,7 +88,7 @@ def run_sweep(
     if settings is None and client is None:
         settings = read_cluster(sweep.cluster)
     store = store or JobStore(sweep.store)
-    with closing(choose_display(quiet)) as display, on_compiling(display.compiling), interruptible():
+    with _running(quiet) as display, interruptible():
         collector = collector_of(sweep, store, display)
         if collector.unsettled:
             if store.exists():
@@ -113,10 +113,9 @@ def report_of(sweep: Sweep, store: JobStore, collector: Collector) -> Report:
     return Report(computed, len(jobs) - computed - len(failures), failures, cube, _answers_of(collector))
 
 
-@own_processes()
 def compute(jobs: Sequence[Job], client: Client | None = None, budget: object = None) -> list[xr.Dataset]:
     """The jobs' results as a store would hold them, with no store."""
-    with closing(choose_display(quiet=False)) as display, on_compiling(display.compiling):
+    with _running(quiet=False) as display:
         collector = Collector(jobs, keys.read("budget", budget), display)
         seconds = sum(algorithm.seconds for algorithm in collector.algorithms.values())
         if seconds < INSTANT_SECONDS and client is None and current_client() is None:
@@ -128,14 +127,20 @@ def compute(jobs: Sequence[Job], client: Client | None = None, budget: object = 
     return [collector.results[job] for job in jobs]
 
 
-@own_processes()
 def ask_in_memory(sweep: Sweep, client: Client | None = None) -> Sequence[Answer]:
     """The answers to a sweep's question, with no store."""
-    with closing(choose_display(quiet=False)) as display, on_compiling(display.compiling):
+    with _running(quiet=False) as display:
         _drive(inquiry := Inquiry(sweep, None, display), None, client)
     if inquiry.failures:
         raise OacdistError(describe_failures(inquiry.failures))
     return _answers_of(inquiry)
+
+
+@contextmanager
+def _running(quiet: bool) -> Iterator[Display]:
+    """Give a run its display, and end the processes of a user's classes when the run ends."""
+    with own_processes(), closing(choose_display(quiet)) as display, on_compiling(display.compiling):
+        yield display
 
 
 def _answers_of(collector: Collector) -> Sequence[Answer]:

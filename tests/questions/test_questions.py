@@ -131,8 +131,9 @@ def test_compare_shows_ties_and_the_share_of_the_search(oacdist):
 
 
 def test_a_target_under_a_floor_is_said_to_be_unreachable():
-    with pytest.warns(OacdistWarning, match="stays over the target for all bits from 1 to 16"):
+    with pytest.warns(OacdistWarning, match="stays over the target for all bits from 1 to 16") as caught:
         found = oacdist.least_bits(16, crossover=0.05, fer=1e-12, scheme=known.Blocks(4))
+    assert [one.filename for one in caught] == [__file__]
     assert found.outcome == "unreachable" and math.isnan(found.bits) and math.isnan(found.bits_high)
 
 

@@ -124,10 +124,10 @@ def names():
     for name in ("compare", "threshold", "least-bits", "best", "improve"):
         words = command(f"{name} --help").partition("Options:")[2].replace(",", " ").split()
         found[f"flags of {name}"] = {word for word in words if word.startswith("-") and word[-1].isalpha()}
-    quick = {"tail": [0, 2], "max_errors": 8}
+    quick = {"tail": [0, 2], "max_errors": 20}
     datasets = {
-        "threshold": oacdist.threshold("1/2", 8, fer=0.2, **quick),
-        "least_bits": oacdist.least_bits(8, crossover=0.05, fer=0.2, **quick),
+        "threshold": oacdist.threshold("1/2", 8, fer=0.05, **quick),
+        "least_bits": oacdist.least_bits(8, crossover=0.05, fer=0.05, **quick),
         "best": oacdist.best("1/2", 8, crossover=0.05, **quick),
         "compare": oacdist.compare("results", crossover=0.05, timing=0, out="rows.csv"),
         "error_limits": oacdist.error_limits("1/2", 16, crossover=[0.1, 0.2]),

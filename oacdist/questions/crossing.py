@@ -42,6 +42,7 @@ class Crossing(NamedTuple):
     over: int | None  # and the nearest whose rate is shown to be over it
     place: float  # where the line meets the target, on the ladder's scale; NaN unless both rungs are known
     is_rising: bool
+    foretold: float  # where the line meets the target, be that between the ends or not; NaN if there is none
 
 
 # It yields looks, and is sent what each has shown, or None if the budget did not allow it.
@@ -99,11 +100,12 @@ class _Search:
 
     def crossing(self, outcome: Outcome | None = None) -> Crossing:
         under, over = self._end(-1), self._end(1)
-        place = math.nan
+        place, line = math.nan, self._line()
         if under is not None and over is not None:
-            ends, line = sorted(map(self._position, (under, over))), self._line()
+            ends = sorted(map(self._position, (under, over)))
             place = self._sign * (float(np.clip(line.meets, ends[0], ends[1])) if line else sum(ends) / 2)
-        return Crossing(outcome or self._outcome(under, over), under, over, place, self.is_rising)
+        foretold = self._sign * line.meets if line else math.nan
+        return Crossing(outcome or self._outcome(under, over), under, over, place, self.is_rising, foretold)
 
     def direction(self) -> bool | None:
         """Whether the rate rises along the ladder, once two rungs tell."""

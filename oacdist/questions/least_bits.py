@@ -105,8 +105,11 @@ def _steps(
     crossing = yield from on_jobs(
         find_crossing(ladder, start, target, job.request.get("max_errors"), False), job_of
     )
-    if crossing.under == 0 and crossing.outcome == "always met":  # then the least that there is will do
-        crossing = crossing._replace(outcome="found", over=-1, place=ladder.places[0])
+    if crossing.under is not None and crossing.outcome in ("always met", "undecided"):
+        # No code of this kind has fewer bits than the ladder's first, so that is the lower end.
+        most = ladder.places[crossing.under]
+        place = most if math.isnan(crossing.foretold) else min(max(crossing.foretold, ladder.places[0]), most)
+        crossing = crossing._replace(outcome="found", over=-1, place=place)
     doubt = doubt_of(crossing.outcome, job, f"bits from {ladder.values[0]} to {ladder.values[-1]}")
     return blank._replace(
         values=_values(crossing, ladder) | of_limits | {"outcome": crossing.outcome}, doubt=doubt

@@ -72,6 +72,12 @@ def test_the_least_bits_hold_the_truth():
             assert formula(n, bits, Fraction(1, 100)) <= 0.1 < formula(n, bits - 1, Fraction(1, 100))
 
 
+@pytest.mark.parametrize("fer", [0.1, 0.5])
+def test_no_code_has_fewer_bits_than_its_register(fer):
+    found = oacdist.least_bits(32, register=16, crossover=0.03, fer=fer, max_errors=20)
+    assert found.outcome == "found" and found.bits_low == 16 <= found.bits <= found.bits_high <= 20
+
+
 def test_several_shapes_compete_for_the_least_bits_and_a_rival_is_sought_once(oacdist):
     line = (
         "least-bits -n 16,32 --crossover 0.03 --fer 0.03 --tail 0,6 --scheme overlapped,polar --max-errors 40"

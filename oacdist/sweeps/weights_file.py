@@ -104,8 +104,11 @@ def _check_lines(rows: list[Row], cells: list[_Cell]) -> None:
                 "alone, or a heading that starts with #"
             )
     filled = {row.line for row in rows}
-    gaps = [low.line + 1 for low, high in pairwise(cells) if set(range(low.line, high.line)) - filled]
-    if 0 < len(gaps) < len(cells) - 1:
+    lines = [cell.line for cell in cells]
+    if lines[0] < lines[-1] and before[0].line < lines[0]:
+        lines.insert(0, before[0].line)  # the heading of a column
+    gaps = [low + 1 for low, high in pairwise(lines) if set(range(low, high)) - filled]
+    if 0 < len(gaps) < len(lines) - 1:
         warn(f"the weights go on after an empty line, near line {gaps[0]}; there are {len(cells):,} in all")
 
 

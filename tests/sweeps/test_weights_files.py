@@ -95,6 +95,12 @@ def test_an_empty_line_among_the_weights_is_pointed_out(saved):
         assert read_weights(saved("1\n3\n\n5\n")).weights == [1, 3, 5]
 
 
+@pytest.mark.parametrize("empty", ["", '""'])
+def test_an_empty_first_cell_under_a_heading_is_pointed_out(saved, empty):
+    with pytest.warns(OacdistWarning, match="near line 2; there are 3 in all"):
+        assert read_weights(saved(f"weight\n{empty}\n1\n3\n5\n")).weights == [1, 3, 5]
+
+
 @pytest.mark.parametrize(
     ("text", "limit"),
     [("1\n" * 8193, "8,192 weights"), ("1" + "0" * 2500, "2,500 digits")],

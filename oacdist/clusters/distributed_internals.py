@@ -1,5 +1,6 @@
 """Every use of an undocumented part of distributed. tests/clusters/test_internals.py notices if one moves."""
 
+import asyncio
 from collections import deque
 from typing import Any
 
@@ -61,6 +62,10 @@ class Worker(distributed.Worker):
 class ClusterWithCleanup(distributed.SpecCluster):
     async def before_close(self) -> None:
         """For a subclass to fill in."""
+
+    def _correct_state(self) -> asyncio.Future[None]:
+        """All who wait share one task. If Ctrl-C cancelled it, the cluster could never close."""
+        return asyncio.shield(super()._correct_state())  # type: ignore[no-untyped-call]
 
     async def _close(self) -> None:
         """The one place that every way of closing passes, `Client.shutdown` too."""

@@ -35,12 +35,27 @@ assert signal.getsignal(signal.SIGINT) != before[1], "dask-jobqueue no longer ne
         (distributed_internals.LocalScheduler, "check_worker_ttl", distributed.Scheduler),
         (distributed_internals.Worker, "start_http_server", distributed.Worker),
         (distributed_internals.ClusterWithCleanup, "_close", distributed.deploy.Cluster),
+        (distributed_internals.ClusterWithCleanup, "_correct_state", distributed.SpecCluster),
     ],
 )
 def test_what_we_override_is_still_called(ours, method, caller):
     theirs = getattr(caller, method)
     assert inspect.iscoroutinefunction(vars(ours)[method]) == inspect.iscoroutinefunction(theirs)
     assert re.search(rf"self\.{method}\b", inspect.getsource(caller))
+
+
+def test_a_cluster_closes_after_ctrl_c_has_cancelled_a_wait_for_it():
+    options = {"protocol": "inproc", "dashboard": False}
+    cluster = distributed_internals.ClusterWithCleanup(
+        scheduler={"cls": distributed_internals.Scheduler, "options": options}, shutdown_on_close=False
+    )
+
+    async def interrupt():
+        cluster._correct_state().cancel()
+
+    cluster.sync(interrupt)
+    cluster.close()
+    assert cluster.status.name == "closed"
 
 
 def test_our_own_cluster_keeps_no_record_of_each_task():

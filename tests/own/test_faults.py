@@ -148,7 +148,14 @@ def test_the_budget_sees_what_a_pilot_measures():
 
 def start(tmp_path, line):
     command = f"exec {sys.executable} -m oacdist {line}"
-    return subprocess.Popen(command, shell=True, cwd=tmp_path, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        command,
+        shell=True,
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
+    )
 
 
 def wait_for(path):

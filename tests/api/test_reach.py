@@ -1,6 +1,7 @@
 """Whatever was computed can be reached: in a cube, unfinished, as of a day, or by a hint."""
 
 import json
+import shutil
 import subprocess
 import sys
 import time
@@ -12,6 +13,7 @@ import xarray as xr
 
 import oacdist
 from oacdist import InputError, Store
+from oacdist.cli import main
 from oacdist.store import inventory
 from tests.store.support import fill, job_of
 
@@ -113,6 +115,14 @@ def test_a_store_says_what_it_holds_nearby(oacdist, flags, hint):
     assert hint in oacdist(f"show results {flags}").err
 
 
+@pytest.fixture(scope="module")
+def two_tails(tmp_path_factory):
+    store = tmp_path_factory.mktemp("two_tails") / "results"
+    line = f"run -r 1/2 -n 16 --tail 0,2 --scheme overlapped,polar {POINT}"
+    assert main([*line.split(), "--store", str(store)]) == 0
+    return store
+
+
 @pytest.mark.parametrize("command", ["show results", "plot fer results", "compare results --timing 0"])
 @pytest.mark.parametrize(
     ("flag", "note"),
@@ -123,8 +133,10 @@ def test_a_store_says_what_it_holds_nearby(oacdist, flags, hint):
         ("--tail all", None),
     ],
 )
-def test_a_flag_that_leaves_only_what_does_not_depend_on_it_gets_a_note(oacdist, command, flag, note):
-    oacdist(f"run -r 1/2 -n 16 --tail 0,2 --scheme overlapped,polar {POINT}")
+def test_a_flag_that_leaves_only_what_does_not_depend_on_it_gets_a_note(
+    oacdist, two_tails, command, flag, note
+):
+    shutil.copytree(two_tails, "results")
     done = oacdist(f"{command} {flag}")
     assert done.status == 0
     assert [line for line in done.err.splitlines() if "Note" in line] == ([f"Note: {note}"] if note else [])

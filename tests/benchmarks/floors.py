@@ -39,6 +39,8 @@ RULES = {
     "a floor in one block": (64, Blocks(9, 1, 8, 4)),
     "a floor in one scattered block": (64, Blocks(9, 1, 8, 3, scattered=True)),
     "a rare floor in one scattered block": (64, Blocks(8, 1, 4, 3, scattered=True)),
+    "a floor in half of 12 scattered symbols": (96, Blocks(10, 1, 12, 5, scattered=True)),
+    "a floor beyond reach": (60, Blocks(8, 1, 5, 4, scattered=True)),
     "gradual": (64, Gradual(5, 10)),
     "gradual, with a long low side": (32, Gradual(2, 9, 4)),
     "gradual and fickle": (32, Gradual(4, 8, fickle=True)),

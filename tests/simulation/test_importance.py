@@ -139,6 +139,15 @@ def test_a_rate_of_one_in_a_trillion_is_found(rule):
     assert_near(point(32, crossover, scheme=rule, max_errors=200), rule.rate(32, crossover))
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_floor_that_few_frames_show_is_found_or_marked(seed):
+    """It corrects 7 flips, but not 4 particular ones. One frame in 5,600 with 7 flips has those."""
+    rule = Blocks(7, 1, 4, 3, scattered=True)
+    found, rate = point(48, "0.001", scheme=rule, seed=seed, max_frames=2**16), rule.rate(48, "0.001")
+    assert not found["fer_converged"] or found["fer_low"] < rate < found["fer_high"]
+    assert found["fer"] > rate / 10
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "options"),

@@ -119,8 +119,12 @@ class ImportanceSampling(Simulation):
         return near_patterns(code, crossover_of(self.experiment))
 
     def piloted(self, patterns: NearPatterns) -> Mixture:
-        hardness = _hardness(self.experiment.scheme)
-        return Pilot(crossover_of(self.experiment), patterns, self._decode, hardness).mixture(self._stream(0))
+        """Only of our own search do we know that the near patterns make its floor."""
+        scheme, crossover = self.experiment.scheme, crossover_of(self.experiment)
+        pilot = Pilot(
+            crossover, patterns, self._decode, _hardness(scheme), not isinstance(scheme, Overlapped)
+        )
+        return pilot.mixture(self._stream(0))
 
     @property
     def _chunk_frames(self) -> int:

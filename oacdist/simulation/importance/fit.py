@@ -18,6 +18,7 @@ _ROUND_COST = 2**17  # in easy frames: a round ends early once it has cost so mu
 _FITTED_FRAMES = 1000  # about so many wrong frames of a round are kept
 _STEPS = 20  # of a fit; more would follow the accidents of so few frames
 _LEAST_SPENDING = 0.025  # on thinning a length of window, for the fit to say where that starts
+_SEEKING = 0.5  # of the cost goes to thinning whole frames, in a mixture that seeks
 _USUAL_THINNING = 40  # frames decoded in thinning one, until some have been counted
 _FIRST_FAILURES = 0.01  # how often frames fail at least, at the flips where they begin to
 _HOPELESS = 0.5  # how often they are taken to fail beyond, and in a pattern that is half flipped
@@ -47,10 +48,11 @@ class _Sample(NamedTuple):
 class Fit:
     """It chooses among the components of `every`. `tops` has the flips at which windows begin to fail."""
 
-    def __init__(self, every: Mixture, tops: dict[int, int], hardness: float) -> None:
+    def __init__(self, every: Mixture, tops: dict[int, int], hardness: float, seeks: bool) -> None:
         self._every, self._hardness = every, hardness
         kind, size, _, _ = every.components
         self._tops = np.array([tops.get(length, 0) for length in size.tolist()]) * (kind != PATTERN)
+        self._seeking = (kind == THINNED) & (size == every.n) & seeks
         self._rounds: list[_Seen] = []
         self._steadiness = np.ones(2)
         # By the length of the window: the frames that were thinned, and the frames decoded in doing so.
@@ -83,15 +85,31 @@ class Fit:
         kind, _, flips, _ = self._every.components
         sample, is_used = self._sample(), (kind != THINNED) | (flips == self._tops)
         costs = self._costs(sample)
+        is_used = self._with_seeking_start(is_used, costs)
         spending = self._spread(is_used)
         if len(sample.weights):
             spent = _best_spending(sample, costs, broad * spending, np.ones_like(is_used))
             is_used = self._with_best_starts(is_used, spent)
             spending = broad * self._spread(is_used)
             spending += _best_spending(sample, costs, spending, is_used)
+        if self._seeking.any():
+            spending = (1 - _SEEKING) * spending + _SEEKING * (self._seeking & is_used)
         shares = (spending / costs)[is_used]
         used = self._every.components.at(is_used)
         return replace(self._every, components=used, shares=shares / shares.sum())
+
+    def _with_seeking_start(self, is_used: Flags, costs: Floats) -> Flags:
+        """A floor may come from a few scattered sets of flips, which show only in a frame that holds one.
+
+        Each further flip about doubles the chance of that. So seek among the frames with the most flips for
+        their cost: they are those just short of where frames often fail anyway.
+        """
+        if not self._seeking.any():
+            return is_used
+        rows = np.flatnonzero(self._seeking)
+        flips, is_used = self._every.components.flips[rows], is_used.copy()
+        is_used[rows] = rows == rows[(np.ldexp(1.0, flips - flips.max()) / costs[rows]).argmax()]
+        return is_used
 
     def _with_best_starts(self, is_used: Flags, spent: Floats) -> Flags:
         """A first fit may start thinning anywhere. Each length of window keeps the start that got most."""

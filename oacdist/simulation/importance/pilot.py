@@ -30,17 +30,21 @@ _BROAD = 0.25  # of the cost stays spread over all components, for errors of a k
 
 @dataclass(frozen=True)
 class Pilot:
-    """`hardness` is how many easy frames cost as much as one that is sure to fail, less 1."""
+    """`hardness` is how many easy frames cost as much as one that is sure to fail, less 1.
+
+    With `seeks`, the mixture keeps looking for rare sets of flips that fail, since `patterns` may lack them.
+    """
 
     crossover: Fraction
     patterns: NearPatterns
     decoder: Decoder
     hardness: float
+    seeks: bool = False
 
     def mixture(self, stream: Stream) -> Mixture:
         tops = self._first_failing_flips(stream)
         every = self._mixture_of(_candidates(tops, self.patterns, self.crossover))
-        fit = Fit(every, tops, self.hardness)
+        fit = Fit(every, tops, self.hardness, self.seeks)
         mixture = fit.mixture(broad=1.0)
         for done in range(1, _MOST_ROUNDS + 1):
             fit.run_round(mixture, self.decoder, stream)

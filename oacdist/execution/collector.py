@@ -94,6 +94,7 @@ class Collector:
             start = self._start(job, algorithm)
             open_job = self._open[job] = OpenJob(job, algorithm, start, start)
             self.progress.advance(self._work_of(open_job, start.done), spared=True)
+            self.progress.write_off(self._unlikely_work(open_job))
             if not self._lacks(job):
                 self._settle(open_job)
             elif job.prerequisite in self._open:
@@ -111,7 +112,9 @@ class Collector:
         if outcome.error is not None:
             self.fail(open_job.job, outcome.error)
             return
+        unlikely = self._unlikely_work(open_job)
         open_job.add(chunks, outcome)
+        self.progress.write_off(self._unlikely_work(open_job) - unlikely)
         self.progress.advance(self._work_of(open_job, ChunkSet(chunks)))
         if open_job.is_complete:
             self._finish(open_job)
@@ -230,11 +233,15 @@ class Collector:
 
     def _close(self, open_job: OpenJob) -> None:
         uncounted = self._work(open_job.algorithm) - self._work_of(open_job, open_job.sum.done)
-        self.progress.advance(uncounted, spared=True)
+        self.progress.advance(uncounted - self._unlikely_work(open_job), spared=True)
         del self._open[open_job.job]
         open_job.is_open = False
         for waiting in self._waiting.pop(open_job.job, ()):
             self._derive(waiting)
+
+    def _unlikely_work(self, open_job: OpenJob) -> float:
+        """That of the chunks which a point's errors so far make it very unlikely to need."""
+        return self._work_of(open_job, ChunkSet(range(open_job.at_most, open_job.algorithm.chunks)))
 
     def _work_of(self, open_job: OpenJob, chunks: ChunkSet) -> float:
         """The share of the job's work that these chunks are. A simulation's first chunks are short."""

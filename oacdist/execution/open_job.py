@@ -19,9 +19,10 @@ class OpenJob:
     saved: Checkpoint
     is_open: bool = True
     is_prepared: bool = field(default=False, init=False)  # until then, only its first chunk can be counted
-    # Both are all the chunks, unless the job may stop early.
+    # These are all the chunks, unless the job may stop early.
     needed: int = field(init=False)  # no chunk from this one on enters the result
     likely: int = field(init=False)  # the chunks before this one very likely do
+    at_most: int = field(init=False)  # and those from this one on very likely do not
     _packed: Packed | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
@@ -76,3 +77,4 @@ class OpenJob:
         # The first chunk that is missing is needed, whatever the estimate says.
         likely = max(job.chunks_likely(*known, len(self.sum.done)), self.sum.done.first_missing() + 1)
         self.likely = min(likely, self.ready)
+        self.at_most = min(max(job.chunks_at_most(*known, len(self.sum.done)), likely), self.needed)

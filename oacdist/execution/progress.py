@@ -49,6 +49,10 @@ class Progress:
         else:
             self._worked += work
 
+    def write_off(self, work: float) -> None:
+        """Take it out of the whole, since it will hardly be needed. A negative amount is put back."""
+        self._work -= work
+
     @property
     def fraction(self) -> float:
         settled = self.done + self.failed == self.jobs
@@ -61,7 +65,8 @@ class Progress:
         then, worked_then = self._samples[0]
         if self._worked <= worked_then:
             return None
-        return (1 - self.fraction) * self._work * (time.monotonic() - then) / (self._worked - worked_then)
+        left = max(self._work - self._worked - self._spared, self._worked / 1000)
+        return left * (time.monotonic() - then) / (self._worked - worked_then)
 
     def show(self, *, now: bool = False) -> None:
         if now or time.monotonic() - self._samples[-1][0] >= REFRESH_SECONDS:

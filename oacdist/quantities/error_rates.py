@@ -151,10 +151,13 @@ class ErrorRate(Point, Simulated):
 
     def chunks_likely(self, request: Request, algorithm: Algorithm, tally: Tally, counted: int) -> int:
         """At an error rate some two standard deviations above the one seen so far."""
-        simulation = cast(Simulation, algorithm)
-        frames, errors = simulation.first_frame(counted), len(tally.rows.get("failures", ()))
-        more = frames * max(0, request.get("max_errors") - errors) / (errors + 2 * math.sqrt(errors) + 3)
-        return simulation.chunk_of(min(frames + int(more), simulation.max_frames - 1)) + 1
+        errors = len(tally.rows.get("failures", ()))
+        return _chunks_to_the_stop(algorithm, counted, errors, errors + 2 * math.sqrt(errors) + 3)
+
+    def chunks_at_most(self, request: Request, algorithm: Algorithm, tally: Tally, counted: int) -> int:
+        """At one some two standard deviations below it."""
+        errors = len(tally.rows.get("failures", ()))
+        return _chunks_to_the_stop(algorithm, counted, errors, max(math.sqrt(errors) - 1, 0) ** 2)
 
     def head_start(self, request: Request, algorithm: Algorithm, earlier: xr.Dataset) -> tuple[int, Tally]:
         simulation, earlier = cast(Simulation, algorithm), self.cut(request, earlier)
@@ -234,6 +237,14 @@ def experiment_of(request: Request) -> Experiment:
     return Experiment(
         request.code, channel_of(request), cast(Scheme, request.scheme), request.get("seed"), stop
     )
+
+
+def _chunks_to_the_stop(algorithm: Algorithm, counted: int, errors: int, pace: float) -> int:
+    """The first `counted` chunks gave `errors`. Suppose that as many frames give `pace` errors from now on."""
+    simulation = cast(Simulation, algorithm)
+    frames, lacking = simulation.first_frame(counted), max(0, simulation.experiment.stop.max_errors - errors)
+    more = int(frames * lacking / pace) if pace else simulation.max_frames
+    return simulation.chunk_of(min(frames + more, simulation.max_frames - 1)) + 1
 
 
 def _stored(failures: Integers, frames: int) -> xr.Dataset:

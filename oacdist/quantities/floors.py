@@ -100,6 +100,10 @@ class WeightedErrorRate(ErrorRate):
             sampling.chunk_of(min(max(int(frames * (1 + more)), LEAST_FRAMES), sampling.max_frames) - 1) + 1
         )
 
+    def chunks_at_most(self, request: Request, algorithm: Algorithm, tally: Tally, counted: int) -> int:
+        """One heavy frame can take away nearly all the effective errors."""
+        return algorithm.chunks
+
     def head_start(self, request: Request, algorithm: Algorithm, earlier: xr.Dataset) -> tuple[int, Tally]:
         sampling, earlier = cast(ImportanceSampling, algorithm), self.cut(request, earlier)
         failures, frames = _failures(earlier), self.reach(earlier)

@@ -253,6 +253,11 @@ class Job:
             return self.simulated.chunks_likely(self.request, algorithm, tally, counted)
         return algorithm.chunks
 
+    def chunks_at_most(self, algorithm: Algorithm, tally: Tally, counted: int) -> int:
+        if self.simulated:
+            return self.simulated.chunks_at_most(self.request, algorithm, tally, counted)
+        return algorithm.chunks
+
     def result(self, tally: Tally) -> xr.Dataset:
         return self.kind.result(self.request, tally)
 
@@ -280,8 +285,10 @@ class Job:
 
     def compute(self) -> xr.Dataset:
         """The result, counted on this thread."""
-        algorithm = self.algorithm()
-        return self.result(sum(map(algorithm.count, range(algorithm.chunks)), Tally()))
+        algorithm, tally, chunk = self.algorithm(), Tally(), 0
+        while chunk < self.chunks_needed(algorithm, tally):
+            tally, chunk = tally + algorithm.count(chunk), chunk + 1
+        return self.result(tally)
 
     def order(self) -> tuple[Any, ...]:
         """For sorting: by code, by quantity, and then the shortest first."""

@@ -209,6 +209,10 @@ class Simulated(Quantity):
         """How many of the first chunks will very likely be needed, judged by the first `counted` or so."""
         return algorithm.chunks
 
+    def chunks_at_most(self, request: Request, algorithm: Algorithm, tally: Tally, counted: int) -> int:
+        """How many will very likely be enough, judged likewise. It serves only to tell the time left."""
+        return algorithm.chunks
+
     def priority(self, request: Request) -> float:
         """Jobs with a higher one start sooner."""
         return 0

@@ -59,8 +59,9 @@ class Simulation:
         return costs.memory_of(self.experiment)
 
     def count(self, chunk: int) -> Tally:
+        """A chunk that has `max_errors` failures by itself leaves out its later frames, as the point does."""
         numbers = range(self.first_frame(chunk), self.first_frame(chunk + 1))
-        failures = failed_frames(self.experiment, numbers)
+        failures = failed_frames(self.experiment, numbers, enough=self.experiment.stop.max_errors)
         if chunk == 0:
             check_signs(self.experiment.channel, self.experiment.code)
         return Tally(rows={"failures": failures})

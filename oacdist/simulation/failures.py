@@ -22,17 +22,23 @@ FRAME, WRONG_BITS, SEARCH_ERROR = range(3)  # the columns of a table of failed f
 _TIE = 1e-9  # two words whose log-likelihoods differ by less are equally likely, but for rounding
 
 
-def failed_frames(experiment: Experiment, numbers: Sequence[int]) -> Integers:
-    """The table of `failures_among`, for the experiment's own frames that have these numbers."""
-    tables, batch = [np.empty((0, 3), dtype=np.int64)], batch_of(experiment)
-    for first in range(0, len(numbers), batch):
-        chosen = numbers[first : first + batch]
+def failed_frames(experiment: Experiment, numbers: Sequence[int], enough: int | None = None) -> Integers:
+    """The table of `failures_among`, for the experiment's own frames that have these numbers.
+
+    With `enough`, it ends after the batch that brings so many failures. The batches of a point's first frames
+    are then short, so that few frames are decoded in vain.
+    """
+    tables, batch, first, found = [np.empty((0, 3), dtype=np.int64)], batch_of(experiment), 0, 0
+    while first < len(numbers) and (enough is None or found < enough):
+        size = batch if enough is None else min(batch, max(enough, numbers[first]))
+        chosen = numbers[first : first + size]
         try:
             failures = failures_among(experiment, draw_frames(experiment, chosen))
         except PartError as error:
             raise _with_its_frame(error, experiment, chosen) from None
         failures[:, FRAME] = [chosen[place] for place in failures[:, FRAME].tolist()]
         tables.append(failures)
+        first, found = first + size, found + len(failures)
     return np.concatenate(tables)
 
 

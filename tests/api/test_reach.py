@@ -142,7 +142,6 @@ def test_a_flag_that_leaves_only_what_does_not_depend_on_it_gets_a_note(
     assert [line for line in done.err.splitlines() if "Note" in line] == ([f"Note: {note}"] if note else [])
 
 
-@pytest.mark.slow
 def test_the_work_of_verify_and_merge_grows_with_the_files(tmp_path, monkeypatch):
     rules = 8
     for name, first in (("one", 1), ("other", 1 + rules)):

@@ -13,6 +13,7 @@ from oacdist.execution.progress import Display
 from oacdist.execution.tasks import TaskQueue, task_seconds
 from oacdist.kernels.algorithm import Tally
 from oacdist.quantities.job import Job
+from oacdist.simulation.schemes.overlapped import Overlapped
 from oacdist.sweeps.sweep import Sweep
 from tests.store.support import fill, job_of
 
@@ -90,6 +91,27 @@ def test_the_time_left_is_an_upper_limit_while_a_point_is_open():
     assert ", at most " in str(collector.progress)
     collector.fail(job, "no reason")
     assert ", about " in str(collector.progress)
+
+
+def test_progress_goes_by_the_errors_that_have_come():
+    """A billion frames would take days. Each of these points ends within a hundred thousand."""
+    collector, queue = begin(*(point(crossover, 5000, 10**9) for crossover in (0.03, 0.05)))
+    seen = []
+    while collector.unsettled:
+        for task in list(queue.likely(2)):
+            [(open_job, chunks)] = task.parts
+            collector.add(open_job, chunks, count(open_job.algorithm, chunks))
+        seen.append(collector.progress.fraction)
+    assert 0.01 < seen[0] < 0.9 and seen[-1] == 1
+
+
+def test_a_noisy_point_decodes_few_frames_past_its_last_error(monkeypatch):
+    decoded, decode = [], Overlapped.decode
+    monkeypatch.setattr(Overlapped, "decode", lambda *given: decoded.append(len(given[2])) or decode(*given))
+    job = point(0.1, errors=8)
+    algorithm = job.algorithm()
+    frames = job.result(algorithm.count(0))["frames"].item()
+    assert frames <= sum(decoded) <= 2 * frames < algorithm.first_frame(1) / 4
 
 
 def test_a_points_short_first_chunks_count_for_their_frames():

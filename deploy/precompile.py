@@ -30,8 +30,8 @@ def count_jobs(sweep: str, record: Path) -> None:
             algorithm.count(chunk)
     signatures = {(one.__module__, one.__name__): one.signatures for one in KERNELS}
     record.write_bytes(pickle.dumps(signatures))
-    if unused := [".".join(name) for name, found in signatures.items() if not found]:
-        print(f"No job of {sweep} calls {', '.join(unused)}")
+    if unused := [one for one in KERNELS if not (one.signatures or one.inner.signatures)]:
+        print(f"No job of {sweep} calls", ", ".join(f"{one.__module__}.{one.__name__}" for one in unused))
 
 
 def compile_recorded(record: Path) -> None:

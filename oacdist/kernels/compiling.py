@@ -11,6 +11,7 @@ import numba
 
 from oacdist.kernels.numba_internals import (
     PRECOMPILED,
+    call_from_kernels,
     compile_for,
     enable_cache,
     processor_features,
@@ -26,7 +27,9 @@ if PRECOMPILED and (_target := best_target(processor_features())):
 
 
 def kernel(function: Function) -> Function:
-    compiled = numba.njit(function, nogil=True)
+    """Most kernels are called only by others. Without wrappers for Python, they compile a third sooner."""
+    compiled = numba.njit(function, nogil=True, no_cfunc_wrapper=True)
     enable_cache(compiled, function)
+    call_from_kernels(compiled, numba.njit(function, no_cpython_wrapper=True, no_cfunc_wrapper=True))
     KERNELS.append(compiled)
     return cast(Function, compiled)

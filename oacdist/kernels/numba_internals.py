@@ -1,4 +1,4 @@
-"""The private parts of Numba that we use: its cache of compiled functions, and its choice of processor.
+"""The private parts of Numba that we use: its cache, its choice of processor, and how it resolves a call.
 
 Numba's own files go stale when a function that a kernel calls has changed, and a damaged one stops the run.
 tests/kernels/test_kernel_cache.py fails if these parts move.
@@ -81,6 +81,12 @@ class SafeCache(FunctionCache):
 def enable_cache(dispatcher: Any, function: Callable[..., Any]) -> None:
     with suppress(RuntimeError, OSError):  # neither the install nor the home folder can be written
         dispatcher._cache = SafeCache(function)
+
+
+def call_from_kernels(dispatcher: Any, inner: Any) -> None:
+    """Have other kernels call `inner` in the dispatcher's place. It needs no cache, since theirs hold it."""
+    dispatcher.inner = inner
+    dispatcher.get_call_template, dispatcher.get_overload = inner.get_call_template, inner.get_overload
 
 
 def processor_features() -> str:

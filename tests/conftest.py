@@ -1,3 +1,4 @@
+import gc
 import os
 import secrets
 import shlex
@@ -22,6 +23,11 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))
+
+
+def pytest_collection_finish():
+    """What is loaded by now stays, so the garbage collector need not go through it again and again."""
+    gc.freeze()
 
 
 @pytest.fixture

@@ -240,7 +240,7 @@ def experiment_of(request: Request) -> Experiment:
 
 
 def _chunks_to_the_stop(algorithm: Algorithm, counted: int, errors: int, pace: float) -> int:
-    """The first `counted` chunks gave `errors`. Suppose that as many frames give `pace` errors from now on."""
+    """The first `counted` chunks gave `errors`. From now on, as many frames give `pace` errors."""
     simulation = cast(Simulation, algorithm)
     frames, lacking = simulation.first_frame(counted), max(0, simulation.experiment.stop.max_errors - errors)
     more = int(frames * lacking / pace) if pace else simulation.max_frames

@@ -39,7 +39,7 @@ class Uniform(Source):
         return (Fraction(1, self.alphabet),) * self.alphabet
 
     def words(self, draws: Draws) -> Words:
-        return (draws & (self.alphabet - 1)).astype(np.uint8)
+        return draws.astype(np.uint8) & np.uint8(self.alphabet - 1)
 
 
 @dataclass(frozen=True)

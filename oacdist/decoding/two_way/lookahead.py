@@ -29,8 +29,8 @@ def fill_forward(steps: Records, mass: Singles, tables: Entries) -> None:
     # The empty suffix has the sum 0, which is the edge between the cells -1 and 0.
     mass[old - 1] = mass[old] = CELLS / 2
     for place in range(len(steps) - 1, -1, -1):
-        step = steps[place]
-        cell = 1 << step.unseen
+        step = steps[np.uint64(place)]
+        cell, coarser = 1 << step.unseen, step.coarser
         moved, part = old - (step.weight >> step.unseen), (step.weight & cell - 1) / cell
         far, near = np.float32(part), np.float32(1 - part)
         zero, one = np.float32(1 - step.chance), np.float32(step.chance)
@@ -40,14 +40,14 @@ def fill_forward(steps: Records, mass: Singles, tables: Entries) -> None:
             after_one = load(mass, moved + j - 1) * far + load(mass, moved + j) * near + FLOOR
             store(tables, place * CELLS + j, _entries(after_zero, after_one))
             joined = after_zero * zero + after_one * one
-            if step.coarser != 1:
+            if coarser != 1:
                 store(mass, new + j, joined)
             elif j & WIDTH:  # each two cells become one
                 store(mass, new + (j - WIDTH >> 1), evens(previous, joined) + odds(previous, joined))
                 store(mass, new + (CELLS + j - WIDTH >> 1), every(np.float32(0)))
             previous = joined
-        if step.coarser > 1:
-            _merge_cells(mass, new, step.coarser)
+        if coarser > 1:
+            _merge_cells(mass, new, coarser)
         # A state is looked up before the index's new bits are added. They may reach into the cell's number.
         skipped = step.add[0] >> step.unseen
         if skipped:

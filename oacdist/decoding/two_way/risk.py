@@ -8,6 +8,7 @@ from oacdist.decoding.two_way.lookahead import PENALTY_OF_ONE
 from oacdist.decoding.two_way.steps import BACKWARD, FORWARD
 from oacdist.decoding.two_way.workspace import BLOCK, NO_KEY, PER_BIT, Workspace
 from oacdist.kernels.compiling import kernel
+from oacdist.kernels.simd import item
 
 # If both directions drop a word in the same block, each has already paid for the flips between the two
 # places, so the product of their masses is too small. This many bits make it agree with counted misses.
@@ -77,9 +78,9 @@ def weigh_siblings(work: Workspace, word: Bits) -> None:
         for number in range(len(saved) - 1):
             least = np.inf
             for place in range(saved[number].step, saved[number + 1].step):
-                step, symbol = steps[place], np.int64(word[place if direction == FORWARD else n - 1 - place])
-                least = min(
-                    least, (cost + (step.cost[1 - symbol] & -1 << BLOCK)) * keys_per_cost + step.offset
-                )
-                cost += step.cost[symbol] & -1 << BLOCK
+                step = steps[np.uint64(place)]
+                symbol = np.int64(item(word, place if direction == FORWARD else n - 1 - place))
+                own, other = step.cost[np.uint64(symbol)], step.cost[np.uint64(1 - symbol)]
+                least = min(least, (cost + (other & -1 << BLOCK)) * keys_per_cost + step.offset)
+                cost += own & -1 << BLOCK
             saved[number].siblings = ALL_SIBLINGS - (least + PENALTY_OF_ONE) / PER_BIT

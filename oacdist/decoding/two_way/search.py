@@ -64,7 +64,7 @@ def _search_block(
     block.loosest, block.tightest, block.most, block.is_full = -NO_KEY, NO_KEY, 1, False
     old, count, dropped = block.start, block.count, every(np.float32(0))
     for place in range(block.step, after.step):
-        step, is_last = steps[place], place == after.step - 1
+        step, is_last = steps[np.uint64(place)], place == after.step - 1
         new = after.start if is_last else scratch * (place & 1)
         move = Move(
             step.up,

@@ -1,6 +1,9 @@
 """A frame's index and side information, written into the steps and the first lists."""
 
 import math
+from typing import Any
+
+import numpy as np
 
 from oacdist.decoding.coder import Bits
 from oacdist.decoding.logarithms import BITS_PER_NAT, NOTHING, exp2, log2
@@ -9,6 +12,7 @@ from oacdist.decoding.two_way.lookahead import PENALTY_OF_ONE
 from oacdist.decoding.two_way.steps import BACKWARD, CELL_BITS, FORWARD, Records
 from oacdist.decoding.two_way.workspace import BLOCK, COST_BITS, NO_KEY, PER_BIT, Workspace
 from oacdist.kernels.compiling import kernel
+from oacdist.kernels.simd import item
 
 _LEAST_CHANCE = 2.0**-24  # of a symbol, in the lookahead
 _KNOWN = 64.0  # bits by which a known symbol outweighs all the others, if costs can go so high
@@ -42,17 +46,23 @@ def write_index(steps: Records, index: Bits) -> int:
     """Fill `add` in both directions, and return the state of the empty prefix."""
     n = steps.shape[1]
     for place in range(n):
-        ahead, behind = steps[FORWARD, place], steps[BACKWARD, n - 1 - place]
-        lowest = len(index) - 1 - ahead.unit
-        bits = index[lowest] & min(ahead.up, 1)
-        for higher in range(1, ahead.up):
-            bits |= index[lowest - higher] << higher
+        ahead, behind = _steps_at(steps, place)
+        lowest, higher = len(index) - 1 - ahead.unit, 1
+        bits = item(index, lowest) & min(ahead.up, 1)
+        while higher < ahead.up:  # a `for` would be vectorised, at a loss
+            bits, higher = bits | item(index, lowest - higher) << higher, higher + 1
         ahead.add[0], ahead.add[1] = bits, bits - ahead.weight
         behind.add[0], behind.add[1] = -bits, ahead.weight - bits
     state = 0
     for bit in index[: len(index) - steps[FORWARD, 0].unit]:
         state = state << 1 | bit
     return state
+
+
+@kernel
+def _steps_at(steps: Records, place: int) -> tuple[Any, Any]:
+    """One symbol's step in each direction. An unsigned index is not tested for being negative."""
+    return steps[FORWARD, np.uint64(place)], steps[BACKWARD, np.uint64(steps.shape[1] - 1 - place)]
 
 
 @kernel
@@ -67,7 +77,7 @@ def _fill_steps(work: Workspace, llr: Floats, word: Bits) -> None:
     scale = exp2(float(frame.fine))
     likeliest, previous, own, doubt = 0.0, -1.0, 0.0, 0.0
     for place in range(n):
-        ahead, behind = steps[FORWARD, place], steps[BACKWARD, n - 1 - place]
+        ahead, behind = _steps_at(steps, place)
         evidence = min(abs(llr[place]) * BITS_PER_NAT, surest)
         if evidence != previous:
             previous, odds = evidence, exp2(-evidence)

@@ -24,20 +24,21 @@ CELL_BITS = 6  # of a state, that the lookahead sees. More save few errors, and 
 
 # One symbol in one direction. The child by the symbol x is (state << up) + add[x], rotated right by `down`,
 # and exists if it is below `end`. The rotation turns wrong lowest bits into a state past every end.
+# Some fields are narrow, so that more of a frame's steps stay in the processor's cache.
 STEP = np.dtype(
     [
-        ("up", "i8"),  # forwards, how often the unit halves before this symbol
-        ("down", "i8"),  # the same, backwards
-        ("unit", "i8"),  # log2 of it
-        ("weight", "i8"),  # in that unit
-        ("end", "i8"),
+        ("up", "i2"),  # forwards, how often the unit halves before this symbol
+        ("down", "i2"),  # the same, backwards
+        ("unit", "i4"),  # log2 of it
         # These three are 0 backwards, where the lookahead sees the lowest bits.
-        ("unseen", "i8"),  # the bits of a state that lie below a cell of the lookahead
-        ("coarser", "i8"),  # log2 of how many of these cells make one of the symbol before
-        ("span", "i8"),  # log2 of how many indices all the cells cover
+        ("unseen", "i2"),  # the bits of a state that lie below a cell of the lookahead
+        ("coarser", "i2"),  # log2 of how many of these cells make one of the symbol before
+        ("span", "i4"),  # log2 of how many indices all the cells cover
+        ("weight", "i8"),  # in the symbol's unit
+        ("end", "i8"),
         # The rest depends on the frame.
         ("add", "i8", 2),
-        ("cost", "i8", 2),  # of each symbol, with the symbol itself in its place among the low bits
+        ("cost", "i4", 2),  # of each symbol, with the symbol itself in its place among the low bits
         ("chance", "f8"),  # of a 1
         ("offset", "i8"),  # the part of a key that all children share
     ]

@@ -33,10 +33,10 @@ class BinarySymmetric(KeyedChannel):
 
     def transmit(self, words: Words, uniform: Draws) -> Side:
         """The lowest bit of a draw is left out, since it may have been the symbol itself."""
-        return words ^ (uniform[..., 0] >> 1 < int(self.crossover * 2**63))
+        return words ^ (uniform[..., 0] < np.uint64(2 * int(self.crossover * 2**63)))
 
     def llr(self, side: Side) -> Likelihoods:
-        return np.where(side, -self._llr_of_0, self._llr_of_0)
+        return np.asarray((1 - 2 * np.not_equal(side, 0).view(np.int8)) * self._llr_of_0)
 
     def information(self) -> Information:
         e = float(self.crossover)

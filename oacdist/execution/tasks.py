@@ -13,6 +13,8 @@ from oacdist.forks import lazy_property
 TASK_SECONDS = 0.2  # less work than this is bundled, since the scheduler spends milliseconds on a task
 TASKS_A_SECOND = 160  # a larger cluster gets longer tasks, so that no more than this many end in a second
 MOST_TASK_SECONDS = 12.8
+# A simulation's chunks are short. Its tasks grow to so many seconds, while each thread has so many to come.
+GROWN_TASK_SECONDS, TASKS_TO_COME = 1.6, 4
 TASK_JOBS = 16
 KEY_PREFIX = "oacdist-count"
 
@@ -83,6 +85,18 @@ class LargeJob:
         self._taken = self._taken.union(range(first, self._cursor))
         return Task(((self.open_job, chunks),))
 
+    def likely_tasks(self, threads: int) -> Iterator[Task]:
+        while task := self.take(self._likely_seconds(threads), self.open_job.likely):
+            yield task
+
+    def _likely_seconds(self, threads: int) -> float:
+        seconds, planned = task_seconds(threads), self.open_job.seconds_before
+        if self.open_job.job.may_stop_early:
+            left = planned(self.open_job.likely) - planned(self._cursor)
+            while 2 * seconds <= min(GROWN_TASK_SECONDS, left / max(threads, 1) / TASKS_TO_COME):
+                seconds *= 2
+        return seconds
+
     def catch_up(self, running: Iterable[int]) -> None:
         """Go on from the first of the chunks that someone else has running.
 
@@ -115,13 +129,13 @@ class TaskQueue:
                 yield task
         self._large = [large for large in self._large if large.open_job.is_open]
         for large in self._large:
-            yield from _likely_tasks(large, seconds)
+            yield from large.likely_tasks(threads)
         while True:
             small, opened = self._open_next(seconds)
             if small:
                 yield Task(tuple(small))
             if opened:
-                yield from _likely_tasks(opened, seconds)
+                yield from opened.likely_tasks(threads)
             elif not small:
                 return
 
@@ -161,8 +175,3 @@ class TaskQueue:
             if len(small) == TASK_JOBS or sum(one.algorithm.seconds for one, _ in small) >= seconds:
                 break
         return small, None
-
-
-def _likely_tasks(large: LargeJob, seconds: float) -> Iterator[Task]:
-    while task := large.take(seconds, large.open_job.likely):
-        yield task

@@ -63,6 +63,16 @@ def test_a_large_cluster_gets_a_points_short_chunks_in_bundles():
     assert task_seconds(2) < 1 < task_seconds(1000) <= task_seconds(10**6) < 20
 
 
+def test_tasks_are_long_while_many_are_to_come_and_short_at_the_end():
+    collector, queue = begin(job := point(0.01, frames=2_000_000))
+    lengths = []
+    while tasks := list(queue.likely(2)):
+        lengths += [len(task.parts[0][1]) for task in tasks]
+        add_with_no_failure(collector, tasks)
+    assert collector.results and sum(lengths) == job.algorithm().chunks
+    assert lengths[-4:] == [1] * 4 and max(lengths) >= 8
+
+
 def test_little_is_counted_past_the_stop_and_the_result_is_that_of_one_thread():
     job = point(0.05, errors=400, frames=200_000)
     collector, queue = begin(job)

@@ -3,18 +3,11 @@
 from oacdist.decoding.beliefs.lists import Lists, Slot, advance, rank, slot_of
 from oacdist.decoding.beliefs.workspace import Beliefs
 from oacdist.decoding.logarithms import exp2, log2
-from oacdist.decoding.two_way.lists import Move, tighten
+from oacdist.decoding.two_way.lists import Move, move_of, tighten
 from oacdist.decoding.two_way.pace import clear, close_block, first_pace, open_block
 from oacdist.decoding.two_way.plans import Plan
 from oacdist.decoding.two_way.steps import FORWARD
-from oacdist.decoding.two_way.workspace import (
-    BLOCK,
-    CELLS,
-    KEY_BITS,
-    NO_KEY,
-    PER_BIT,
-    Workspace,
-)
+from oacdist.decoding.two_way.workspace import BLOCK, KEY_BITS, NO_KEY, PER_BIT, Workspace
 from oacdist.kernels.compiling import kernel
 from oacdist.kernels.wide import WIDTH
 
@@ -54,23 +47,7 @@ def _search_block(
     for place in range(block.step, after.step):
         step = steps[place]
         new = after.start if place == after.step - 1 else scratch * (place & 1)
-        move = Move(
-            step.up,
-            step.down,
-            step.end,
-            step.add[0],
-            step.add[1],
-            0,
-            1 << place - block.step,
-            -1 << BLOCK if place == block.step else -1,
-            BLOCK + beliefs.fine - KEY_BITS,
-            place * CELLS,
-            step.unseen,
-            old,
-            count,
-            new,
-            block.leader - step.offset,
-        )
+        move = move_of(step, place, block, BLOCK + beliefs.fine - KEY_BITS, old, count, new)
         allowed = min(max(wanted - step.offset, 0), NO_KEY)
         slot = slot_of(beliefs.side, beliefs.fold, direction, place)
         count, mass, leader, limit = _step(lists, move, slot, block.size, allowed, guess - step.offset)

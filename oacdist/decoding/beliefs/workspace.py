@@ -74,15 +74,17 @@ def workspaces_of(
     code: WholeWeights, paths: int, max_risk: float, chain: Chain, fold: int
 ) -> tuple[Workspace, Beliefs]:
     planes = _planes(fold)
-    work = workspace.workspace_of(
-        code, paths + WIDTH, max_risk, planes
-    )  # a list may run over before it is cut
+    # A list may run over before it is cut.
+    work = workspace.workspace_of(code, paths + WIDTH, max_risk, planes)
     work = work._replace(paths=min(paths, work.paths), max_risk=0.0 if paths >> code.n else max_risk)
     ahead, behind = work.steps
     ahead["offset"] = ahead["span"] * PER_BIT - PENALTY_OF_ONE
     behind["offset"] = (
         -(behind["unit"] + np.maximum(behind["down"] - CELL_BITS, 0)) * PER_BIT - PENALTY_OF_ONE
     )
+    # What a symbol costs depends on the path's belief, so a step's own cost only records the symbol.
+    for steps, edges in zip(work.steps, work.saved["step"], strict=True):
+        steps["cost"][:, 1] = 1 << np.arange(code.n) - np.repeat(edges[:-1], np.diff(edges))
     chances, fine = _chances(chain), 31 - BLOCK - (code.n * (DEAREST + 1)).bit_length()
     gain = (fold - 1) * _greatest_gain(chances)
     return work, Beliefs(

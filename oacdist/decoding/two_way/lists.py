@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from oacdist.decoding.lookahead import Entries
 from oacdist.decoding.two_way.steps import Records
-from oacdist.decoding.two_way.workspace import FEWEST_PATHS, KEY_BITS, NO_KEY, PER_BIT
+from oacdist.decoding.two_way.workspace import BLOCK, CELLS, FEWEST_PATHS, KEY_BITS, NO_KEY, PER_BIT
 from oacdist.kernels.compiling import kernel
 from oacdist.kernels.simd import popcount
 from oacdist.kernels.wide import (
@@ -42,6 +42,28 @@ class Move(NamedTuple):
     paths: int  # how many it has
     new: int  # where its children go
     reference: int  # the key of a mass of 1, among the dropped children
+
+
+@kernel
+def move_of(step: Any, place: int, block: Any, coarse: int, old: int, paths: int, new: int) -> Move:
+    """The move by a step, which is at this place of its direction and lies in this block."""
+    return Move(
+        up=step.up,
+        down=step.down,
+        end=step.end,
+        add_zero=step.add[0],
+        add_one=step.add[1],
+        cost_zero=step.cost[0],
+        cost_one=step.cost[1],
+        kept_bits=-1 << BLOCK if place == block.step else -1,
+        coarse=coarse,
+        table=place * CELLS,
+        unseen=step.unseen,
+        old=old,
+        paths=paths,
+        new=new,
+        reference=block.leader - step.offset,
+    )
 
 
 @kernel

@@ -6,18 +6,11 @@ import numpy as np
 
 from oacdist.decoding.logarithms import log2
 from oacdist.decoding.lookahead import Entries
-from oacdist.decoding.two_way.lists import Move, advance, keep, least_key, rank, tighten
+from oacdist.decoding.two_way.lists import advance, keep, least_key, move_of, rank, tighten
 from oacdist.decoding.two_way.pace import clear, close_block, first_pace, open_block
 from oacdist.decoding.two_way.plans import Plan
 from oacdist.decoding.two_way.steps import FORWARD, Records
-from oacdist.decoding.two_way.workspace import (
-    BLOCK,
-    CELLS,
-    KEY_BITS,
-    NO_KEY,
-    PER_BIT,
-    Workspace,
-)
+from oacdist.decoding.two_way.workspace import BLOCK, KEY_BITS, NO_KEY, PER_BIT, Workspace
 from oacdist.kernels.compiling import kernel
 from oacdist.kernels.wide import every, total
 
@@ -66,23 +59,7 @@ def _search_block(
     for place in range(block.step, after.step):
         step, is_last = steps[np.uint64(place)], place == after.step - 1
         new = after.start if is_last else scratch * (place & 1)
-        move = Move(
-            step.up,
-            step.down,
-            step.end,
-            step.add[0],
-            step.add[1],
-            step.cost[0],
-            step.cost[1],
-            -1 << BLOCK if place == block.step else -1,
-            coarse,
-            place * CELLS,
-            step.unseen,
-            old,
-            count,
-            new,
-            block.leader - step.offset,
-        )
+        move = move_of(step, place, block, coarse, old, count, new)
         limit = min(max(wanted - step.offset, 0), NO_KEY)
         if 2 * count <= block.size and not is_last:
             count, dropped = advance(states, costs, tables, move, limit, dropped)

@@ -20,6 +20,8 @@ from oacdist.kernels.targets import best_target
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_njit: Callable[..., Any] = numba.njit  # its own annotations leave out the options for wrappers
+
 KERNELS: list[Any] = []  # those of the modules that have been imported
 
 if PRECOMPILED and (_target := best_target(processor_features())):
@@ -28,8 +30,8 @@ if PRECOMPILED and (_target := best_target(processor_features())):
 
 def kernel(function: Function) -> Function:
     """Most kernels are called only by others. Without wrappers for Python, they compile a third sooner."""
-    compiled = numba.njit(function, nogil=True, no_cfunc_wrapper=True)
+    compiled = _njit(function, nogil=True, no_cfunc_wrapper=True)
     enable_cache(compiled, function)
-    call_from_kernels(compiled, numba.njit(function, no_cpython_wrapper=True, no_cfunc_wrapper=True))
+    call_from_kernels(compiled, _njit(function, no_cpython_wrapper=True, no_cfunc_wrapper=True))
     KERNELS.append(compiled)
     return cast(Function, compiled)

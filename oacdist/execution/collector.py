@@ -109,15 +109,16 @@ class Collector:
     def add(self, open_job: OpenJob, chunks: tuple[int, ...], outcome: Outcome) -> None:
         if not open_job.is_open:
             return
-        if outcome.error is not None:
-            self.fail(open_job.job, outcome.error)
-            return
+        if outcome.failure:
+            chunks = chunks[: chunks.index(outcome.failure.chunk)]
         unlikely = self._unlikely_work(open_job)
         open_job.add(chunks, outcome)
         self.progress.write_off(self._unlikely_work(open_job) - unlikely)
         self.progress.advance(self._work_of(open_job, ChunkSet(chunks)))
         if open_job.is_complete:
             self._finish(open_job)
+        elif (reason := open_job.reason_to_fail) is not None:
+            self.fail(open_job.job, reason)
 
     def fail(self, job: Job, reason: str) -> None:
         """The chunks that it did count are kept for the next try."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from oacdist.execution.outcome import Outcome, Packed
+from oacdist.execution.outcome import Failure, Outcome, Packed
 from oacdist.kernels.algorithm import Algorithm
 from oacdist.quantities.job import Job
 from oacdist.store.checkpoints import Checkpoint
@@ -23,6 +23,7 @@ class OpenJob:
     needed: int = field(init=False)  # no chunk from this one on enters the result
     likely: int = field(init=False)  # the chunks before this one very likely do
     at_most: int = field(init=False)  # and those from this one on very likely do not
+    failure: Failure | None = field(default=None, init=False)  # of the earliest chunk that has failed
     _packed: Packed | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
@@ -41,14 +42,21 @@ class OpenJob:
     @property
     def ready(self) -> int:
         """The chunks before this one are needed, and can be counted now."""
-        return self.needed if self.is_prepared else 1
+        return self._end if self.is_prepared else 1
 
     @property
     def is_complete(self) -> bool:
         return self.sum.done.first_missing() >= self.needed
 
+    @property
+    def reason_to_fail(self) -> str | None:
+        """A job that may stop early first counts the chunks before a failed one, and may then not need it."""
+        if self.failure is None or (self.job.may_stop_early and self.sum.done.first_missing() < self._end):
+            return None
+        return self.failure.reason
+
     def needs(self, chunk: int) -> bool:
-        return self.is_open and chunk < self.needed
+        return self.is_open and chunk < self._end
 
     def left(self, chunks: Iterable[int]) -> tuple[int, ...]:
         return tuple(chunk for chunk in chunks if chunk not in self.sum.done)
@@ -61,13 +69,19 @@ class OpenJob:
         before = self.sum
         if not before.done.isdisjoint(chunks):
             raise RuntimeError(f"a chunk of {self.job} came back twice")
-        self.sum = replace(
-            before,
-            done=before.done.union(chunks),
-            tally=before.tally + outcome.tally,
-            core_seconds=before.core_seconds + outcome.core_seconds,
-        )
+        if chunks:
+            self.sum = replace(
+                before,
+                done=before.done.union(chunks),
+                tally=before.tally + outcome.tally,
+                core_seconds=before.core_seconds + outcome.core_seconds,
+            )
+        self.failure = min(filter(None, (self.failure, outcome.failure)), default=None)
         self._look_ahead()
+
+    @property
+    def _end(self) -> int:
+        return min(self.needed, self.failure.chunk) if self.failure else self.needed
 
     def _look_ahead(self) -> None:
         if not self.is_prepared and (prepared := self.job.prepared(self.algorithm, self.sum.tally)):

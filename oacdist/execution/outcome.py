@@ -6,7 +6,7 @@ import sys
 import time
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from oacdist.errors import InputError, OacdistError
 from oacdist.execution.compile_notice import on_compiling
@@ -19,13 +19,18 @@ from oacdist.simulation.checked_calls import PartError
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 
+class Failure(NamedTuple):
+    chunk: int
+    reason: str
+
+
 @dataclass(frozen=True)
 class Outcome:
-    """The sum of some chunks of one job, or why there is none."""
+    """The sum of some chunks of one job. If one of them failed, it is the sum of those before that one."""
 
     tally: Tally
     core_seconds: float
-    error: str | None = None
+    failure: Failure | None = None
 
     def __sizeof__(self) -> int:
         """Dask asks this to decide when a worker should spill to disk."""
@@ -79,11 +84,13 @@ def explain(error: BaseException) -> str:
 
 
 def count(algorithm: Algorithm, chunks: tuple[int, ...]) -> Outcome:
-    start = time.thread_time()
-    try:
-        return Outcome(sum(map(algorithm.count, chunks), Tally()), time.thread_time() - start)
-    except Exception as error:
-        return Outcome(Tally(), 0.0, explain(error))
+    start, tally = time.thread_time(), Tally()
+    for chunk in chunks:
+        try:
+            tally += algorithm.count(chunk)
+        except Exception as error:
+            return Outcome(tally, time.thread_time() - start, Failure(chunk, explain(error)))
+    return Outcome(tally, time.thread_time() - start)
 
 
 def count_packed(fingerprint: str, packed: Packed, chunks: tuple[int, ...]) -> Outcome:
@@ -92,6 +99,6 @@ def count_packed(fingerprint: str, packed: Packed, chunks: tuple[int, ...]) -> O
     try:
         algorithm = packed.unpack()
     except Exception as error:
-        return Outcome(Tally(), 0.0, f"a worker cannot load it: {explain(error)}")
+        return Outcome(Tally(), 0.0, Failure(chunks[0], f"a worker cannot load it: {explain(error)}"))
     with on_compiling(notify_caller):
         return count(algorithm, chunks)

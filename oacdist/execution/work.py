@@ -12,7 +12,7 @@ from distributed import Reschedule, get_worker
 import oacdist.quantities.catalogue  # noqa: F401
 from oacdist.clusters.distributed_internals import is_closing, task_is_cancelled
 from oacdist.execution.compile_notice import TOPIC, announce_compiling, on_compiling
-from oacdist.execution.outcome import Outcome, Packed, count, count_packed, require_same_source
+from oacdist.execution.outcome import Failure, Outcome, Packed, count, count_packed, require_same_source
 from oacdist.fingerprint import FINGERPRINT
 from oacdist.kernels.algorithm import Tally
 from oacdist.processes import AbandonedError, ProcessDiedError, call_in_process
@@ -43,14 +43,29 @@ def count_in_process(
     packed: Packed, chunks: tuple[int, ...], is_wanted: Callable[[], bool] = lambda: True
 ) -> Outcome:
     """The calling thread only waits, so a worker's threads keep as many cores busy as with our kernels."""
-    for _ in range(MOST_DEATHS):
-        try:
-            return call_in_process(
-                count_packed, FINGERPRINT, packed, chunks, is_wanted=is_wanted, on_notice=announce_compiling
-            )
-        except ProcessDiedError as error:
-            death = error
-    return Outcome(Tally(), 0.0, f"{death}; {MOST_DEATHS} processes in a row died in chunk {chunks[0]}")
+
+    def in_process(some: tuple[int, ...]) -> Outcome:
+        return call_in_process(
+            count_packed, FINGERPRINT, packed, some, is_wanted=is_wanted, on_notice=announce_compiling
+        )
+
+    def alone(chunk: int) -> Outcome:
+        for _ in range(MOST_DEATHS):
+            try:
+                return in_process((chunk,))
+            except ProcessDiedError as error:
+                reason = f"{error}; {MOST_DEATHS} processes in a row died in chunk {chunk}"
+        return Outcome(Tally(), 0.0, Failure(chunk, reason))
+
+    if len(chunks) > 1:
+        with suppress(ProcessDiedError):  # then one chunk at a time finds the one that is at fault
+            return in_process(chunks)
+    total = Outcome(Tally(), 0.0)
+    for one in map(alone, chunks):
+        total = Outcome(total.tally + one.tally, total.core_seconds + one.core_seconds, one.failure)
+        if total.failure:
+            break
+    return total
 
 
 class _Interest:

@@ -10,7 +10,7 @@ from oacdist.counting.classes.split import ClassSplit
 from oacdist.execution import collector as collecting
 from oacdist.execution import tasks
 from oacdist.execution.collector import Collector
-from oacdist.execution.outcome import Outcome, count
+from oacdist.execution.outcome import Failure, Outcome, count
 from oacdist.execution.progress import Display
 from oacdist.execution.tasks import Task, TaskQueue
 from oacdist.execution.work import perform
@@ -196,7 +196,7 @@ def test_a_point_whose_last_chunk_fails_is_not_stored(store):
     collector, (open_job,) = begin(store, [job := point(999, 60)])
     *others, last = range(open_job.algorithm.chunks)
     add(collector, open_job, *others)
-    collector.add(open_job, (last,), Outcome(Tally(), 0, "staged"))
+    collector.add(open_job, (last,), Outcome(Tally(), 0, Failure(last, "staged")))
     assert store.missing([job]) == [job] and collector.unsettled == 0
 
 

@@ -113,8 +113,8 @@ def test_a_moments_work_is_not_done_here_either_and_outlives_one_death(tmp_path)
 
 
 def test_a_chunk_that_always_kills_its_process_fails_its_job_by_the_signals_name():
-    with pytest.raises(OacdistError, match=r"killed by SIGKILL.*3 processes in a row died in chunk 0"):
-        returned(lambda chunk: os.kill(os.getpid(), signal.SIGKILL), planned=0.001)
+    with pytest.raises(OacdistError, match=r"killed by SIGKILL.*3 processes in a row died in chunk 1"):
+        returned(lambda chunk: chunk and os.kill(os.getpid(), signal.SIGKILL), planned=0.15)
 
 
 def test_a_standing_worker_ends_a_hanging_process_once_its_task_is_given_up(client_of, tmp_path, monkeypatch):
@@ -157,7 +157,7 @@ def test_an_error_comes_back_with_its_traceback_and_the_process_serves_on():
 def test_bytecode_is_never_run_by_another_python():
     packed = replace(Packed.of(job_of(lambda chunk: 0).algorithm()), python="3.9")
     with own_processes():
-        assert "come from Python 3.9" in count_in_process(packed, (0,)).error
+        assert "come from Python 3.9" in count_in_process(packed, (0,)).failure.reason
     assert Packed.of(job_of(lambda chunk: 0).algorithm()).python
     assert not Packed.of(Job.for_method("exact", Code("1/2", 16)).algorithm()).python
 

@@ -6,8 +6,8 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import psutil
@@ -24,9 +24,9 @@ from tests.simulation.support import experiment
 CODE = Code("1/2", 64, register=16)
 
 
-def edited(old, new):
-    assert old in example.SOURCE
-    return example.SOURCE.replace(old, new)
+def edited(old, new, source=example.SOURCE):
+    assert old in source
+    return source.replace(old, new)
 
 
 @pytest.mark.parametrize(
@@ -60,13 +60,11 @@ def test_what_a_method_returns_is_checked(old, new, message):
         Simulation(experiment(CODE, channel=Erasures(0.3), scheme=Peeling())).count(0)
 
 
-def failing_at(frame, action):
+def failing_at(frame, action, source=example.SOURCE):
     """The example, with a decoder that does this on one frame of erased = 0.2."""
     side = oacdist.frames(CODE, [frame], channel=example.classes()[0](0.2)).side[0].tolist()
-    return edited(
-        "        return words\n",
-        f"        if {side} in received.side.tolist():\n            {action}\n        return words\n",
-    )
+    lines = f"        if {side} in received.side.tolist():\n            import os, time; {action}\n"
+    return edited("        return words\n", f"{lines}        return words\n", source)
 
 
 def test_an_exception_names_its_frame_and_has_only_the_users_traceback():
@@ -86,7 +84,7 @@ POINTS = f"{RUN} --channel 'erasures erased=0.2' --scheme 'polar, peeling rounds
     ("action", "message"),
     [
         ("raise ValueError('a' + 'ha')", "ValueError: aha"),
-        pytest.param("import os; os.abort()", "killed by SIGABRT", marks=pytest.mark.slow),
+        pytest.param("os.abort()", "killed by SIGABRT", marks=pytest.mark.slow),
     ],
 )
 def test_a_failure_is_told_once_and_the_mended_class_goes_on(oacdist, tmp_path, action, message):
@@ -105,6 +103,20 @@ def test_a_failure_is_told_once_and_the_mended_class_goes_on(oacdist, tmp_path, 
     expected = failed_frames(experiment(CODE, channel=Erasures(0.2), scheme=Peeling(9)), range(1500))
     found = Store("results").dataset(CODE, methods="fer", scheme="peeling rounds=9")
     assert found.bit_errors.item() == expected[:, 1].sum() > 0
+
+
+@pytest.mark.parametrize("seconds", [1e-6, 1.0], ids=["in one task", "a task for each chunk"])
+def test_a_failure_has_the_same_outcome_however_fast_the_machine_is(folder, monkeypatch, seconds):
+    """The first frame that raises is slow, so on two cores a later one raises sooner."""
+    monkeypatch.setattr("oacdist.quantities.error_rates.rough_seconds_per_frame", lambda _: seconds)
+    source = failing_at(90, "time.sleep(0.2); 1 / 0", failing_at(100, "1 / 0"))
+    Erasures, Peeling = example.classes(source)
+    keys = {"channel": Erasures(0.2), "scheme": Peeling(1), "max_frames": 300}
+    with pytest.raises(OacdistError, match="in frame 90, "):
+        oacdist.error_rates(CODE, **keys, max_errors=999, store=folder)
+    assert Store(folder).table().frames.tolist() == [80]  # five chunks of 16
+    wrong = failed_frames(experiment(CODE, **keys), range(80))[:, 0]
+    assert oacdist.error_rates(CODE, **keys, max_errors=len(wrong)).frames.item() == wrong[-1] + 1
 
 
 @pytest.mark.parametrize(
@@ -146,16 +158,21 @@ def test_the_budget_sees_what_a_pilot_measures():
         oacdist.error_rates(CODE, **keys, budget=1)
 
 
+@contextmanager
 def start(tmp_path, line):
     command = f"exec {sys.executable} -m oacdist {line}"
-    return subprocess.Popen(
+    with subprocess.Popen(
         command,
         shell=True,
         cwd=tmp_path,
         stderr=subprocess.PIPE,
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
-    )
+    ) as run:
+        try:
+            yield run
+        finally:
+            run.kill()  # or a test that fails would wait for a class that hangs
 
 
 def wait_for(path):
@@ -168,7 +185,7 @@ def wait_for(path):
 
 @pytest.mark.parametrize("frame", [0, pytest.param(1400, marks=pytest.mark.slow)], ids=["pilot", "worker"])
 def test_ctrl_c_ends_a_class_that_hangs(tmp_path, frame):
-    hang = "import os; print(os.getpid(), file=open('pid', 'w'), flush=True); sum(iter(int, 1))"
+    hang = "print(os.getpid(), file=open('pid', 'w'), flush=True); sum(iter(int, 1))"
     example.write(tmp_path, failing_at(frame, hang))
     with start(tmp_path, f"{RUN} --channel 'erasures erased=0.2' --scheme peeling") as run:
         pid = wait_for(tmp_path / "pid")
@@ -179,12 +196,10 @@ def test_ctrl_c_ends_a_class_that_hangs(tmp_path, frame):
 
 @pytest.mark.slow
 def test_a_sweep_that_is_killed_resumes_from_its_checkpoint(oacdist, tmp_path):
-    stall = "import os, time; os.path.exists('stall') and time.sleep(999)"
-    example.write(
-        tmp_path, failing_at(1400, stall) + "oacdist.execution.collector.CHECKPOINT_SECONDS = 0.2\n"
-    )
-    (tmp_path / "mine.py").write_text("import oacdist.execution.collector\n" + Path("mine.py").read_text())
-    Path("stall").touch()
+    # At a millisecond a frame, any machine makes several tasks, and the first ones come back.
+    slow = edited("checks, words,", "import time; time.sleep(len(bits) / 1000); checks, words,")
+    often = "import oacdist.execution.collector as collector\ncollector.CHECKPOINT_SECONDS = 0.2\n"
+    example.write(tmp_path, often + failing_at(1400, "time.sleep(999)", slow))
     line = f"{RUN} --channel 'erasures erased=0.2' --scheme peeling"
     with start(tmp_path, line) as run:
         deadline = time.monotonic() + 120
@@ -193,7 +208,6 @@ def test_a_sweep_that_is_killed_resumes_from_its_checkpoint(oacdist, tmp_path):
             time.sleep(0.05)
         os.kill(run.pid, signal.SIGKILL)
     assert "unfinished" in oacdist("show results").out
-    Path("stall").unlink()
     example.write(tmp_path)
     assert oacdist(line).status == 0
     Erasures, Peeling = example.classes()

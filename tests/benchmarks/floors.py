@@ -3,6 +3,7 @@
 python -m tests.benchmarks.floors survey [RUNS [WORD]]  # 14 runs of each case, or of those with that word
 python -m tests.benchmarks.floors plain           # against plain simulation, from 1e-3 to 1e-6
 python -m tests.benchmarks.floors unplanted       # a register's floor, with its patterns switched off
+python -m tests.benchmarks.floors polar STORE     # a polar code's floor at n = 256, under 20 seeds
 python -m tests.benchmarks.floors gain STORE      # at n = 256; it computes the points that the store lacks
 """
 
@@ -10,6 +11,8 @@ import sys
 import time
 from dataclasses import replace
 from fractions import Fraction
+from itertools import combinations, product
+from math import comb
 
 import numpy as np
 
@@ -28,6 +31,7 @@ from tests.simulation.known_rates import (
     rate_of,
     stored_result,
 )
+from tests.simulation.support import experiment
 
 RULES = {
     "bounded distance": (64, Blocks(6)),
@@ -53,9 +57,9 @@ CODES = {
 }
 REGISTER = Code("17/32", 256, register=32)
 HEADLINES = (
-    (REGISTER, "0.02", {"max_errors": 150}),
+    (REGISTER, "0.02", {"max_errors": 400}),
     (REGISTER, "0.01", {"max_errors": 400}),
-    (REGISTER, "0.02", {"max_errors": 50, "max_frames": 300_000, "scheme": "polar"}),
+    (REGISTER, "0.02", {"max_errors": 400, "scheme": "polar"}),
 )
 
 
@@ -117,6 +121,36 @@ def unplanted():
     print(_text(found), f"fer_converged = {found['fer_converged'].item()}")
 
 
+def polar(store, seeds=20):
+    """Its floor is the union term of its words of weight 16, which are flats of dimension 4."""
+    code = Code("17/32", 256)
+    checks = experiment(code, "0.01", scheme="polar").scheme.encode(code, np.eye(256, dtype=np.uint8))
+    packed = np.packbits(checks, axis=1)
+    words = sum(int((~np.bitwise_xor.reduce(packed[some], axis=1).any(axis=1)).sum()) for some in _flats())
+    print(f"{words} words of weight 16")
+    for p in (0.01, 0.02):
+        rate = words * sum(comb(16, k) * p**k * (1 - p) ** (16 - k) / (1 + (k == 8)) for k in range(8, 17))
+        keys = {"scheme": "polar", "sampling": "importance", "seed": range(int(seeds)), "store": store}
+        found = oacdist.error_rates(code, crossover=p, **keys).squeeze("crossover").to_dataframe()
+        sure = found[found.fer_converged == 1]
+        held = ((sure.fer_low <= rate) & (rate <= sure.fer_high)).sum()
+        print(f"{p}: {rate:.3g}, and pooled {np.average(found.fer, weights=found.frames):.3g}")
+        print(
+            f"  {held} of {len(sure)} unmarked intervals hold it; median {sure.fer.median() / rate:.2f} of it"
+        )
+
+
+def _flats():
+    """Yield arrays whose rows are the 16 points of each flat of dimension 4 among the 8-bit numbers."""
+    for pivots in combinations(range(8), 4):
+        rests = [number for number in range(256) if not any(number >> pivot & 1 for pivot in pivots)]
+        bases = product(*([1 << pivot | rest for rest in rests if rest < 1 << pivot] for pivot in pivots))
+        spaces = np.zeros((1, 1), int)
+        for vectors in np.array(list(bases)).T[..., None]:
+            spaces = np.hstack(np.broadcast_arrays(spaces, spaces ^ vectors))
+        yield from (spaces ^ rest for rest in rests)
+
+
 def gain(store):
     """Plain frames would need as many errors, and their time is that of a short run."""
     for code, crossover, options in HEADLINES:
@@ -142,5 +176,5 @@ def _text(found):
 
 if __name__ == "__main__":
     start = time.process_time()
-    {"survey": survey, "plain": plain, "unplanted": unplanted, "gain": gain}[sys.argv[1]](*sys.argv[2:])
+    {part.__name__: part for part in (survey, plain, unplanted, polar, gain)}[sys.argv[1]](*sys.argv[2:])
     print(f"{time.process_time() - start:.0f} core-seconds")

@@ -220,6 +220,20 @@ def test_equal_weights_give_the_interval_of_a_count():
     assert (found.low, found.fer, found.high) == pytest.approx((81.364e-8, 1e-6, 121.627e-8), rel=1e-5)
 
 
+@pytest.mark.parametrize("max_errors", [50, 100])
+def test_intervals_hold_the_rate_when_the_weights_have_a_heavy_tail(max_errors):
+    """Thinning gives such weights. A point tends to stop while no heavy frame has come, and so to be low."""
+    random, held = np.random.default_rng(0), []
+    for _ in range(400):
+        frames = np.cumsum(random.geometric(0.005, 5000))
+        failures = failures_with(random.pareto(2, 5000) * 1e-7, frames=frames)  # their mean is 1e-7
+        stop = stopping_frame(failures, max_errors) or frames[-1] + 1
+        found = estimate([failures.before(stop)], stop, 64, P, NearestTerms())
+        if not found.doubts:
+            held.append(found.low <= 0.005 * 1e-7 <= found.high)
+    assert len(held) > 250 and np.mean(held) > 0.93
+
+
 def test_a_point_stops_at_its_effective_errors_but_not_before_the_least_frames():
     late = LEAST_FRAMES + np.arange(1, 50)
     failures = failures_with([1, 1, 1, 9] + [1] * 49, frames=[0, 1, 2, 3, *late])

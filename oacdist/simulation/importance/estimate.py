@@ -73,14 +73,14 @@ def estimate(
         > _ONE_FLIP_FEWER * total,
         "near patterns promise more errors": missed > _MISSED_PATTERNS * fer,
     }
-    low, high = _interval(fer, errors)
+    low, high = _interval(fer, errors, float(failures.weight.max()) / frames, missed)
     bits = failures.bit_weight / n
     ber = math.fsum(bits) / frames
     variance = (math.fsum((bits - ber) ** 2) + (frames - len(bits)) * ber**2) / max(frames - 1, 1)
     return Estimate(
         min(fer, 1.0),
         min(low, 1.0),
-        min(high + missed, 1.0),
+        min(high, 1.0),
         min(ber, 1.0),
         math.sqrt(variance / frames),
         math.fsum(failures.search_weight) / total,
@@ -89,12 +89,22 @@ def estimate(
     )
 
 
-def _interval(fer: float, errors: float) -> tuple[float, float]:
-    """That of a Poisson count of the effective errors, scaled to the estimate. It leans to the high side."""
+def _interval(fer: float, errors: float, heaviest: float, missed: float) -> tuple[float, float]:
+    """The gamma interval of a weighted Poisson count, whose upper end allows for one more wrong frame.
+
+    Weights have a heavy tail, and a point tends to stop just when no heavy frame has come. So that frame is
+    taken to outweigh the `heaviest` by as much as that one outweighs a usual one. Or else it is a usual one,
+    and the rate that near patterns have `missed` is added: both stand for the same unseen errors.
+    """
     from scipy.special import gammaincinv  # slow to import
 
-    outside = (1 - CONFIDENCE) / 2
-    return fer * gammaincinv(errors, outside) / errors, fer * gammaincinv(errors + 1, 1 - outside) / errors
+    outside, usual = (1 - CONFIDENCE) / 2, fer / errors
+
+    def end(chance: float, one_more: float) -> float:
+        mean, variance = errors + one_more / usual, errors + (one_more / usual) ** 2  # in usual frames
+        return float(usual * gammaincinv(mean * mean / variance, chance) * variance / mean)
+
+    return end(outside, 0), max(end(1 - outside, 2 * heaviest - usual), end(1 - outside, usual) + missed)
 
 
 def _one_flip_fewer(failures: Failures, n: int, crossover: Fraction) -> float:

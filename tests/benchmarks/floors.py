@@ -56,11 +56,7 @@ CODES = {
     "polar, n = 8": (Code("3/4", 8), {"scheme": "polar", "paths": 2}),
 }
 REGISTER = Code("17/32", 256, register=32)
-HEADLINES = (
-    (REGISTER, "0.02", {"max_errors": 400}),
-    (REGISTER, "0.01", {"max_errors": 400}),
-    (REGISTER, "0.02", {"max_errors": 400, "scheme": "polar"}),
-)
+HEADLINES = (("0.02", "overlapped"), ("0.01", "overlapped"), ("0.02", "polar"))
 
 
 def cases(runs):
@@ -128,8 +124,9 @@ def polar(store, seeds=20):
     packed = np.packbits(checks, axis=1)
     words = sum(int((~np.bitwise_xor.reduce(packed[some], axis=1).any(axis=1)).sum()) for some in _flats())
     print(f"{words} words of weight 16")
+    failing = [0] * 8 + [comb(16, 8) / 2] + [comb(16, k) for k in range(9, 17)]  # a tie counts half
     for p in (0.01, 0.02):
-        rate = words * sum(comb(16, k) * p**k * (1 - p) ** (16 - k) / (1 + (k == 8)) for k in range(8, 17))
+        rate = words * rate_of(failing, p)
         keys = {"scheme": "polar", "sampling": "importance", "seed": range(int(seeds)), "store": store}
         found = oacdist.error_rates(code, crossover=p, **keys).squeeze("crossover").to_dataframe()
         sure = found[found.fer_converged == 1]
@@ -153,10 +150,10 @@ def _flats():
 
 def gain(store):
     """Plain frames would need as many errors, and their time is that of a short run."""
-    for code, crossover, options in HEADLINES:
-        keys = {"max_frames": 4 * 10**6} | options
-        found = oacdist.error_rates(code, crossover=crossover, sampling="importance", store=store, **keys)
-        job, found = importance_job(code, Fraction(crossover), **keys), found.squeeze()
+    for crossover, scheme in HEADLINES:
+        keys = {"scheme": scheme, "max_errors": 400, "max_frames": 4 * 10**6}
+        found = oacdist.error_rates(REGISTER, crossover=crossover, sampling="importance", store=store, **keys)
+        job, found = importance_job(REGISTER, Fraction(crossover), **keys), found.squeeze()
         # A point that went on from a looser rule records only its further time.
         inventory = JobStore(store).inventory()
         seconds = sum(inventory.entries[one.key].record.core_seconds for one in inventory.like(job))

@@ -112,9 +112,10 @@ def test_a_moments_work_is_not_done_here_either_and_outlives_one_death(tmp_path)
     assert first == second != os.getpid()
 
 
-def test_a_chunk_that_always_kills_its_process_fails_its_job_by_the_signals_name():
-    with pytest.raises(OacdistError, match=r"killed by SIGKILL.*3 processes in a row died in chunk 1"):
-        returned(lambda chunk: chunk and os.kill(os.getpid(), signal.SIGKILL), planned=0.15)
+@pytest.mark.parametrize(("fatal", "planned"), [(0, 0.001), (1, 0.15)], ids=["alone", "second in its task"])
+def test_a_chunk_that_always_kills_its_process_fails_its_job_by_the_signals_name(fatal, planned):
+    with pytest.raises(OacdistError, match=f"killed by SIGKILL.*3 processes in a row died in chunk {fatal}"):
+        returned(lambda chunk: chunk == fatal and os.kill(os.getpid(), signal.SIGKILL), planned)
 
 
 def test_a_standing_worker_ends_a_hanging_process_once_its_task_is_given_up(client_of, tmp_path, monkeypatch):
